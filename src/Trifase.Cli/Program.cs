@@ -1,0 +1,18 @@
+using System.CommandLine;
+using Trifase.Cli;
+using Trifase.Cli.Backup;
+using Trifase.Cli.Serve;
+
+var root = new RootCommand("Runs electric-vehicle chargers.") { ServeCommand.Create(), BackupCommand.Create() };
+var parsed = root.Parse(args);
+try
+{
+    // The server handles SIGTERM itself, and needs longer than the library would wait.
+    var status = await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    return parsed.Errors.Count > 0 && status != ExitStatus.Success ? ExitStatus.WrongUsage : status;
+}
+catch (Exception error) when (ExitStatus.Of(error) is var (status, message))
+{
+    await Console.Error.WriteLineAsync($"trifase: {message}");
+    return status;
+}

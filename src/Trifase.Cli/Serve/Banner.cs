@@ -1,0 +1,41 @@
+using System.Net;
+using System.Net.NetworkInformation;
+using System.Net.Sockets;
+using System.Text;
+using Trifase.Core.Storage;
+
+namespace Trifase.Cli.Serve;
+
+/// <summary>What a person needs to know once the server is up.</summary>
+internal static class Banner
+{
+    public static string Of(string[] urls, DatabaseAddress database, string? firstKey)
+    {
+        var reachable = urls.Select(url => new Uri(url)).SelectMany(Reachable).ToList();
+        var text = new StringBuilder("Trifase is running.\n\n");
+        void Line(string label, string value) => text.Append("  ").Append(label.PadRight(12)).Append(value).Append('\n');
+
+        Line("Listening", string.Join("  ", urls));
+        Line("API", $"{reachable[0]}api/v1   (described at {reachable[0]}api/docs)");
+        foreach (var (index, uri) in reachable.Index())
+            Line(index == 0 ? "Chargers" : "", $"{(uri.Scheme == "https" ? "wss" : "ws")}://{uri.Authority}/ocpp/IDENTITY");
+        Line("", "Leave IDENTITY out if the charger appends it by itself.");
+        if (reachable.TrueForAll(uri => uri.IsLoopback))
+            Line("", $"Only this machine can connect. For real chargers, add --urls http://0.0.0.0:{reachable[0].Port}");
+        Line("Data", database.ToString());
+
+        if (firstKey is not null)
+            text.Append("\nThe administrator's key, which is shown only this once:\n\n  ").Append(firstKey).Append('\n');
+        return text.Append('\n').ToString();
+    }
+
+    /// <summary>Nobody can type "every interface" into a charger, so that becomes each of this machine's addresses.</summary>
+    private static IEnumerable<Uri> Reachable(Uri listening) => listening.Host is not ("0.0.0.0" or "[::]")
+        ? [listening]
+        : NetworkInterface.GetAllNetworkInterfaces()
+            .Where(network => network.OperationalStatus != OperationalStatus.Down)
+            .SelectMany(network => network.GetIPProperties().UnicastAddresses.Select(unicast => unicast.Address))
+            .Where(address => address.AddressFamily == AddressFamily.InterNetwork && !IPAddress.IsLoopback(address))
+            .DefaultIfEmpty(IPAddress.Loopback)
+            .Select(address => new UriBuilder(listening) { Host = address.ToString() }.Uri);
+}

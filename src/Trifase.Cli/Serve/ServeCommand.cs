@@ -1,0 +1,57 @@
+using System.CommandLine;
+using Trifase.Core;
+using Trifase.Core.Access;
+using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
+
+namespace Trifase.Cli.Serve;
+
+internal static class ServeCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("serve", "Run the server: chargers' endpoint and REST API.");
+        foreach (var flag in Settings.ServerFlags)
+            command.Add(flag);
+        command.SetAction((parsed, _) => RunAsync(Settings.Read(parsed)));
+        return command;
+    }
+
+    private static async Task<int> RunAsync(Settings settings)
+    {
+        var (address, options) = (settings.Database, settings.ToServerOptions());
+        var builder = ServerHost.Configure(settings, address, options);
+        using var folderLock = address.SqliteFile is null ? null : LockDataFolder(settings.DataFolder);
+        await using var app = ServerHost.Build(builder);
+
+        // The writer comes first, since it is what claims a PostgreSQL database for this server.
+        app.Services.GetRequiredService<CommitQueue>();
+        await app.Services.GetRequiredService<Database>().MigrateAsync();
+        await app.StartAsync();
+
+        // Made only now, because a key from a start that failed would never have been shown.
+        var firstKey = await app.Services.GetRequiredService<ApiKeys>().CreateFirstAdministratorAsync(TimeProvider.System.GetUtcNow());
+        Console.Write(Banner.Of([.. app.Urls], address, firstKey));
+        await app.WaitForShutdownAsync();
+        return ExitStatus.Success;
+    }
+
+    /// <summary>Two servers on one database would each trust their own copy of the stations' state.</summary>
+    private static FileStream LockDataFolder(string folder)
+    {
+        if (OperatingSystem.IsWindows())
+            Directory.CreateDirectory(folder);
+        else
+            Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+
+        var path = Path.Combine(folder, "trifase.lock");
+        try
+        {
+            return new(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException) when (File.Exists(path))
+        {
+            throw ProblemException.Conflict($"Another server is using the data folder {Path.GetFullPath(folder)}.");
+        }
+    }
+}

@@ -1,0 +1,89 @@
+using System.Net;
+using Microsoft.Extensions.Logging.Console;
+using OpenTelemetry.Metrics;
+using Orleans.Configuration;
+using Trifase.Core;
+using Trifase.Core.Storage;
+using Trifase.Gateway;
+using Trifase.Web;
+
+namespace Trifase.Cli.Serve;
+
+/// <summary>Wires the server together.</summary>
+internal static class ServerHost
+{
+    private const string MetricsPath = "/metrics";
+
+    public static WebApplicationBuilder Configure(Settings settings, DatabaseAddress address, ServerOptions options)
+    {
+        // Empty, so that no stray appsettings.json or variable changes what the server does.
+        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "trifase", ContentRootPath = AppContext.BaseDirectory });
+        ConfigureLogging(builder.Logging, settings);
+        builder.WebHost.UseKestrel(kestrel =>
+        {
+            kestrel.AddServerHeader = false;
+            kestrel.Limits.MaxRequestBodySize = WebServices.MaxRequestBytes;
+            kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
+        }).UseUrls(CheckUrls(settings));
+
+        builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb();
+        builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
+        builder.UseOrleans(silo => silo
+            .UseLocalhostClustering(gatewayPort: 0)
+
+            // A lone node talks to nobody, so any free port on loopback will do, and many servers can run side by side.
+            .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new(IPAddress.Loopback, 0))
+            .AddTrifaseGateway());
+        return builder;
+    }
+
+    public static WebApplication Build(WebApplicationBuilder builder)
+    {
+        var app = builder.Build();
+        app.UseRouting();
+        app.UseTrifaseGateway();
+        app.UseLocalOrAdministrator(MetricsPath);
+        app.MapPrometheusScrapingEndpoint(MetricsPath);
+        app.MapTrifaseWeb();
+        return app;
+    }
+
+    private static void ConfigureLogging(ILoggingBuilder logging, Settings settings)
+    {
+        // ASP.NET's own request log would hold paths, and paths hold tokens. A failed start is reported once, by us.
+        logging.SetMinimumLevel(LogLevel.Warning)
+            .AddFilter("Trifase", LogLevel.Information)
+            .AddFilter("Orleans", LogLevel.Error)
+            .AddFilter("Trifase.Gateway.Sockets.NodeLinks", LogLevel.Error)
+            .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)
+            .AddConfiguration(settings.Configuration.GetSection("Logging"));
+
+        const string Timestamp = "yyyy-MM-dd'T'HH:mm:ss.fff'Z'";
+        if (settings.LogsAsJson)
+            logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = (Timestamp, true));
+        else
+            logging.AddSimpleConsole(text => (text.TimestampFormat, text.UseUtcTimestamp, text.SingleLine) = ($"{Timestamp} ", true, true));
+
+        // A reader of the log that has stalled must not stall the stations.
+        logging.Services.Configure<ConsoleLoggerOptions>(console =>
+            (console.LogToStandardErrorThreshold, console.QueueFullMode) = (LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
+    }
+
+    private static string[] CheckUrls(Settings settings)
+    {
+        var urls = settings.Urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        foreach (var url in urls.DefaultIfEmpty(""))
+        {
+            // Kestrel takes any other host name to mean every interface, which nobody who typed one expects.
+            var isValid = Uri.TryCreate(url.Replace("://*", "://0.0.0.0").Replace("://+", "://0.0.0.0"), UriKind.Absolute, out var uri)
+                && uri is { Scheme: "http" or "https", PathAndQuery: "/" }
+                && (uri.HostNameType != UriHostNameType.Dns || uri is { Host: "localhost", Port: not 0 });
+            if (!isValid)
+                throw ProblemException.Invalid($"urls has '{url}', but takes an IP address and port, such as http://127.0.0.1:8080 or http://0.0.0.0:8080.");
+            if (uri!.Scheme == "https" && !settings.Configuration.GetSection("Kestrel:Certificates:Default").Exists())
+                throw ProblemException.Invalid("An https address needs a certificate: set Kestrel:Certificates:Default:Path and KeyPath.");
+        }
+
+        return urls;
+    }
+}

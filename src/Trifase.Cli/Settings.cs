@@ -1,0 +1,117 @@
+using System.CommandLine;
+using System.Globalization;
+using Trifase.Core;
+using Trifase.Core.Storage;
+
+namespace Trifase.Cli;
+
+/// <summary>
+/// A setting has one name in three spellings: <c>--trace-retention</c>, <c>TRIFASE_TRACE_RETENTION</c>, and <c>traceRetention</c> in the
+/// file. A flag overrides the environment, which overrides the file.
+/// </summary>
+internal sealed class Settings(IConfiguration configuration)
+{
+    public static readonly Option<string> DataFlag = Flag("--data", "DIR", "The folder of the SQLite database [default: trifase-data]");
+    public static readonly Option<string> ConfigFlag = Flag("--config", "FILE", "A JSON file of settings [default: trifase.json in the data folder]");
+
+    public static readonly Option<string>[] ServerFlags =
+    [
+        DataFlag,
+        Flag("--urls", "URL", "Where to listen; several are separated by ';' [default: http://127.0.0.1:8080]"),
+        Flag("--database", "URL", "Use PostgreSQL: postgres://USER:PASSWORD@HOST:PORT/DB"),
+        ConfigFlag,
+        Flag("--heartbeat-interval", "TIME", "How often stations report when idle, such as 90s or 5m [default: 5m]"),
+        Flag("--command-timeout", "TIME", "How long a command waits for the station's answer [default: 30s]"),
+        Flag("--trace-retention", "TIME", "How long raw messages are kept, such as 12h or 30d; 0 keeps none [default: 7d]"),
+        Flag("--trace-size", "MIB", "The most that one station's trace may take [default: 8]"),
+        Flag("--log-format", "json|text", "[default: text on a terminal, otherwise json]"),
+    ];
+
+    private const string EnvironmentPrefix = "TRIFASE_";
+
+    /// <summary>Also holds .NET's own sections, such as <c>Logging</c> and <c>Kestrel</c>.</summary>
+    public IConfiguration Configuration { get; } = configuration;
+
+    public string DataFolder => Text("data") ?? "trifase-data";
+
+    public string Urls => Text("urls") ?? Environment.GetEnvironmentVariable("ASPNETCORE_URLS") ?? "http://127.0.0.1:8080";
+
+    public DatabaseAddress Database => Text("database") is { } url ? DatabaseAddress.FromUrl(url) : DatabaseAddress.InFolder(DataFolder);
+
+    public bool LogsAsJson => Text("log-format") switch
+    {
+        null => Console.IsErrorRedirected,
+        "json" => true,
+        "text" => false,
+        _ => throw ProblemException.Invalid("log-format must be json or text."),
+    };
+
+    public static Settings Read(ParseResult parsed)
+    {
+        var flags = ServerFlags.Where(flag => parsed.GetResult(flag) is not null).ToDictionary(flag => KeyOf(flag.Name), parsed.GetValue);
+        var environment = new ConfigurationBuilder().AddEnvironmentVariables(EnvironmentPrefix).Build().AsEnumerable()
+            .Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(KeyOf(pair.Key), pair.Value)).DistinctBy(pair => pair.Key.ToUpperInvariant()).ToList();
+        Settings Over(IConfigurationBuilder lower) => new(lower.AddInMemoryCollection(environment).AddInMemoryCollection(flags).Build());
+
+        var withoutFile = Over(new ConfigurationBuilder());
+        var named = withoutFile.Text("config");
+        var file = Path.GetFullPath(named ?? Path.Combine(withoutFile.DataFolder, "trifase.json"));
+        return named is not null || File.Exists(file) ? Over(new ConfigurationBuilder().AddConfiguration(ReadFile(file))) : withoutFile;
+    }
+
+    public ServerOptions ToServerOptions()
+    {
+        var defaults = new ServerOptions();
+        return new()
+        {
+            AdminKey = Text("admin-key") is { Length: < 16 }
+                ? throw ProblemException.Invalid("TRIFASE_ADMIN_KEY must have at least 16 characters.")
+                : Text("admin-key"),
+            HeartbeatInterval = Duration("heartbeat-interval", "1s", "1d") ?? defaults.HeartbeatInterval,
+            CommandTimeout = Duration("command-timeout", "1s", "5m") ?? defaults.CommandTimeout,
+            TraceRetention = Duration("trace-retention", "0", "3650d") ?? defaults.TraceRetention,
+            TraceBytesPerStation = Text("trace-size") is not { } size ? defaults.TraceBytesPerStation
+                : double.TryParse(size, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var mebibytes) && mebibytes is >= 0.1 and <= 10_000
+                    ? (long)(mebibytes * (1 << 20))
+                    : throw ProblemException.Invalid("trace-size must be a number of MiB from 0.1 to 10000."),
+        };
+    }
+
+    private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+
+    private static string KeyOf(string name) => name.Contains(':') ? name : name.Replace("-", "").Replace("_", "");
+
+    private static IConfiguration ReadFile(string file)
+    {
+        IConfiguration content;
+        try
+        {
+            content = new ConfigurationBuilder().AddJsonStream(new MemoryStream(File.ReadAllBytes(file))).Build();
+        }
+        catch (Exception error) when (error is IOException or System.Text.Json.JsonException or FormatException or InvalidOperationException)
+        {
+            throw ProblemException.Invalid($"The settings file {file} cannot be read: {error.Message}");
+        }
+
+        string[] known = [.. ServerFlags.Select(flag => KeyOf(flag.Name)), "adminKey", "Logging", "Kestrel"];
+        return content.GetChildren().FirstOrDefault(section => !known.Contains(section.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown
+            ? throw ProblemException.Invalid($"The settings file {file} has '{unknown.Key}', which is no setting. Names are as the flags', in camelCase.")
+            : content;
+    }
+
+    private static TimeSpan? ParseDuration(string text)
+    {
+        var unit = text[^1] switch { 's' => 1, 'm' => 60, 'h' => 3600, 'd' => 86_400, _ => 0 };
+        return int.TryParse(unit == 0 ? text : text[..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count < 10_000_000
+            && (unit != 0 || count == 0)
+            ? TimeSpan.FromSeconds((long)count * unit)
+            : null;
+    }
+
+    private string? Text(string name) => Configuration[KeyOf(name)] is { Length: > 0 } text ? text : null;
+
+    private TimeSpan? Duration(string name, string least, string most) =>
+        Text(name) is not { } text ? null
+        : ParseDuration(text) is { } duration && duration >= ParseDuration(least) && duration <= ParseDuration(most) ? duration
+        : throw ProblemException.Invalid($"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
+}

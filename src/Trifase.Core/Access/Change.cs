@@ -1,0 +1,23 @@
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Access;
+
+/// <summary>A transaction that somebody asked for, and its entries in the audit log.</summary>
+internal sealed class Change(TrifaseDb db, Caller caller, DateTimeOffset now)
+{
+    public TrifaseDb Db { get; } = db;
+
+    public Caller Caller { get; } = caller;
+
+    public DateTimeOffset Now { get; } = now;
+
+    public bool IsRecorded { get; private set; }
+
+    /// <param name="verb">By default <c>create</c>, <c>update</c> or <c>delete</c>, as the two states imply.</param>
+    public AuditEntry Record(string kind, string id, object? before, object? after, string? verb = null)
+    {
+        IsRecorded = true;
+        verb ??= before is null ? "create" : after is null ? "delete" : "update";
+        return Db.Add(AuditEntry.Of(Caller, Now, kind, id, verb, before, after)).Entity;
+    }
+}

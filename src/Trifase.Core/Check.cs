@@ -1,0 +1,43 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.RegularExpressions;
+using NodaTime;
+
+namespace Trifase.Core;
+
+/// <summary>Checks of users' input. Each returns the value, or throws a problem that names the field.</summary>
+internal static partial class Check
+{
+    public static string Id(string? id, string field, int maxLength = 64)
+    {
+        if (string.IsNullOrEmpty(id) || id.Length > maxLength || id != id.Trim() || id is "." or ".." || id.Contains('/') || id.Any(char.IsControl))
+            throw ProblemException.Invalid($"{field} must have 1 to {maxLength} characters, with no slash, control character or outer space.");
+        return id;
+    }
+
+    public static string? Text(string? text, string field, int maxLength = 200) =>
+        text?.Length > maxLength ? throw ProblemException.Invalid($"{field} must have at most {maxLength} characters.")
+        : string.IsNullOrWhiteSpace(text) ? null
+        : text;
+
+    public static string RequiredText(string? text, string field, int maxLength = 200) =>
+        Text(text, field, maxLength) ?? throw ProblemException.Invalid($"{field} is required.");
+
+    public static T? Range<T>(T? value, string field, T least, T most) where T : struct, INumber<T> =>
+        value is not { } number || (number >= least && number <= most)
+            ? value
+            : throw ProblemException.Invalid(string.Create(CultureInfo.InvariantCulture, $"{field} must be from {least} to {most}."));
+
+    public static string? TimeZone(string? zone) =>
+        zone is null || DateTimeZoneProviders.Tzdb.GetZoneOrNull(zone) is not null
+            ? zone
+            : throw ProblemException.Invalid($"timeZone '{zone}' is not an IANA zone, such as America/Montevideo or Europe/Madrid.");
+
+    public static string? Language(string? language) =>
+        language is null || LanguageTag().IsMatch(language)
+            ? language
+            : throw ProblemException.Invalid($"language '{language}' is not a language tag, such as es or es-UY.");
+
+    [GeneratedRegex(@"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,4})?\z")]
+    private static partial Regex LanguageTag();
+}

@@ -1,0 +1,62 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Trifase.Core.Access;
+using Trifase.Core.Commands;
+using Trifase.Core.Drivers;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Sessions;
+using Trifase.Core.Sites;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
+
+namespace Trifase.Core;
+
+public static class CoreServices
+{
+    /// <summary>Call before adding Orleans: hosted services stop in reverse order, and the last traces are flushed after the last message.</summary>
+    public static IServiceCollection AddTrifaseCore(this IServiceCollection services, DatabaseAddress address, ServerOptions options)
+    {
+        services.TryAddSingleton(TimeProvider.System);
+        return services
+            .AddMetrics()
+            .AddSingleton(options)
+            .AddSingleton<Telemetry>()
+
+            .AddSingleton(address)
+            .AddSingleton<Database>()
+            .AddSingleton<CommitQueue>()
+            .AddSingleton<StorageHealth>()
+            .AddSingleton<SessionKeys>()
+
+            .AddSingleton<ApiKeys>()
+            .AddSingleton<Operators>()
+            .AddSingleton<AuditLog>()
+            .AddSingleton<FailedLogins>()
+            .AddSingleton<Authenticator>()
+
+            .AddSingleton<SiteCatalog>()
+            .AddSingleton<StationCatalog>()
+            .AddSingleton<ConnectorCatalog>()
+            .AddSingleton<StationAdmission>()
+            .AddSingleton<StationLinks>()
+            .AddSingleton<StationCommands>()
+
+            .AddSingleton<DriverCatalog>()
+            .AddSingleton<DriverErasure>()
+            .AddSingleton<VehicleCatalog>()
+            .AddSingleton<GroupCatalog>()
+            .AddSingleton<TokenCatalog>()
+            .AddSingleton<TokenAuthority>()
+
+            .AddSingleton<SessionLog>()
+            .AddSingleton<ReadingLog>()
+
+            .AddSingleton<EventLog>()
+            .AddSingleton<RefusalRecorder>()
+            .AddSingleton<RefusalLog>()
+            .AddSingleton<TraceRecorder>()
+            .AddSingleton<TraceLog>()
+            .AddHostedService<Housekeeping>();
+    }
+}

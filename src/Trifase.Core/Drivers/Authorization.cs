@@ -1,0 +1,25 @@
+namespace Trifase.Core.Drivers;
+
+public enum Verdict
+{
+    Unknown,
+    Accepted,
+    Blocked,
+    Expired,
+    NotAtThisSite,
+    AlreadyCharging,
+}
+
+/// <summary>What we decided about a token, and whose it is.</summary>
+/// <param name="Token">As the operator spelt it if it is known, and otherwise as it was presented.</param>
+/// <param name="IsSingleSession">It may charge in one place at a time.</param>
+[GenerateSerializer, Immutable]
+public sealed record Authorization(
+    Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null, string? VehicleId = null,
+    bool IsSingleSession = false)
+{
+    public bool IsAccepted => Verdict == Verdict.Accepted;
+
+    /// <summary>A station lets a token end the sessions of those with the same tag. A blocked or expired token gets none.</summary>
+    public string? GroupTag => GroupId is not null && Verdict is Verdict.Accepted or Verdict.AlreadyCharging ? Group.TagOf(GroupId) : null;
+}

@@ -1,0 +1,63 @@
+using Trifase.Core.Access;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Drivers;
+
+public sealed class Driver : NamedRow
+{
+    public string? Name { get; set; }
+
+    public string? Email { get; set; }
+
+    public string? Phone { get; set; }
+
+    public string? Language { get; set; }
+
+    public Standing Status { get; set; }
+
+    public string? GroupId { get; set; }
+}
+
+public enum Standing
+{
+    Active,
+    Blocked,
+}
+
+/// <param name="Status">Blocking a driver blocks all their tokens and keys.</param>
+/// <param name="Group">The group of those of their tokens that name none. It is created if it is new.</param>
+public sealed record DriverInput(
+    string? Name = null, string? Email = null, string? Phone = null, string? Language = null, Standing Status = Standing.Active, string? Group = null);
+
+public sealed record DriverView(string Id, string? Name, string? Email, string? Phone, string? Language, Standing Status, string? Group);
+
+public sealed record DriverFilter(string? Search = null, string? Group = null);
+
+public sealed class DriverCatalog(Database database, DriverErasure erasure)
+    : Catalog<Driver, DriverInput, DriverView>(database, Kind, Permission.ReadDrivers)
+{
+    internal const string Kind = "driver";
+
+    public Task<Page<DriverView>> ListAsync(Caller caller, DriverFilter filter, PageRequest page) =>
+        ListAsync(caller, page, filter.Search, rows => rows.WhereGiven(filter.Group, driver => driver.GroupId == filter.Group));
+
+    public override Task DeleteAsync(Caller caller, string id) => erasure.EraseAsync(caller, id);
+
+    private protected override IQueryable<Driver> Visible(IQueryable<Driver> rows, Caller caller) =>
+        rows.WhereGiven(caller.DriverId, driver => driver.Id == caller.DriverId);
+
+    private protected override async Task ApplyAsync(Change change, Driver row, string id, DriverInput input)
+    {
+        row.Name = Check.Text(input.Name, "name");
+        row.Email = Check.Text(input.Email, "email", 254);
+        if (row.Email is not null && !(System.Net.Mail.MailAddress.TryCreate(row.Email, out var mailbox) && mailbox.Address == row.Email))
+            throw ProblemException.Invalid($"email '{row.Email}' is not an e-mail address.");
+        row.Phone = Check.Text(input.Phone, "phone", 40);
+        row.Language = Check.Language(input.Language);
+        row.Status = input.Status;
+        row.GroupId = await GroupCatalog.EnsureAsync(change, input.Group);
+        row.MakeFindableBy(row.Name, row.Email, row.Phone);
+    }
+
+    private protected override DriverView ToView(Driver row) => new(row.Id, row.Name, row.Email, row.Phone, row.Language, row.Status, row.GroupId);
+}

@@ -1,0 +1,107 @@
+using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Drivers;
+
+/// <summary>Removes a person from every table. Their sessions stay, with their energy and times, but lead to nobody.</summary>
+public sealed class DriverErasure(Database database, IGrainFactory grains, TraceLog traces)
+{
+    private const string Erased = "(erased)";
+
+    public async Task EraseAsync(Caller caller, string id)
+    {
+        var (stations, tokens) = await database.ChangeAsync(caller, Permission.Manage, async change =>
+        {
+            var db = change.Db;
+            if (await db.Drivers.Where(driver => driver.Id == id).ExecuteDeleteAsync() == 0)
+                throw ProblemException.NotFound(DriverCatalog.Kind, id);
+
+            var traits = await FindTraitsAsync(db, id);
+            var stations = await AnonymiseHistoryAsync(db, id, traits);
+            await ForgetInAuditLogAsync(db, id, traits);
+            await DeleteBelongingsAsync(db, id, traits);
+            change.Record(DriverCatalog.Kind, Erased, null, null, "erase");
+            return (stations, traits.PastTokens);
+        });
+
+        foreach (var station in stations)
+        {
+            await grains.Station(caller.OperatorId, station).ReloadAsync();
+            await traces.ForgetTokensAsync(caller.OperatorId, station, tokens);
+        }
+    }
+
+    private static async Task<Traits> FindTraitsAsync(TrifaseDb db, string id)
+    {
+        var vehicles = await db.Vehicles.Where(vehicle => vehicle.DriverId == id).Select(vehicle => vehicle.Id).ToListAsync();
+        var tokens = await db.Tokens.Where(token => token.DriverId == id || (token.DriverId == null && vehicles.Contains(token.VehicleId!)))
+            .Select(token => token.Id).ToListAsync();
+        var used = await db.Sessions.Where(session => session.DriverId == id && session.TokenId != null)
+            .Select(session => session.TokenId!).Distinct().ToListAsync();
+        var keys = await db.ApiKeys.Where(key => key.DriverId == id).Select(key => key.Id).ToListAsync();
+        return new(tokens, [.. tokens.Union(used)], vehicles, keys);
+    }
+
+    /// <summary>Returns the stations that have seen the driver.</summary>
+    private static async Task<List<long>> AnonymiseHistoryAsync(TrifaseDb db, string id, Traits traits)
+    {
+        // A card that was another driver's before keeps that driver's sessions.
+        var sessions = db.Sessions.Where(session => session.DriverId == id || (session.DriverId == null && traits.Tokens.Contains(session.TokenId!)));
+        var events = db.Events.Where(row => traits.PastTokens.Contains(row.TokenId!));
+        var stations = await sessions.Select(session => session.StationKey).Union(events.Select(row => row.StationKey)).ToListAsync();
+
+        await events.ExecuteUpdateAsync(set => set.SetProperty(row => row.TokenId, (string?)null));
+        await sessions.ExecuteUpdateAsync(set => set
+            .SetProperty(session => session.IsAnonymous, true)
+            .SetProperty(session => session.Token, (string?)null)
+            .SetProperty(session => session.TokenId, (string?)null)
+            .SetProperty(session => session.DriverId, (string?)null)
+            .SetProperty(session => session.VehicleId, (string?)null)
+            .SetProperty(session => session.GroupId, (string?)null));
+        return stations;
+    }
+
+    /// <summary>The entries stay, so that it remains known who changed something and when; what they said of the driver goes.</summary>
+    private static async Task ForgetInAuditLogAsync(TrifaseDb db, string id, Traits traits)
+    {
+        var mention = $"\"driver\":{JsonSerializer.Serialize(id, Documents.Options)}";
+        var about = db.AuditEntries.Where(entry =>
+            (entry.ObjectType == DriverCatalog.Kind && entry.ObjectId == id)
+            || (entry.ObjectType == TokenCatalog.Kind && traits.Tokens.Contains(entry.ObjectId))
+            || (entry.ObjectType == VehicleCatalog.Kind && traits.Vehicles.Contains(entry.ObjectId))
+            || entry.Before!.Contains(mention) || entry.After!.Contains(mention));
+        await about.ExecuteUpdateAsync(set => set
+            .SetProperty(entry => entry.ObjectId, Erased)
+            .SetProperty(entry => entry.Before, (string?)null)
+            .SetProperty(entry => entry.After, (string?)null));
+        await db.AuditEntries.Where(entry => traits.Keys.Contains(entry.ActorId))
+            .ExecuteUpdateAsync(set => set.SetProperty(entry => entry.ActorName, Erased));
+
+        // Commands and corrections name a token without being about it.
+        if (traits.PastTokens.Count == 0)
+            return;
+        var others = db.AuditEntries.Where(entry => entry.ObjectType == Station.Kind || entry.ObjectType == Sessions.Session.Kind);
+        await foreach (var entry in others.AsAsyncEnumerable())
+        {
+            var (before, after) = (Redaction.WithoutTokens(entry.Before, traits.PastTokens), Redaction.WithoutTokens(entry.After, traits.PastTokens));
+            if (before != entry.Before || after != entry.After)
+                (db.Attach(entry).Entity.Before, entry.After) = (before, after);
+        }
+    }
+
+    private static async Task DeleteBelongingsAsync(TrifaseDb db, string id, Traits traits)
+    {
+        await db.Tokens.Where(token => traits.Tokens.Contains(token.Id)).ExecuteDeleteAsync();
+        await db.Tokens.Where(token => traits.Vehicles.Contains(token.VehicleId!))
+            .ExecuteUpdateAsync(set => set.SetProperty(token => token.VehicleId, (string?)null));
+        await db.Vehicles.Where(vehicle => vehicle.DriverId == id).ExecuteDeleteAsync();
+        await db.ApiKeys.Where(key => key.DriverId == id).ExecuteDeleteAsync();
+    }
+
+    /// <param name="PastTokens">Those they hold, and any other that they have charged with.</param>
+    private sealed record Traits(List<string> Tokens, List<string> PastTokens, List<string> Vehicles, List<string> Keys);
+}

@@ -1,0 +1,73 @@
+using System.Security.Cryptography;
+using System.Text;
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Access;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Drivers;
+
+/// <summary>A family or fleet, whose members can end each other's sessions.</summary>
+public sealed class Group : NamedRow
+{
+    public string? Name { get; set; }
+
+    /// <summary>Null means everywhere.</summary>
+    public string[]? Sites { get; set; }
+
+    /// <summary>The group as stations are told it: its id where that fits their 20 ASCII characters, and otherwise a digest of it.</summary>
+    public static string TagOf(string id) =>
+        id.Length <= 20 && Ascii.IsValid(id) ? id : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(id)), 0, 10);
+}
+
+/// <param name="Sites">The only sites at which its tokens work; null for all.</param>
+public sealed record GroupInput(string? Name = null, string[]? Sites = null);
+
+public sealed record GroupView(string Id, string? Name, string[]? Sites);
+
+public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput, GroupView>(database, Kind, Permission.ReadDrivers)
+{
+    private const string Kind = "group";
+
+    public Task<Page<GroupView>> ListAsync(Caller caller, string? search, PageRequest page) => ListAsync(caller, page, search);
+
+    /// <summary>A group comes into being when it is first named.</summary>
+    internal static async Task<string?> EnsureAsync(Change change, string? id)
+    {
+        if (id is null || await change.Db.Groups.AnyAsync(group => group.Id == id))
+            return id;
+
+        var created = new Group { Id = Check.Id(id, "group"), OperatorId = change.Db.OperatorId };
+        await RequireDistinctAsync(change.Db, id);
+        created.MakeFindableBy();
+        change.Db.Add(created);
+        change.Record(Kind, id, null, new GroupView(id, null, null));
+        return id;
+    }
+
+    private protected override IQueryable<Group> Visible(IQueryable<Group> rows, Caller caller) => rows.WhereGiven(caller.DriverId, _ => false);
+
+    private protected override async Task ApplyAsync(Change change, Group row, string id, GroupInput input)
+    {
+        await RequireDistinctAsync(change.Db, id);
+        row.Name = Check.Text(input.Name, "name");
+        row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
+        row.MakeFindableBy(row.Name);
+    }
+
+    // Dropping the members instead would silently lift the group's limits from them.
+    private protected override async Task BeforeDeleteAsync(TrifaseDb db, Group row)
+    {
+        if (await db.Tokens.AnyAsync(token => token.GroupId == row.Id) || await db.Drivers.AnyAsync(driver => driver.GroupId == row.Id))
+            throw ProblemException.Conflict($"The group '{row.Id}' still has tokens or drivers. Move them first.");
+    }
+
+    private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites);
+
+    private static async Task RequireDistinctAsync(TrifaseDb db, string id)
+    {
+        var folded = NamedRow.Fold(id);
+        var similar = await db.Groups.Where(group => group.SearchText.StartsWith(folded) && group.Id != id).Select(group => group.Id).ToListAsync();
+        if (similar.Find(other => other.Equals(id, StringComparison.OrdinalIgnoreCase)) is { } twin)
+            throw ProblemException.Conflict($"Stations ignore letter case, and would take the group '{id}' for the existing '{twin}'.");
+    }
+}

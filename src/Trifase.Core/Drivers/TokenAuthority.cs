@@ -1,0 +1,65 @@
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Drivers;
+
+/// <summary>Decides whether a token may charge. It asks the database every time, so a blocked card is refused at once.</summary>
+internal sealed class TokenAuthority(Database database, StationLinks links)
+{
+    private readonly Func<TrifaseDb, string, Task<Holder?>> findHolder = EF.CompileAsyncQuery((TrifaseDb db, string id) => (
+        from token in db.Tokens
+        where token.Id == id
+        join owner in db.Operators on token.OperatorId equals owner.Id
+        join driver in db.Drivers on token.DriverId equals driver.Id into drivers
+        from driver in drivers.DefaultIfEmpty()
+        join team in db.Groups on token.GroupId ?? driver.GroupId equals team.Id into teams
+        from team in teams.DefaultIfEmpty()
+        select new Holder(token, driver != null && driver.Status == Standing.Blocked, team, owner.SingleSession)).FirstOrDefault());
+
+    /// <summary>Judges the token alone, without regard to its other sessions.</summary>
+    public async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
+    {
+        await using var db = database.Open(station.OperatorId);
+        var judged = await findHolder(db, Token.IdOf(presented)) is { } holder ? holder.Judge(station, now) : new(Verdict.Unknown, presented);
+        return !station.AcceptAnyToken ? judged
+            : judged.IsAccepted ? judged with { IsSingleSession = false }
+
+            // Whoever holds a blocked card, the session is not its owner's.
+            : new(Verdict.Accepted, presented);
+    }
+
+    /// <summary>
+    /// Whether the token is surely charging somewhere else. A session that may only lack its stop never counts, since that would lock
+    /// the card out: one on this EVSE, on a station that is offline, or on an EVSE that has since said that it is not in use.
+    /// </summary>
+    /// <param name="evse">Null when unknown. The card may then be there to stop a session, so none on this station counts.</param>
+    public async Task<bool> IsChargingElsewhereAsync(Station station, int? evse, string token)
+    {
+        await using var db = database.Open(station.OperatorId);
+        var (id, nodes) = (Token.IdOf(token), links.LiveNodes());
+        return await db.Sessions
+            .Where(session => session.TokenId == id && session.EndedAt == null && session.Verdict == Verdict.Accepted)
+            .Where(session => session.StationKey != station.Key || (evse != null && session.Evse != null && session.Evse != evse))
+            .Where(session => db.Stations.Any(other => other.Key == session.StationKey && nodes.Contains(other.Node!)))
+            .AnyAsync(session => !db.Connectors.Any(connector =>
+                connector.StationKey == session.StationKey && connector.Evse == session.Evse
+                && (session.Connector == null || connector.Number == session.Connector)
+                && Connector.Idle.Contains(connector.Status) && connector.StatusReceivedAt > session.StartReceivedAt));
+    }
+
+    private sealed record Holder(Token Token, bool IsDriverBlocked, Group? Group, bool OperatorWantsSingleSession)
+    {
+        public Authorization Judge(Station station, DateTimeOffset now)
+        {
+            bool Admits(string[]? sites) => sites is null || sites.Contains(station.SiteId);
+
+            var verdict = Token.Status == Standing.Blocked || IsDriverBlocked ? Verdict.Blocked
+                : Token.ExpiresAt <= now ? Verdict.Expired
+                : !Admits(Token.Sites) || !Admits(Group?.Sites) ? Verdict.NotAtThisSite
+                : Verdict.Accepted;
+            return new(
+                verdict, Token.Uid, Token.ExpiresAt, Group?.Id, Token.DriverId, Token.VehicleId, Token.SingleSession ?? OperatorWantsSingleSession);
+        }
+    }
+}

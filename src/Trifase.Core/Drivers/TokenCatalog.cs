@@ -1,0 +1,85 @@
+using Trifase.Core.Access;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Drivers;
+
+/// <summary>A card, MAC address or app identity. Its <see cref="NamedRow.Id"/> is the same for every spelling of its uid.</summary>
+public sealed class Token : NamedRow
+{
+    /// <summary>As the operator spelt it.</summary>
+    public string Uid { get; set; } = "";
+
+    public TokenType Type { get; set; }
+
+    public Standing Status { get; set; }
+
+    public string? Label { get; set; }
+
+    public DateTimeOffset? ExpiresAt { get; set; }
+
+    public string? GroupId { get; set; }
+
+    public string? DriverId { get; set; }
+
+    public string? VehicleId { get; set; }
+
+    /// <summary>Null means everywhere.</summary>
+    public string[]? Sites { get; set; }
+
+    public bool? SingleSession { get; set; }
+
+    internal static string IdOf(string uid) => uid.ToUpperInvariant();
+}
+
+public enum TokenType
+{
+    Rfid,
+    App,
+    MacAddress,
+    Emaid,
+    KeyCode,
+}
+
+/// <param name="Group">It is created if it is new. Without one, the driver's applies.</param>
+/// <param name="Sites">The only sites at which it works; null for all.</param>
+/// <param name="SingleSession">Refuse it while it is charging elsewhere. Null follows the operator's setting.</param>
+public sealed record TokenInput(
+    Standing Status = Standing.Active, TokenType Type = TokenType.Rfid, string? Label = null, DateTimeOffset? ExpiresAt = null,
+    string? Group = null, string? Driver = null, string? Vehicle = null, string[]? Sites = null, bool? SingleSession = null);
+
+public sealed record TokenView(
+    string Uid, Standing Status, TokenType Type, string? Label, DateTimeOffset? ExpiresAt,
+    string? Group, string? Driver, string? Vehicle, string[]? Sites, bool? SingleSession);
+
+public sealed record TokenFilter(string? Search = null, string? Driver = null, string? Group = null, Standing? Status = null);
+
+public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput, TokenView>(database, Kind, Permission.ReadDrivers)
+{
+    internal const string Kind = "token";
+
+    public Task<Page<TokenView>> ListAsync(Caller caller, TokenFilter filter, PageRequest page) => ListAsync(caller, page, filter.Search, rows => rows
+        .WhereGiven(filter.Driver, token => token.DriverId == filter.Driver)
+        .WhereGiven(filter.Group, token => token.GroupId == filter.Group)
+        .WhereGiven(filter.Status, token => token.Status == filter.Status));
+
+    private protected override string KeyOf(string id) => Token.IdOf(id);
+
+    private protected override IQueryable<Token> Visible(IQueryable<Token> rows, Caller caller) =>
+        rows.WhereGiven(caller.DriverId, token => token.DriverId == caller.DriverId);
+
+    private protected override async Task ApplyAsync(Change change, Token row, string id, TokenInput input)
+    {
+        if (row.Uid.Length == 0)
+            row.Uid = id;
+        (row.Status, row.Type, row.ExpiresAt, row.SingleSession) = (input.Status, input.Type, input.ExpiresAt, input.SingleSession);
+        row.Label = Check.Text(input.Label, "label");
+        row.GroupId = await GroupCatalog.EnsureAsync(change, input.Group);
+        row.DriverId = await change.Db.Drivers.RequireAsync("driver", input.Driver);
+        row.VehicleId = await change.Db.Vehicles.RequireAsync("vehicle", input.Vehicle);
+        row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
+        row.MakeFindableBy(row.Label);
+    }
+
+    private protected override TokenView ToView(Token row) =>
+        new(row.Uid, row.Status, row.Type, row.Label, row.ExpiresAt, row.GroupId, row.DriverId, row.VehicleId, row.Sites, row.SingleSession);
+}

@@ -1,0 +1,64 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.IO.Compression;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Monitoring;
+
+public enum TraceDirection : byte
+{
+    FromStation,
+    ToStation,
+}
+
+internal readonly record struct TraceEntry(DateTimeOffset At, TraceDirection Direction, ReadOnlyMemory<byte> Bytes);
+
+/// <summary>
+/// A few seconds of one station's messages; <see cref="LogRow.At"/> is the time of the last. <see cref="Data"/> is Brotli over
+/// entries of a time (8 bytes, Unix milliseconds), a direction (1), a length (4) and the message, all little-endian.
+/// </summary>
+public sealed class TraceChunk : LogRow
+{
+    private const int HeaderLength = 13;
+
+    public long StationKey { get; init; }
+
+    public int Size { get; private set; }
+
+    public byte[] Data { get; private set; } = [];
+
+    internal void Fill(IReadOnlyList<TraceEntry> entries)
+    {
+        var length = entries.Sum(entry => HeaderLength + entry.Bytes.Length);
+        var buffer = ArrayPool<byte>.Shared.Rent(length + BrotliEncoder.GetMaxCompressedLength(length));
+        var rest = buffer.AsSpan();
+        foreach (var entry in entries)
+        {
+            BinaryPrimitives.WriteInt64LittleEndian(rest, entry.At.ToUnixTimeMilliseconds());
+            rest[8] = (byte)entry.Direction;
+            BinaryPrimitives.WriteInt32LittleEndian(rest[9..], entry.Bytes.Length);
+            entry.Bytes.Span.CopyTo(rest[HeaderLength..]);
+            rest = rest[(HeaderLength + entry.Bytes.Length)..];
+        }
+
+        BrotliEncoder.TryCompress(buffer.AsSpan(0, length), rest, out var size, quality: 1, window: 18);
+        (Size, Data) = (size, rest[..size].ToArray());
+        ArrayPool<byte>.Shared.Return(buffer);
+    }
+
+    internal List<TraceEntry> Entries()
+    {
+        using var plain = new MemoryStream();
+        using (var brotli = new BrotliStream(new MemoryStream(Data), CompressionMode.Decompress))
+            brotli.CopyTo(plain);
+
+        var entries = new List<TraceEntry>();
+        for (var rest = plain.ToArray().AsMemory(); !rest.IsEmpty; rest = rest[(HeaderLength + entries[^1].Bytes.Length)..])
+        {
+            var at = DateTimeOffset.FromUnixTimeMilliseconds(BinaryPrimitives.ReadInt64LittleEndian(rest.Span));
+            entries.Add(new(at, (TraceDirection)rest.Span[8], rest.Slice(HeaderLength, BinaryPrimitives.ReadInt32LittleEndian(rest.Span[9..]))));
+        }
+
+        return entries;
+    }
+}

@@ -1,0 +1,34 @@
+namespace Trifase.Core;
+
+/// <summary>A request that cannot be carried out, with a message for the person who made it.</summary>
+[GenerateSerializer]
+public sealed class ProblemException(Problem problem, string message) : Exception(message)
+{
+    [Id(0)]
+    public Problem Problem { get; } = problem;
+
+    public static ProblemException Invalid(string message) => new(Problem.InvalidInput, message);
+
+    public static ProblemException NotFound(string kind, string id) => new(Problem.NotFound, $"There is no {kind} '{id}'.");
+
+    public static ProblemException Conflict(string message) => new(Problem.Conflict, message);
+}
+
+public enum Problem
+{
+    InvalidInput,
+    Forbidden,
+    NotFound,
+    Conflict,
+    StationOffline,
+
+    /// <summary>The station has not been accepted, which bars this message or command.</summary>
+    StationNotAccepted,
+
+    /// <summary>The station answered with an error, or with something unreadable.</summary>
+    StationError,
+
+    /// <summary>The station did not answer; it may still have acted.</summary>
+    StationSilent,
+    StorageUnavailable,
+}

@@ -1,0 +1,21 @@
+namespace Trifase.Core;
+
+/// <summary>The settings of a server that the business rules depend on.</summary>
+public sealed record ServerOptions
+{
+    /// <summary>A key of the global administrator that is not stored.</summary>
+    public string? AdminKey { get; init; }
+
+    /// <summary>For stations that have no interval of their own.</summary>
+    public TimeSpan HeartbeatInterval { get; init; } = TimeSpan.FromMinutes(5);
+
+    public TimeSpan CommandTimeout { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>Zero keeps no trace.</summary>
+    public TimeSpan TraceRetention { get; init; } = TimeSpan.FromDays(7);
+
+    /// <summary>The compressed size at which a station's oldest messages give way, however recent they are.</summary>
+    public long TraceBytesPerStation { get; init; } = 8 << 20;
+
+    internal TimeSpan HeartbeatOf(int? ownSeconds) => ownSeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : HeartbeatInterval;
+}

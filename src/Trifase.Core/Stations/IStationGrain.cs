@@ -1,0 +1,31 @@
+using Trifase.Core.Access;
+using Trifase.Core.Sessions;
+
+namespace Trifase.Core.Stations;
+
+/// <summary>
+/// One station's messages, in order. Every method returns only once its changes are on disk, and otherwise throws
+/// <see cref="Problem.StorageUnavailable"/>; any of them can safely be called again.
+/// </summary>
+public interface IStationGrain : IGrainWithIntegerCompoundKey
+{
+    /// <summary>Makes this socket the station's, and closes the one before it.</summary>
+    Task ConnectAsync(StationLink link, string protocol, string? remoteAddress);
+
+    /// <summary>Does nothing if a newer socket has taken this one's place.</summary>
+    Task DisconnectAsync(StationLink link, string reason);
+
+    /// <param name="wasAskedFor">We triggered it, so it is taken even from a station that is still pending.</param>
+    Task<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor);
+
+    Task<SessionView> AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment);
+
+    /// <summary>Drops the working copy, after the station's rows were changed from outside.</summary>
+    Task ReloadAsync();
+}
+
+public static class StationGrains
+{
+    public static IStationGrain Station(this IGrainFactory grains, string operatorId, long stationKey) =>
+        grains.GetGrain<IStationGrain>(stationKey, operatorId);
+}

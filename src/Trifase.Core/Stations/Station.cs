@@ -1,0 +1,131 @@
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Stations;
+
+/// <summary>A charger with one OCPP identity. The operator writes its settings; its grain writes what it reports.</summary>
+public sealed class Station : NamedRow
+{
+    public const int MaxIdLength = 100;
+
+    internal const string Kind = "station";
+
+    public long Key { get; init; }
+
+    /// <summary>A deleted station keeps its row, so that its sessions stay and are recognised if it ever comes back.</summary>
+    public bool IsRemoved { get; set; }
+
+    public DateTimeOffset CreatedAt { get; init; }
+
+    // Settings
+    public string? Name { get; set; }
+
+    public string? SiteId { get; set; }
+
+    public Security Security { get; set; }
+
+    public string? PasswordHash { get; set; }
+
+    public Registration Registration { get; set; }
+
+    public bool AcceptAnyToken { get; set; }
+
+    public int? HeartbeatSeconds { get; set; }
+
+    public string? TimeZone { get; set; }
+
+    public string? Language { get; set; }
+
+    public string? Contact { get; set; }
+
+    public string? Address { get; set; }
+
+    public double? Latitude { get; set; }
+
+    public double? Longitude { get; set; }
+
+    public bool IsPublic { get; set; }
+
+    // From its last boot
+    public string? Vendor { get; private set; }
+
+    public string? Model { get; private set; }
+
+    public string? Serial { get; private set; }
+
+    public string? Firmware { get; private set; }
+
+    public string? Iccid { get; private set; }
+
+    public string? Imsi { get; private set; }
+
+    public string? MeterType { get; private set; }
+
+    public string? MeterSerial { get; private set; }
+
+    public DateTimeOffset? BootedAt { get; private set; }
+
+    /// <summary>What its last boot was answered.</summary>
+    public Registration? BootAnswer { get; private set; }
+
+    // From its latest connection
+    public string? Protocol { get; private set; }
+
+    public string? RemoteAddress { get; private set; }
+
+    /// <summary>The node that holds its socket. It is online only while that node lives, so a crash leaves nothing to clean up.</summary>
+    public string? Node { get; private set; }
+
+    public string? LinkId { get; private set; }
+
+    public DateTimeOffset? ConnectedAt { get; private set; }
+
+    public DateTimeOffset? LastSeenAt { get; private set; }
+
+    public List<Connector> Connectors { get; } = [];
+
+    internal StationLink? Link => Node is null ? null : new(Node, LinkId!);
+
+    /// <summary>
+    /// A station that was told it is accepted stays so until it boots again: refusing it in mid-session would lose its energy.
+    /// </summary>
+    internal Registration Standing => BootAnswer == Registration.Accepted ? Registration.Accepted : Registration;
+
+    internal void Boot(BootReport boot, DateTimeOffset now)
+    {
+        (Vendor, Model, Serial, Firmware) = (Reported(boot.Vendor), Reported(boot.Model), Reported(boot.Serial), Reported(boot.Firmware));
+        (Iccid, Imsi, MeterType, MeterSerial) = (Reported(boot.Iccid), Reported(boot.Imsi), Reported(boot.MeterType), Reported(boot.MeterSerial));
+        (BootedAt, BootAnswer) = (now, Registration);
+    }
+
+    internal void Connect(StationLink link, string protocol, string? remoteAddress, DateTimeOffset now) =>
+        (Node, LinkId, Protocol, RemoteAddress, ConnectedAt, LastSeenAt) = (link.Node, link.Id, protocol, remoteAddress, now, now);
+
+    internal void Disconnect() => (Node, LinkId) = (null, null);
+
+    internal void See(DateTimeOffset now) => LastSeenAt = now;
+
+    /// <summary>A station's own text, kept well beyond the length that OCPP allows it, but not without end.</summary>
+    internal static string? Reported(string? text, int maxLength = 255) =>
+        string.IsNullOrWhiteSpace(text) ? null
+        : text.Length <= maxLength ? text
+        : text[..(char.IsHighSurrogate(text[maxLength - 1]) ? maxLength - 1 : maxLength)];
+}
+
+public enum Security
+{
+    /// <summary>HTTP Basic authentication with the station's password.</summary>
+    Basic,
+
+    /// <summary>Whoever knows the identity is let in.</summary>
+    None,
+}
+
+/// <summary>How a station's boot is answered.</summary>
+public enum Registration
+{
+    Accepted,
+
+    /// <summary>It can be configured, but cannot charge.</summary>
+    Pending,
+    Rejected,
+}

@@ -1,0 +1,131 @@
+using System.Text;
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Stations;
+
+/// <summary>An operator's stations and their settings.</summary>
+public sealed class StationCatalog(Database database, IGrainFactory grains, StationLinks links, RefusalRecorder refusals)
+    : ICatalog<StationInput, StationView>
+{
+    public async Task<Page<StationView>> ListAsync(Caller caller, StationFilter filter, PageRequest page)
+    {
+        await using var db = database.Open(caller, Permission.ReadStations);
+        var nodes = links.LiveNodes();
+        var stations = db.Stations.VisibleTo(caller).InService().Matching(filter.Search)
+            .WhereGiven(filter.Site, station => station.SiteId == filter.Site)
+            .WhereGiven(filter.Online, station => (station.Node != null && nodes.Contains(station.Node)) == filter.Online)
+            .WhereGiven(filter.Status, station => station.Connectors.Any(connector => connector.Status == filter.Status))
+            .WhereGiven(filter.Protocol, station => station.Protocol == filter.Protocol)
+            .WhereGiven(filter.Vendor, station => station.Vendor == filter.Vendor)
+            .WhereGiven(filter.Model, station => station.Model == filter.Model)
+            .WhereGiven(filter.Firmware, station => station.Firmware == filter.Firmware)
+            .WhereGiven(filter.Public, station => station.IsPublic == filter.Public);
+        return (await stations.Include(station => station.Connectors).PageByIdAsync(page)).Select(station => ToView(station, caller));
+    }
+
+    public async Task<StationView> GetAsync(Caller caller, string id)
+    {
+        await using var db = database.Open(caller, Permission.ReadStations);
+        return ToView(await db.Stations.Include(station => station.Connectors).GetAsync(caller, id), caller);
+    }
+
+    public Task<Saved<StationView>> PutAsync(Caller caller, string id, Func<StationView?, StationInput> edit) =>
+        ChangeAsync(caller, change => SaveAsync(change, id, edit));
+
+    /// <summary>Registers an unknown station as it presented itself, with the password it sent or with none, so that its next try succeeds.</summary>
+    public async Task<StationView> AdoptAsync(Caller caller, long refusalKey, Func<StationInput, StationInput> edit)
+    {
+        await refusals.FlushAsync();
+        var saved = await ChangeAsync(caller, async change =>
+        {
+            var refusal = await change.Db.WithServerRowsFor<Refusal>(caller).FirstOrDefaultAsync(row => row.Key == refusalKey)
+                ?? throw ProblemException.NotFound("refusal", $"{refusalKey}");
+            if (refusal.Reason != RefusalReason.UnknownStation)
+                throw ProblemException.Conflict($"Only an unknown station can be adopted. {Refusal.Explain(refusal.Reason)}");
+
+            var asPresented = new StationInput(Security: refusal.PasswordHash is null ? Security.None : Security.Basic);
+            return await SaveAsync(change, refusal.Identity, existing => existing is null
+                ? edit(asPresented)
+                : throw ProblemException.Conflict($"The station '{refusal.Identity}' exists already."), refusal.PasswordHash);
+        });
+        return saved.View;
+    }
+
+    /// <summary>Shuts the station out and hides it. Its sessions and events stay.</summary>
+    public async Task DeleteAsync(Caller caller, string id)
+    {
+        var link = await ChangeAsync(caller, async change =>
+        {
+            var station = await change.Db.Stations.AsTracking().GetAsync(caller, id);
+            change.Record(Station.Kind, id, SettingsOf(station), null);
+            (station.IsRemoved, station.PasswordHash) = (true, null);
+            return (station, station.Link);
+        });
+        await links.CloseAsync(link, "The station was deleted");
+    }
+
+    /// <summary>Changes a station's rows, and then has its grain read them again.</summary>
+    internal async Task<T> ChangeAsync<T>(Caller caller, Func<Change, Task<(Station Station, T Result)>> work)
+    {
+        var (station, result) = await database.ChangeAsync(caller, Permission.Manage, work);
+        await grains.Station(caller.OperatorId, station.Key).ReloadAsync();
+        return result;
+    }
+
+    private static StationInput SettingsOf(Station station) => new(
+        station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken, station.HeartbeatSeconds,
+        station.TimeZone, station.Language, station.Contact, station.Address,
+        station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic);
+
+    private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
+    {
+        (station.Security, station.Registration) = (input.Security, input.Registration);
+        (station.AcceptAnyToken, station.IsPublic, station.IsRemoved) = (input.AcceptAnyToken, input.Public, false);
+        station.Name = Check.Text(input.Name, "name");
+        station.SiteId = await db.Sites.RequireAsync("site", input.Site);
+        station.HeartbeatSeconds = Check.Range(input.HeartbeatSeconds, "heartbeatSeconds", 1, 86_400);
+        station.TimeZone = Check.TimeZone(input.TimeZone);
+        station.Language = Check.Language(input.Language);
+        station.Contact = Check.Text(input.Contact, "contact", 500);
+        station.Address = Check.Text(input.Address, "address", 500);
+        station.Latitude = Check.Range(input.Position?.Latitude, "position.latitude", -90, 90);
+        station.Longitude = Check.Range(input.Position?.Longitude, "position.longitude", -180, 180);
+        station.MakeFindableBy(station.Name, station.Address);
+    }
+
+    private async Task<(Station, Saved<StationView>)> SaveAsync(
+        Change change, string id, Func<StationView?, StationInput> edit, string? presentedPasswordHash = null)
+    {
+        var db = change.Db;
+        Check.Id(id, "The station's id", Station.MaxIdLength);
+        var station = await db.Stations.AsTracking().Include(row => row.Connectors).FirstOrDefaultAsync(row => row.Id == id)
+            ?? db.Add(new Station { Id = id, IsRemoved = true, CreatedAt = change.Now }).Entity;
+        var before = station.IsRemoved ? null : SettingsOf(station);
+        var input = edit(before is null ? null : ToView(station, change.Caller));
+        await ApplyAsync(db, station, input);
+
+        if (input is { Password: not null, Security: Security.None })
+            throw ProblemException.Invalid("password has no use with security 'none'. Leave one of them out.");
+        station.PasswordHash ??= presentedPasswordHash;
+        var generated = input is { Password: null, Security: Security.Basic } && station.PasswordHash is null ? StationPassword.Generate() : null;
+        var password = input.Password is null ? generated : Check.RequiredText(input.Password, "password", 128);
+        if (password is not null)
+            station.PasswordHash = StationPassword.Hash(Encoding.UTF8.GetBytes(password));
+
+        if (before is null)
+            await db.Refusals.Where(refusal => refusal.Identity == id && refusal.Reason == RefusalReason.UnknownStation).ExecuteDeleteAsync();
+        change.Record(Station.Kind, id, before, SettingsOf(station) with { Password = password is null ? null : "(changed)" });
+        var view = ToView(station, change.Caller) with
+        {
+            Password = generated,
+            AuthorizationKey = generated is null ? null : Convert.ToHexString(Encoding.UTF8.GetBytes(generated)),
+        };
+        return (station, new(view, Created: before is null));
+    }
+
+    private StationView ToView(Station station, Caller caller) =>
+        StationView.Of(station, links.IsLive(station.Link), caller.Can(Permission.ReadDiagnostics));
+}

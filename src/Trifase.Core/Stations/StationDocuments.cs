@@ -1,0 +1,157 @@
+using System.Text.Json.Serialization;
+
+namespace Trifase.Core.Stations;
+
+/// <param name="Password">Left out, the station keeps the one it has; if it has none and needs one, one is made and returned once.</param>
+/// <param name="Registration">How its next boot is answered.</param>
+/// <param name="AcceptAnyToken">Every card is accepted, known or not.</param>
+/// <param name="HeartbeatSeconds">Told at its next boot. Null follows the server's setting.</param>
+/// <param name="TimeZone">The zone of its times that name none; UTC if null.</param>
+/// <param name="Public">Drivers can see it and start it.</param>
+public sealed record StationInput(
+    string? Name = null, string? Site = null, string? Password = null, Security Security = Security.Basic,
+    Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
+    string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false);
+
+public sealed record Position(double Latitude, double Longitude);
+
+public sealed record StationView
+{
+    public required string Id { get; init; }
+
+    public required bool Online { get; init; }
+
+    /// <summary>Of the station as a whole, where it reports one.</summary>
+    public required ConnectorStatus? Status { get; init; }
+
+    public required IReadOnlyList<ConnectorView> Connectors { get; init; }
+
+    public required string? Name { get; init; }
+
+    public required string? Site { get; init; }
+
+    public required string? Address { get; init; }
+
+    public required Position? Position { get; init; }
+
+    public required bool Public { get; init; }
+
+    public required string? TimeZone { get; init; }
+
+    public required string? Language { get; init; }
+
+    public required string? Contact { get; init; }
+
+    // The rest is null for drivers.
+    public Security? Security { get; init; }
+
+    public Registration? Registration { get; init; }
+
+    public bool? AcceptAnyToken { get; init; }
+
+    public int? HeartbeatSeconds { get; init; }
+
+    /// <summary>Of its latest connection, such as <c>ocpp1.6</c>.</summary>
+    public string? Protocol { get; init; }
+
+    public string? Vendor { get; init; }
+
+    public string? Model { get; init; }
+
+    public string? Serial { get; init; }
+
+    public string? Firmware { get; init; }
+
+    public string? Iccid { get; init; }
+
+    public string? Imsi { get; init; }
+
+    public string? MeterType { get; init; }
+
+    public string? MeterSerial { get; init; }
+
+    /// <summary>The IP address from which it last connected.</summary>
+    public string? RemoteAddress { get; init; }
+
+    public DateTimeOffset? CreatedAt { get; init; }
+
+    public DateTimeOffset? BootedAt { get; init; }
+
+    public DateTimeOffset? ConnectedAt { get; init; }
+
+    /// <summary>Its latest call, to within 15 seconds.</summary>
+    public DateTimeOffset? LastSeenAt { get; init; }
+
+    /// <summary>Only in the answer to the request that had it made.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Password { get; init; }
+
+    /// <summary>The same password in hex, as a 1.6 charger's <c>AuthorizationKey</c> takes it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? AuthorizationKey { get; init; }
+
+    internal static StationView Of(Station station, bool isOnline, bool withTechnicalData)
+    {
+        var view = new StationView
+        {
+            Id = station.Id,
+            Online = isOnline,
+            Status = station.Connectors.Find(connector => connector.Evse == 0)?.Status,
+            Connectors = [.. station.Connectors.Where(c => c.Evse > 0).OrderBy(c => (c.Evse, c.Number)).Select(ConnectorView.Of)],
+            Name = station.Name,
+            Site = station.SiteId,
+            Address = station.Address,
+            Position = station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null,
+            Public = station.IsPublic,
+            TimeZone = station.TimeZone,
+            Language = station.Language,
+            Contact = station.Contact,
+        };
+        return !withTechnicalData ? view : view with
+        {
+            Security = station.Security,
+            Registration = station.Registration,
+            AcceptAnyToken = station.AcceptAnyToken,
+            HeartbeatSeconds = station.HeartbeatSeconds,
+            Protocol = station.Protocol,
+            Vendor = station.Vendor,
+            Model = station.Model,
+            Serial = station.Serial,
+            Firmware = station.Firmware,
+            Iccid = station.Iccid,
+            Imsi = station.Imsi,
+            MeterType = station.MeterType,
+            MeterSerial = station.MeterSerial,
+            RemoteAddress = station.RemoteAddress,
+            CreatedAt = station.CreatedAt,
+            BootedAt = station.BootedAt,
+            ConnectedAt = station.ConnectedAt,
+            LastSeenAt = station.LastSeenAt,
+        };
+    }
+}
+
+/// <param name="Search">Words of the id, name or address.</param>
+/// <param name="Status">Stations with at least one connector in this status.</param>
+public sealed record StationFilter(
+    string? Search = null, string? Site = null, bool? Online = null, ConnectorStatus? Status = null,
+    string? Protocol = null, string? Vendor = null, string? Model = null, string? Firmware = null, bool? Public = null);
+
+/// <param name="Volts">For AC, line to neutral.</param>
+/// <param name="MaxKw">With it, or with volts and amps, an amount of energy that the connector cannot have delivered is flagged.</param>
+public sealed record ConnectorInput(
+    ConnectorType? Type = null, ChargingMode? Mode = null, int? Phases = null, double? Volts = null, double? Amps = null, double? MaxKw = null);
+
+/// <param name="Status">The last one reported, also while the station is offline.</param>
+/// <param name="StatusAt">Since when it has been in that status.</param>
+public sealed record ConnectorView(
+    int Evse, int Connector, ConnectorStatus Status, DateTimeOffset? StatusAt, string? ErrorCode, string? VendorErrorCode, string? Info,
+    ConnectorType? Type, ChargingMode? Mode, int? Phases, double? Volts, double? Amps, double? MaxKw)
+{
+    internal static ConnectorView Of(Connector row) => new(
+        row.Evse, row.Number, row.Status, row.StatusAt, row.ErrorCode, row.VendorErrorCode, row.Info,
+        row.Type, row.Mode, row.Phases, row.Volts, row.Amps, row.MaxKw);
+}
+
+public sealed record StatusChangeView(
+    DateTimeOffset At, DateTimeOffset ReceivedAt, int Evse, int Connector, ConnectorStatus Status, string? ErrorCode, string? VendorErrorCode, string? Info);

@@ -1,0 +1,46 @@
+namespace Trifase.Core.Storage.Commits;
+
+/// <summary>Everything that one message changes. It is stored whole or not at all.</summary>
+internal sealed class ChangeSet(string operatorId)
+{
+    private readonly List<(Row Row, Row? Before)> rows = [];
+
+    /// <summary>Inserts the row as it stands at the commit, unless a unique index shows it to be a repeat.</summary>
+    public T Add<T>(T row) where T : Row
+    {
+        row.OperatorId = operatorId;
+        rows.Add((row, null));
+        return row;
+    }
+
+    /// <summary>Call before changing a row. Only the columns that then differ are written, so others' edits of it survive.</summary>
+    public T Edit<T>(T row) where T : Row
+    {
+        if (row.OperatorId != operatorId)
+            throw new InvalidOperationException($"A {typeof(T).Name} of another operator was about to be written.");
+        foreach (var known in rows)
+        {
+            if (known.Row == row)
+                return row;
+        }
+
+        rows.Add((row, row.Copy()));
+        return row;
+    }
+
+    public List<RowWrite> ToWrites(Func<Type, TableMap> mapOf)
+    {
+        var writes = new List<RowWrite>(rows.Count);
+        foreach (var (row, before) in rows)
+        {
+            var map = mapOf(row.GetType());
+            if ((before is null ? map.Insert(row) : map.Update(before, row)) is { } write)
+                writes.Add(write);
+        }
+
+        return writes;
+    }
+}
+
+/// <summary>A statement with parameters <c>$1</c>, <c>$2</c>…, and their values.</summary>
+internal sealed record RowWrite(string Sql, object?[] Values);

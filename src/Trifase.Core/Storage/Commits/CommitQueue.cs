@@ -1,0 +1,141 @@
+using System.Collections.Concurrent;
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore.Metadata;
+using Microsoft.Extensions.Logging;
+using Npgsql;
+using Trifase.Core.Access;
+
+namespace Trifase.Core.Storage.Commits;
+
+/// <summary>
+/// The node's one writer of stations' messages. Whatever arrives while a commit is under way shares the next one, so a lone message
+/// waits for nothing and a crowd pays for one flush to disk.
+/// </summary>
+public sealed partial class CommitQueue : IDisposable
+{
+    private const int MostWritesInBatch = 5000;
+
+    private readonly Database database;
+    private readonly Telemetry telemetry;
+    private readonly TimeProvider time;
+    private readonly ILogger<CommitQueue> logger;
+    private readonly BlockingCollection<Pending> queue = [];
+    private readonly ConcurrentDictionary<Type, TableMap> maps = [];
+    private readonly Func<Type, TableMap> mapOf;
+    private readonly Thread thread;
+    private IBatchWriter? writer;
+    private bool isFailing;
+
+    public CommitQueue(Database database, Telemetry telemetry, TimeProvider time, ILogger<CommitQueue> logger)
+    {
+        (this.database, this.telemetry, this.time, this.logger) = (database, telemetry, time, logger);
+        using (var db = database.Open(Operator.Server))
+        {
+            var model = db.Model;
+            mapOf = type => maps.GetOrAdd(type, static (Type type, IModel model) => new(model.FindEntityType(type)!), model);
+        }
+
+        // Opened here so that a database which another server holds stops the start.
+        writer = OpenWriter();
+        thread = new(Run) { Name = "Commits", IsBackground = true };
+        thread.Start();
+    }
+
+    public void Dispose()
+    {
+        queue.CompleteAdding();
+        thread.Join();
+        writer?.Dispose();
+    }
+
+    /// <summary>Completes once the changes are on disk.</summary>
+    /// <exception cref="ProblemException">They may not be.</exception>
+    internal Task CommitAsync(ChangeSet changes)
+    {
+        var writes = changes.ToWrites(mapOf);
+        if (writes.Count == 0)
+            return Task.CompletedTask;
+
+        var pending = new Pending(writes);
+        queue.Add(pending);
+        return pending.Task;
+    }
+
+    private static bool IsFaultOfData(Exception error) => error switch
+    {
+        SqliteException sqlite => sqlite.SqliteErrorCode is SQLitePCL.raw.SQLITE_CONSTRAINT or SQLitePCL.raw.SQLITE_TOOBIG,
+        PostgresException postgres => postgres.SqlState[..2] is "22" or "23" or "40" or "54",
+        _ => !Database.IsFailure(error),
+    };
+
+    private void Run()
+    {
+        var batch = new List<Pending>();
+        foreach (var first in queue.GetConsumingEnumerable())
+        {
+            batch.Add(first);
+            for (var writes = first.Writes.Count; writes < MostWritesInBatch && queue.TryTake(out var next); writes += next.Writes.Count)
+                batch.Add(next);
+            Commit(batch);
+            batch.Clear();
+        }
+    }
+
+    private void Commit(List<Pending> batch)
+    {
+        var wasOpen = writer is not null;
+        var started = time.GetTimestamp();
+        try
+        {
+            (writer ??= OpenWriter()).Commit(batch.SelectMany(pending => pending.Writes));
+        }
+        catch (Exception error)
+        {
+            writer?.Dispose();
+            writer = null;
+            Fail(batch, error, wasOpen);
+            return;
+        }
+
+        telemetry.CommitDuration.Record(time.GetElapsedTime(started).TotalSeconds);
+        foreach (var pending in batch)
+            pending.SetResult();
+        if (isFailing)
+            LogRecovered();
+        isFailing = false;
+    }
+
+    private void Fail(List<Pending> batch, Exception error, bool wasOpen)
+    {
+        telemetry.CommitFailures.Add(1);
+        if (batch.Count > 1 && IsFaultOfData(error))
+        {
+            // One station's bad row must not hold up the others.
+            foreach (var pending in batch)
+                Commit([pending]);
+            return;
+        }
+
+        if (wasOpen)
+            database.ForgetConnections();
+        if (!isFailing)
+            LogFailing(error.GetBaseException().Message);
+        isFailing = true;
+        foreach (var pending in batch)
+            pending.SetException(Database.Unavailable(error));
+    }
+
+    private IBatchWriter OpenWriter() =>
+        database.Address.SqliteFile is null ? new PostgresBatchWriter(database) : new SqliteBatchWriter(database);
+
+    [LoggerMessage(LogLevel.Error, "The database takes no writes, so stations' messages are not acknowledged until it does: {Reason}")]
+    private partial void LogFailing(string reason);
+
+    [LoggerMessage(LogLevel.Information, "The database takes writes again")]
+    private partial void LogRecovered();
+
+    private sealed class Pending(List<RowWrite> writes) : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+    {
+        public List<RowWrite> Writes { get; } = writes;
+    }
+}

@@ -1,0 +1,57 @@
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Access;
+
+namespace Trifase.Core.Storage;
+
+/// <summary>A number that belongs to the whole server.</summary>
+internal sealed class Counter : Row
+{
+    public const string SessionKeys = "sessionKeys";
+    public const string HealthProbe = "healthProbe";
+
+    public required string Name { get; init; }
+
+    public long Value { get; set; }
+
+    /// <summary>Sessions start well above the placeholder ids (0, 1, -1) that stations use for a transaction without one.</summary>
+    public static Counter[] Initial() => [new() { Name = SessionKeys, Value = 1000 }, new() { Name = HealthProbe }];
+}
+
+/// <summary>Numbers sessions before they are stored, from blocks reserved in the database, so that no number is ever given twice.</summary>
+internal sealed class SessionKeys(Database database) : IDisposable
+{
+    private const int BlockSize = 500;
+
+    private readonly SemaphoreSlim turn = new(1, 1);
+    private long last;
+    private long blockEnd;
+
+    public async ValueTask<long> NextAsync()
+    {
+        await turn.WaitAsync();
+        try
+        {
+            if (last == blockEnd)
+            {
+                blockEnd = await ReserveBlockAsync();
+                last = blockEnd - BlockSize;
+            }
+
+            return ++last;
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
+    public void Dispose() => turn.Dispose();
+
+    private async Task<long> ReserveBlockAsync()
+    {
+        long end = 0;
+        await database.WriteAsync(Operator.Server, async db =>
+            end = (await db.Counters.AsTracking().SingleAsync(counter => counter.Name == Counter.SessionKeys)).Value += BlockSize);
+        return end;
+    }
+}

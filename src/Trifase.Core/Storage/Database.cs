@@ -1,0 +1,144 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Storage;
+using Npgsql;
+using Trifase.Core.Access;
+
+namespace Trifase.Core.Storage;
+
+/// <summary>The way to the data: always on behalf of one operator, and for changes always in a transaction.</summary>
+public sealed class Database : IDisposable
+{
+    private readonly TimeProvider time;
+    private readonly Func<TrifaseDb> rent;
+
+    public Database(DatabaseAddress address, TimeProvider time)
+    {
+        (Address, this.time) = (address, time);
+        rent = address.SqliteFile is null
+            ? new PooledDbContextFactory<PostgresDb>(Options<PostgresDb>(address)).CreateDbContext
+            : new PooledDbContextFactory<SqliteDb>(Options<SqliteDb>(address)).CreateDbContext;
+    }
+
+    public DatabaseAddress Address { get; }
+
+    /// <summary>SQLite has one writer, and its own way of waiting for it is to sleep and poll; this queue is fair and immediate.</summary>
+    internal SemaphoreSlim SqliteWriter { get; } = new(1, 1);
+
+    /// <summary>Whether the exception comes from the database or the way to it, rather than from our own code.</summary>
+    public static bool IsFailure(Exception error) =>
+        error is DbException or ProblemException { Problem: Problem.StorageUnavailable }
+        || (error.InnerException is { } cause && IsFailure(cause));
+
+    /// <summary>Brings the schema up to date and makes sure that the default operator exists.</summary>
+    public async Task MigrateAsync()
+    {
+        await using (var db = Open(Operator.Server))
+        {
+            if ((await db.Database.GetAppliedMigrationsAsync()).Except(db.Database.GetMigrations()).Any())
+                throw ProblemException.Conflict($"The database ({Address}) was written by a later version of Trifase. Upgrade the program.");
+
+            // EF's lock is a table row on SQLite, which a crash leaves behind. The data folder's lock already keeps others out.
+            if (db is SqliteDb)
+                await db.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS \"__EFMigrationsLock\"");
+            if ((await db.Database.GetPendingMigrationsAsync()).Any())
+            {
+                db.Database.SetCommandTimeout(TimeSpan.FromHours(1));
+                await db.Database.MigrateAsync();
+                db.Database.SetCommandTimeout(null);
+            }
+        }
+
+        await WriteAsync(Operator.Server, async db =>
+        {
+            if (await db.Operators.AnyAsync(row => row.Id == Operator.Default))
+                return;
+            db.Add(new Operator { Id = Operator.Default, Name = "Default", CreatedAt = time.Now() });
+            db.AddRange(Counter.Initial());
+        });
+    }
+
+    public void Dispose() => SqliteWriter.Dispose();
+
+    internal static DbContextOptions<T> Options<T>(DatabaseAddress address) where T : TrifaseDb
+    {
+        var options = new DbContextOptionsBuilder<T>().UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking);
+        options = address.SqliteFile is null ? options.UseNpgsql(address.ConnectionString) : options.UseSqlite(address.ConnectionString);
+        return options.UseSnakeCaseNamingConvention().Options;
+    }
+
+    internal static ProblemException Unavailable(Exception cause) =>
+        cause as ProblemException ?? new(Problem.StorageUnavailable, $"The database is unavailable: {cause.GetBaseException().Message}");
+
+    internal TrifaseDb Open(string operatorId)
+    {
+        var db = rent();
+        db.OperatorId = operatorId;
+        return db;
+    }
+
+    internal TrifaseDb Open(Caller caller, Permission needed)
+    {
+        caller.Require(needed);
+        return Open(caller.OperatorId);
+    }
+
+    /// <summary>A change that somebody asked for. It must say what it did with <see cref="Change.Record"/>, or it is rolled back.</summary>
+    internal async Task<T> ChangeAsync<T>(Caller caller, Permission needed, Func<Change, Task<T>> work)
+    {
+        caller.Require(needed);
+        T result = default!;
+        await WriteAsync(caller.OperatorId, async db =>
+        {
+            var change = new Change(db, caller, time.Now());
+            result = await work(change);
+            if (!change.IsRecorded)
+                throw new InvalidOperationException("A change must be recorded in the audit log.");
+        });
+        return result;
+    }
+
+    /// <summary>One transaction. An operator's transactions run one at a time on both databases, so what one has read stays true.</summary>
+    internal async Task WriteAsync(string operatorId, Func<TrifaseDb, Task> work)
+    {
+        var isSqlite = Address.SqliteFile is not null;
+        if (isSqlite)
+            await SqliteWriter.WaitAsync();
+        try
+        {
+            await using var db = Open(operatorId);
+            await using var transaction = await BeginAsync(db);
+            await work(db);
+            await db.SaveChangesAsync();
+            await transaction.CommitAsync();
+        }
+        finally
+        {
+            if (isSqlite)
+                SqliteWriter.Release();
+        }
+    }
+
+    /// <summary>Drops idle connections, which an outage has left dead.</summary>
+    internal void ForgetConnections()
+    {
+        using var db = Open(Operator.Server);
+        if (db.Database.GetDbConnection() is NpgsqlConnection postgres)
+            NpgsqlConnection.ClearPool(postgres);
+        else
+            SqliteConnection.ClearPool((SqliteConnection)db.Database.GetDbConnection());
+    }
+
+    private static async Task<IDbContextTransaction> BeginAsync(TrifaseDb db)
+    {
+        await db.Database.OpenConnectionAsync();
+        if (db is SqliteDb)
+            await db.Database.ExecuteSqlRawAsync("PRAGMA synchronous = FULL");
+        var transaction = await db.Database.BeginTransactionAsync();
+        if (db is PostgresDb)
+            await db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(1, hashtext({db.OperatorId}))");
+        return transaction;
+    }
+}

@@ -1,0 +1,653 @@
+﻿using Microsoft.EntityFrameworkCore.Migrations;
+using Npgsql.EntityFrameworkCore.PostgreSQL.Metadata;
+
+#nullable disable
+
+namespace Trifase.Core.Storage.Migrations.Postgres
+{
+    /// <inheritdoc />
+    public partial class Initial : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.CreateTable(
+                name: "api_keys",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: false),
+                    hash = table.Column<string>(type: "text", nullable: false),
+                    role = table.Column<string>(type: "text", nullable: false),
+                    operators = table.Column<string[]>(type: "text[]", nullable: true),
+                    sites = table.Column<string[]>(type: "text[]", nullable: true),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    created_at = table.Column<long>(type: "bigint", nullable: false),
+                    expires_at = table.Column<long>(type: "bigint", nullable: true),
+                    revoked_at = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_api_keys", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "audit_entries",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    actor_id = table.Column<string>(type: "text", nullable: false),
+                    actor_name = table.Column<string>(type: "text", nullable: false),
+                    object_type = table.Column<string>(type: "text", nullable: false),
+                    object_id = table.Column<string>(type: "text", nullable: false),
+                    verb = table.Column<string>(type: "text", nullable: false),
+                    before = table.Column<string>(type: "text", nullable: true),
+                    after = table.Column<string>(type: "text", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_audit_entries", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "counters",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "text", nullable: false),
+                    value = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_counters", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "drivers",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    email = table.Column<string>(type: "text", nullable: true),
+                    phone = table.Column<string>(type: "text", nullable: true),
+                    language = table.Column<string>(type: "text", nullable: true),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    group_id = table.Column<string>(type: "text", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_drivers", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "events",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    station_id = table.Column<string>(type: "text", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: true),
+                    type = table.Column<string>(type: "text", nullable: false),
+                    severity = table.Column<string>(type: "text", nullable: false),
+                    message = table.Column<string>(type: "text", nullable: false),
+                    details = table.Column<string>(type: "text", nullable: true),
+                    token_id = table.Column<string>(type: "text", nullable: true),
+                    received_at = table.Column<long>(type: "bigint", nullable: false),
+                    fingerprint = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_events", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "groups",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    sites = table.Column<string[]>(type: "text[]", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_groups", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "operators",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: false),
+                    single_session = table.Column<bool>(type: "boolean", nullable: false),
+                    created_at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_operators", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "readings",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    session_key = table.Column<long>(type: "bigint", nullable: true),
+                    evse = table.Column<int>(type: "integer", nullable: true),
+                    received_at = table.Column<long>(type: "bigint", nullable: false),
+                    fingerprint = table.Column<long>(type: "bigint", nullable: false),
+                    samples = table.Column<byte[]>(type: "bytea", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_readings", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "refusals",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    identity = table.Column<string>(type: "text", nullable: false),
+                    address = table.Column<string>(type: "text", nullable: true),
+                    reason = table.Column<string>(type: "text", nullable: false),
+                    path = table.Column<string>(type: "text", nullable: false),
+                    protocols = table.Column<string>(type: "text", nullable: true),
+                    password_hash = table.Column<string>(type: "text", nullable: true),
+                    count = table.Column<long>(type: "bigint", nullable: false),
+                    first_at = table.Column<long>(type: "bigint", nullable: false),
+                    last_at = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_refusals", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "sessions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false),
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    station_id = table.Column<string>(type: "text", nullable: false),
+                    site_id = table.Column<string>(type: "text", nullable: true),
+                    transaction_id = table.Column<string>(type: "text", nullable: false),
+                    numbering = table.Column<string>(type: "text", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: true),
+                    connector = table.Column<int>(type: "integer", nullable: true),
+                    token = table.Column<string>(type: "text", nullable: true),
+                    token_id = table.Column<string>(type: "text", nullable: true),
+                    verdict = table.Column<string>(type: "text", nullable: true),
+                    token_expires_at = table.Column<long>(type: "bigint", nullable: true),
+                    token_sequence = table.Column<long>(type: "bigint", nullable: true),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    vehicle_id = table.Column<string>(type: "text", nullable: true),
+                    group_id = table.Column<string>(type: "text", nullable: true),
+                    is_anonymous = table.Column<bool>(type: "boolean", nullable: false),
+                    started_at = table.Column<long>(type: "bigint", nullable: false),
+                    reported_start_at = table.Column<long>(type: "bigint", nullable: true),
+                    start_received_at = table.Column<long>(type: "bigint", nullable: true),
+                    ended_at = table.Column<long>(type: "bigint", nullable: true),
+                    reported_end_at = table.Column<long>(type: "bigint", nullable: true),
+                    end_received_at = table.Column<long>(type: "bigint", nullable: true),
+                    stop_reason = table.Column<string>(type: "text", nullable: true),
+                    state = table.Column<string>(type: "text", nullable: true),
+                    charging_since = table.Column<long>(type: "bigint", nullable: true),
+                    sequences = table.Column<string>(type: "text", nullable: true),
+                    flags = table.Column<long>(type: "bigint", nullable: false),
+                    energy_wh = table.Column<double>(type: "double precision", nullable: true),
+                    meter_start_wh = table.Column<double>(type: "double precision", nullable: true),
+                    meter_stop_wh = table.Column<double>(type: "double precision", nullable: true),
+                    first_reading_wh = table.Column<double>(type: "double precision", nullable: true),
+                    first_reading_at = table.Column<long>(type: "bigint", nullable: true),
+                    last_reading_wh = table.Column<double>(type: "double precision", nullable: true),
+                    last_reading_at = table.Column<long>(type: "bigint", nullable: true),
+                    readings_went_back = table.Column<bool>(type: "boolean", nullable: false),
+                    power_w = table.Column<double>(type: "double precision", nullable: true),
+                    power_at = table.Column<long>(type: "bigint", nullable: true),
+                    power_integral_wh = table.Column<double>(type: "double precision", nullable: false),
+                    state_of_charge = table.Column<double>(type: "double precision", nullable: true),
+                    state_of_charge_at = table.Column<long>(type: "bigint", nullable: true),
+                    rated_watts = table.Column<double>(type: "double precision", nullable: true),
+                    corrected_energy_wh = table.Column<double>(type: "double precision", nullable: true),
+                    needs_review = table.Column<bool>(type: "boolean", nullable: false),
+                    reviewed_flags = table.Column<long>(type: "bigint", nullable: false),
+                    reviewed_at = table.Column<long>(type: "bigint", nullable: true),
+                    reviewed_by = table.Column<string>(type: "text", nullable: true),
+                    review_reason = table.Column<string>(type: "text", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_sessions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "sites",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    address = table.Column<string>(type: "text", nullable: true),
+                    time_zone = table.Column<string>(type: "text", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_sites", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "stations",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    is_removed = table.Column<bool>(type: "boolean", nullable: false),
+                    created_at = table.Column<long>(type: "bigint", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    site_id = table.Column<string>(type: "text", nullable: true),
+                    security = table.Column<string>(type: "text", nullable: false),
+                    password_hash = table.Column<string>(type: "text", nullable: true),
+                    registration = table.Column<string>(type: "text", nullable: false),
+                    accept_any_token = table.Column<bool>(type: "boolean", nullable: false),
+                    heartbeat_seconds = table.Column<int>(type: "integer", nullable: true),
+                    time_zone = table.Column<string>(type: "text", nullable: true),
+                    language = table.Column<string>(type: "text", nullable: true),
+                    contact = table.Column<string>(type: "text", nullable: true),
+                    address = table.Column<string>(type: "text", nullable: true),
+                    latitude = table.Column<double>(type: "double precision", nullable: true),
+                    longitude = table.Column<double>(type: "double precision", nullable: true),
+                    is_public = table.Column<bool>(type: "boolean", nullable: false),
+                    vendor = table.Column<string>(type: "text", nullable: true),
+                    model = table.Column<string>(type: "text", nullable: true),
+                    serial = table.Column<string>(type: "text", nullable: true),
+                    firmware = table.Column<string>(type: "text", nullable: true),
+                    iccid = table.Column<string>(type: "text", nullable: true),
+                    imsi = table.Column<string>(type: "text", nullable: true),
+                    meter_type = table.Column<string>(type: "text", nullable: true),
+                    meter_serial = table.Column<string>(type: "text", nullable: true),
+                    booted_at = table.Column<long>(type: "bigint", nullable: true),
+                    boot_answer = table.Column<string>(type: "text", nullable: true),
+                    protocol = table.Column<string>(type: "text", nullable: true),
+                    remote_address = table.Column<string>(type: "text", nullable: true),
+                    node = table.Column<string>(type: "text", nullable: true),
+                    link_id = table.Column<string>(type: "text", nullable: true),
+                    connected_at = table.Column<long>(type: "bigint", nullable: true),
+                    last_seen_at = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_stations", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "status_changes",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: false),
+                    connector = table.Column<int>(type: "integer", nullable: false),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    error_code = table.Column<string>(type: "text", nullable: true),
+                    vendor_error_code = table.Column<string>(type: "text", nullable: true),
+                    info = table.Column<string>(type: "text", nullable: true),
+                    received_at = table.Column<long>(type: "bigint", nullable: false),
+                    fingerprint = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_status_changes", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "tokens",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    uid = table.Column<string>(type: "text", nullable: false),
+                    type = table.Column<string>(type: "text", nullable: false),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    label = table.Column<string>(type: "text", nullable: true),
+                    expires_at = table.Column<long>(type: "bigint", nullable: true),
+                    group_id = table.Column<string>(type: "text", nullable: true),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    vehicle_id = table.Column<string>(type: "text", nullable: true),
+                    sites = table.Column<string[]>(type: "text[]", nullable: true),
+                    single_session = table.Column<bool>(type: "boolean", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tokens", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "trace_chunks",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    size = table.Column<int>(type: "integer", nullable: false),
+                    data = table.Column<byte[]>(type: "bytea", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_trace_chunks", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "vehicles",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    plate = table.Column<string>(type: "text", nullable: true),
+                    vin = table.Column<string>(type: "text", nullable: true),
+                    model = table.Column<string>(type: "text", nullable: true),
+                    battery_kwh = table.Column<double>(type: "double precision", nullable: true),
+                    connectors = table.Column<string[]>(type: "text[]", nullable: false),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_vehicles", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "connectors",
+                columns: table => new
+                {
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: false),
+                    number = table.Column<int>(type: "integer", nullable: false),
+                    type = table.Column<string>(type: "text", nullable: true),
+                    mode = table.Column<string>(type: "text", nullable: true),
+                    phases = table.Column<int>(type: "integer", nullable: true),
+                    volts = table.Column<double>(type: "double precision", nullable: true),
+                    amps = table.Column<double>(type: "double precision", nullable: true),
+                    max_kw = table.Column<double>(type: "double precision", nullable: true),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    error_code = table.Column<string>(type: "text", nullable: true),
+                    vendor_error_code = table.Column<string>(type: "text", nullable: true),
+                    info = table.Column<string>(type: "text", nullable: true),
+                    status_at = table.Column<long>(type: "bigint", nullable: true),
+                    status_received_at = table.Column<long>(type: "bigint", nullable: true),
+                    latest_stated_at = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_connectors", x => new { x.station_key, x.evse, x.number });
+                    table.ForeignKey(
+                        name: "fk_connectors_stations_station_key",
+                        column: x => x.station_key,
+                        principalTable: "stations",
+                        principalColumn: "key",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_api_keys_hash",
+                table: "api_keys",
+                column: "hash",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_api_keys_operator_id_id",
+                table: "api_keys",
+                columns: new[] { "operator_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_entries_operator_id_at_key",
+                table: "audit_entries",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_entries_operator_id_object_id_at_key",
+                table: "audit_entries",
+                columns: new[] { "operator_id", "object_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_drivers_operator_id_group_id_id",
+                table: "drivers",
+                columns: new[] { "operator_id", "group_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_operator_id_at_key",
+                table: "events",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_operator_id_type_at_key",
+                table: "events",
+                columns: new[] { "operator_id", "type", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_repeat",
+                table: "events",
+                columns: new[] { "station_key", "fingerprint" },
+                unique: true,
+                filter: "fingerprint IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_station_key_at_key",
+                table: "events",
+                columns: new[] { "station_key", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_token",
+                table: "events",
+                columns: new[] { "operator_id", "token_id" },
+                filter: "token_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_readings_session",
+                table: "readings",
+                columns: new[] { "session_key", "at", "fingerprint" },
+                unique: true,
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_readings_station",
+                table: "readings",
+                columns: new[] { "station_key", "at", "fingerprint" },
+                unique: true,
+                filter: "session_key IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_refusals_operator_id_last_at_key",
+                table: "refusals",
+                columns: new[] { "operator_id", "last_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_active",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" },
+                filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_active_at_station",
+                table: "sessions",
+                columns: new[] { "station_key", "started_at" },
+                filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_driver",
+                table: "sessions",
+                columns: new[] { "operator_id", "driver_id", "started_at", "key" },
+                filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_group",
+                table: "sessions",
+                columns: new[] { "operator_id", "group_id", "started_at", "key" },
+                filter: "group_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_operator_id_started_at_key",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_operator_id_token_id_started_at_key",
+                table: "sessions",
+                columns: new[] { "operator_id", "token_id", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_review",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" },
+                filter: "needs_review");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_site",
+                table: "sessions",
+                columns: new[] { "operator_id", "site_id", "started_at", "key" },
+                filter: "site_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_station_key_reported_start_at",
+                table: "sessions",
+                columns: new[] { "station_key", "reported_start_at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_station_key_started_at_key",
+                table: "sessions",
+                columns: new[] { "station_key", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_station_key_transaction_id",
+                table: "sessions",
+                columns: new[] { "station_key", "transaction_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_stations_operator_id_id",
+                table: "stations",
+                columns: new[] { "operator_id", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_stations_operator_id_site_id_id",
+                table: "stations",
+                columns: new[] { "operator_id", "site_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_status_changes_station_key_at_fingerprint",
+                table: "status_changes",
+                columns: new[] { "station_key", "at", "fingerprint" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_tokens_operator_id_driver_id_id",
+                table: "tokens",
+                columns: new[] { "operator_id", "driver_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_tokens_operator_id_group_id_id",
+                table: "tokens",
+                columns: new[] { "operator_id", "group_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_trace_chunks_at",
+                table: "trace_chunks",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_trace_chunks_station_key_key_size",
+                table: "trace_chunks",
+                columns: new[] { "station_key", "key", "size" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_vehicles_operator_id_driver_id_id",
+                table: "vehicles",
+                columns: new[] { "operator_id", "driver_id", "id" });
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropTable(
+                name: "api_keys");
+
+            migrationBuilder.DropTable(
+                name: "audit_entries");
+
+            migrationBuilder.DropTable(
+                name: "connectors");
+
+            migrationBuilder.DropTable(
+                name: "counters");
+
+            migrationBuilder.DropTable(
+                name: "drivers");
+
+            migrationBuilder.DropTable(
+                name: "events");
+
+            migrationBuilder.DropTable(
+                name: "groups");
+
+            migrationBuilder.DropTable(
+                name: "operators");
+
+            migrationBuilder.DropTable(
+                name: "readings");
+
+            migrationBuilder.DropTable(
+                name: "refusals");
+
+            migrationBuilder.DropTable(
+                name: "sessions");
+
+            migrationBuilder.DropTable(
+                name: "sites");
+
+            migrationBuilder.DropTable(
+                name: "status_changes");
+
+            migrationBuilder.DropTable(
+                name: "tokens");
+
+            migrationBuilder.DropTable(
+                name: "trace_chunks");
+
+            migrationBuilder.DropTable(
+                name: "vehicles");
+
+            migrationBuilder.DropTable(
+                name: "stations");
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Metadata.Builders;
+using Trifase.Core.Access;
+using Trifase.Core.Drivers;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Sessions;
+using Trifase.Core.Sites;
+using Trifase.Core.Stations;
+
+namespace Trifase.Core.Storage;
+
+/// <summary>Keys and indexes, the same for both databases. A change here needs <c>tools/add-migration</c>.</summary>
+internal static class Schema
+{
+    public static void Define(ModelBuilder model)
+    {
+        DefineAccess(model);
+        DefineStations(model);
+        DefineDrivers(model);
+        DefineSessions(model);
+        DefineMonitoring(model);
+    }
+
+    private static void DefineAccess(ModelBuilder model)
+    {
+        model.Entity<Counter>().HasKey(counter => counter.Name);
+        model.Entity<ApiKey>().HasKey(key => key.Id);
+        model.Entity<ApiKey>().HasIndex(key => key.Hash).IsUnique();
+        model.Entity<ApiKey>().HasIndex(key => new { key.OperatorId, key.Id });
+
+        var audit = Log<AuditEntry>(model);
+        audit.HasIndex(entry => new { entry.OperatorId, entry.At, entry.Key });
+        audit.HasIndex(entry => new { entry.OperatorId, entry.ObjectId, entry.At, entry.Key });
+    }
+
+    private static void DefineStations(ModelBuilder model)
+    {
+        Named<Site>(model);
+
+        var stations = model.Entity<Station>();
+        stations.HasKey(station => station.Key);
+        stations.HasIndex(station => new { station.OperatorId, station.Id }).IsUnique();
+        stations.HasIndex(station => new { station.OperatorId, station.SiteId, station.Id });
+        stations.HasMany(station => station.Connectors).WithOne().HasForeignKey(connector => connector.StationKey);
+
+        model.Entity<Connector>().HasKey(connector => new { connector.StationKey, connector.Evse, connector.Number });
+        Log<StatusChange>(model).HasIndex(change => new { change.StationKey, change.At, change.Fingerprint }).IsUnique();
+    }
+
+    private static void DefineDrivers(ModelBuilder model)
+    {
+        Named<Group>(model);
+        Named<Driver>(model).HasIndex(driver => new { driver.OperatorId, driver.GroupId, driver.Id });
+        Named<Vehicle>(model).HasIndex(vehicle => new { vehicle.OperatorId, vehicle.DriverId, vehicle.Id });
+        model.Entity<Vehicle>().PrimitiveCollection(vehicle => vehicle.Connectors).ElementType().HasConversion<string>();
+
+        var tokens = Named<Token>(model);
+        tokens.HasIndex(token => new { token.OperatorId, token.DriverId, token.Id });
+        tokens.HasIndex(token => new { token.OperatorId, token.GroupId, token.Id });
+    }
+
+    private static void DefineSessions(ModelBuilder model)
+    {
+        var sessions = model.Entity<Session>();
+        sessions.HasKey(session => session.Key);
+        sessions.Property(session => session.Key).ValueGeneratedNever();
+        sessions.Property(session => session.Flags).HasConversion<long>();
+        sessions.Property(session => session.ReviewedFlags).HasConversion<long>();
+        sessions.HasIndex(session => new { session.StationKey, session.TransactionId });
+        sessions.HasIndex(session => new { session.StationKey, session.StartedAt, session.Key });
+        sessions.HasIndex(session => new { session.StationKey, session.ReportedStartAt });
+        sessions.HasIndex(session => new { session.OperatorId, session.StartedAt, session.Key });
+        sessions.HasIndex(session => new { session.OperatorId, session.TokenId, session.StartedAt, session.Key });
+        PartialIndex(sessions, "driver", "driver_id IS NOT NULL", "OperatorId", "DriverId", "StartedAt", "Key");
+        PartialIndex(sessions, "group", "group_id IS NOT NULL", "OperatorId", "GroupId", "StartedAt", "Key");
+        PartialIndex(sessions, "site", "site_id IS NOT NULL", "OperatorId", "SiteId", "StartedAt", "Key");
+        PartialIndex(sessions, "active", "ended_at IS NULL", "OperatorId", "StartedAt", "Key");
+        PartialIndex(sessions, "active_at_station", "ended_at IS NULL", "StationKey", "StartedAt");
+        PartialIndex(sessions, "review", "needs_review", "OperatorId", "StartedAt", "Key");
+
+        // These two both order the readings and drop a repeated one.
+        var readings = Log<Reading>(model);
+        PartialIndex(readings, "session", "session_key IS NOT NULL", "SessionKey", "At", "Fingerprint").IsUnique();
+        PartialIndex(readings, "station", "session_key IS NULL", "StationKey", "At", "Fingerprint").IsUnique();
+    }
+
+    private static void DefineMonitoring(ModelBuilder model)
+    {
+        var events = Log<StationEvent>(model);
+        events.HasIndex(row => new { row.OperatorId, row.At, row.Key });
+        events.HasIndex(row => new { row.StationKey, row.At, row.Key });
+        events.HasIndex(row => new { row.OperatorId, row.Type, row.At, row.Key });
+        PartialIndex(events, "repeat", "fingerprint IS NOT NULL", "StationKey", "Fingerprint").IsUnique();
+        PartialIndex(events, "token", "token_id IS NOT NULL", "OperatorId", "TokenId");
+
+        var refusals = model.Entity<Refusal>();
+        refusals.HasKey(refusal => refusal.Key);
+        refusals.HasIndex(refusal => new { refusal.OperatorId, refusal.LastAt, refusal.Key });
+
+        var chunks = Log<TraceChunk>(model);
+        chunks.HasIndex(chunk => new { chunk.StationKey, chunk.Key, chunk.Size });
+        chunks.HasIndex(chunk => chunk.At);
+    }
+
+    private static EntityTypeBuilder<T> Named<T>(ModelBuilder model) where T : NamedRow
+    {
+        model.Entity<T>().HasKey(row => new { row.OperatorId, row.Id });
+        return model.Entity<T>();
+    }
+
+    private static EntityTypeBuilder<T> Log<T>(ModelBuilder model) where T : LogRow
+    {
+        model.Entity<T>().HasKey(row => row.Key);
+        return model.Entity<T>();
+    }
+
+    private static IndexBuilder<T> PartialIndex<T>(EntityTypeBuilder<T> entity, string purpose, string filter, params string[] properties)
+        where T : Row
+    {
+        var name = $"ix_{entity.Metadata.GetTableName()}_{purpose}";
+        return entity.HasIndex(properties, name).HasDatabaseName(name).HasFilter(filter);
+    }
+}

@@ -1,0 +1,28 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Trifase.Gateway.Sockets;
+
+namespace Trifase.Gateway;
+
+public static class GatewayServices
+{
+    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo)
+    {
+        silo.Services
+            .AddSingleton<ConnectionTable>()
+            .AddHostedService(provider => provider.GetRequiredService<ConnectionTable>())
+            .AddSingleton<ConnectionServices>()
+            .AddSingleton<StationEndpoint>();
+        return silo.AddGrainService<NodeLinks>();
+    }
+
+    /// <summary>Serves stations. It goes after routing, so that it can tell a charger with a wrong URL from a request for something else.</summary>
+    public static IApplicationBuilder UseTrifaseGateway(this IApplicationBuilder app) => app.MapWhen(StationEndpoint.IsFromStation, branch =>
+    {
+        branch.Use(TolerantUpgrade.Install);
+
+        // Pongs keep routers' tables open. No timeout goes with them, because some chargers never answer a ping.
+        branch.UseWebSockets(new WebSocketOptions { KeepAliveInterval = TimeSpan.FromSeconds(50) });
+        branch.Run(app.ApplicationServices.GetRequiredService<StationEndpoint>().ServeAsync);
+    });
+}

@@ -1,0 +1,13 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Trifase.Core;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+
+namespace Trifase.Gateway.Sockets;
+
+/// <summary>What all connections share, behind one reference each.</summary>
+internal sealed record ConnectionServices(
+    IGrainFactory Grains, StationLinks Links, TraceRecorder Traces, StorageHealth Storage, Telemetry Telemetry, ServerOptions Options,
+    TimeProvider Time, IHostApplicationLifetime Lifetime, ILogger<StationConnection> Logger);

@@ -1,0 +1,58 @@
+using System.Collections.Concurrent;
+using System.Net.WebSockets;
+using Microsoft.Extensions.Hosting;
+using Trifase.Core;
+using Trifase.Core.Commands;
+
+namespace Trifase.Gateway.Sockets;
+
+/// <summary>This node's sockets. It closes the dead ones, and all of them when the server stops.</summary>
+internal sealed class ConnectionTable(IHostApplicationLifetime lifetime, Telemetry telemetry, TimeProvider time) : BackgroundService
+{
+    private static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(1);
+
+    private readonly ConcurrentDictionary<string, StationConnection> connections = [];
+
+    public StationConnection? Find(string linkId) => connections.GetValueOrDefault(linkId);
+
+    /// <summary>Lists the connection until the result is disposed.</summary>
+    public IDisposable Add(StationConnection connection)
+    {
+        connections[connection.Link.Id] = connection;
+        telemetry.ConnectedStations.Add(1);
+        return new Listing(this, connection.Link.Id, lifetime.ApplicationStopping.Register(
+            () => connection.CloseAsync(WebSocketCloseStatus.EndpointUnavailable, "The server is stopping").Ignore()));
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = new PeriodicTimer(SweepInterval, time);
+        while (await timer.WaitForNextTickAsync(stoppingToken))
+        {
+            foreach (var (_, connection) in connections)
+            {
+                // Whatever comes back from the probe, even an error, has counted as life by the time it gets here.
+                var need = connection.Liveness.Check();
+                if (need == Liveness.Need.Probe)
+                    connection.SendAsync(new TriggerCommand(TriggeredMessage.Heartbeat)).Ignore();
+                if (need == Liveness.Need.Close)
+                    connection.CloseAsync(WebSocketCloseStatus.PolicyViolation, "Silent for three heartbeats").Ignore();
+            }
+        }
+    }
+
+    private void Remove(string linkId)
+    {
+        connections.TryRemove(linkId, out _);
+        telemetry.ConnectedStations.Add(-1);
+    }
+
+    private sealed class Listing(ConnectionTable table, string linkId, CancellationTokenRegistration closeOnStop) : IDisposable
+    {
+        public void Dispose()
+        {
+            closeOnStop.Dispose();
+            table.Remove(linkId);
+        }
+    }
+}

@@ -1,0 +1,160 @@
+using System.Net.WebSockets;
+using Microsoft.Extensions.Logging;
+using Trifase.Core;
+using Trifase.Core.Commands;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Stations;
+using Trifase.Gateway.Translation;
+using Trifase.Ocpp;
+using Trifase.Ocpp.Rpc;
+
+namespace Trifase.Gateway.Sockets;
+
+/// <summary>One socket of an admitted station, from its registration with the station's grain to its end.</summary>
+internal sealed partial class StationConnection(AdmittedStation station, ITranslation translation, ConnectionServices services)
+{
+    private static readonly TimeSpan StorageRetry = TimeSpan.FromMilliseconds(250);
+
+    private readonly IStationGrain grain = services.Grains.Station(station.OperatorId, station.Key);
+    private readonly BootGate bootGate = new(services.Time);
+
+    /// <summary>Null if the handshake failed.</summary>
+    private readonly TaskCompletionSource<StationChannel?> opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public StationLink Link { get; } = services.Links.NewLink();
+
+    public Liveness Liveness { get; } = new(station.Heartbeat, services.Time);
+
+    /// <summary>Serves the station until the socket closes, and returns why it did.</summary>
+    /// <param name="accept">Called once the connection is on record, so that a station which sees its socket open is already online.</param>
+    public async Task<string> RunAsync(string? remoteAddress, Func<Task<WebSocket>> accept)
+    {
+        var reason = "The handshake did not finish";
+        var isRegistered = false;
+        try
+        {
+            await grain.ConnectAsync(Link, translation.Version.Subprotocol, remoteAddress);
+            isRegistered = true;
+            using var rpc = new RpcConnection(await accept(), RpcOptions());
+            var channel = new StationChannel(rpc, services.Options.CommandTimeout, services.Time);
+            opened.SetResult(channel);
+            return reason = await rpc.RunAsync(call => HandleAsync(channel, call));
+        }
+        finally
+        {
+            opened.TrySetResult(null);
+            if (isRegistered)
+                await RecordDisconnectionAsync(reason);
+        }
+    }
+
+    public async Task<CommandResult> SendAsync(StationCommand command) =>
+        await CommandSender.SendAsync(translation, await opened.Task ?? throw CommandSender.Offline(), command);
+
+    public async Task CloseAsync(WebSocketCloseStatus status, string reason)
+    {
+        if (await opened.Task is { } channel)
+            await channel.Rpc.CloseAsync(status, reason);
+    }
+
+    /// <summary>Has a report stored, and returns the answer to give.</summary>
+    public async ValueTask<StationAnswer> ReportAsync(StationReport report, IncomingCall call, bool wasAskedFor)
+    {
+        while (true)
+        {
+            try
+            {
+                var answer = await grain.HandleAsync(report, wasAskedFor);
+                if (answer.Boot is { } boot)
+                    Liveness.Heartbeat = boot.Interval;
+                return answer;
+            }
+            catch (ProblemException problem) when (problem.Problem != Problem.StorageUnavailable)
+            {
+                throw new RpcException(RpcError.SecurityError, problem.Message);
+            }
+            catch (Exception error) when (IsStorageDown(error))
+            {
+                if (report is AuthorizeReport or BootReport or HeartbeatReport)
+                    throw new RpcException(RpcError.InternalError, "The server's database is unavailable.");
+
+                // A station discards a message after a few errors, but keeps one that gets no answer. So we wait as long as it does.
+                if (!await WaitForStorageAsync(() => call.IsAbandoned))
+                    throw new OperationCanceledException();
+            }
+        }
+    }
+
+    private static bool IsStorageDown(Exception error) => error is ProblemException { Problem: Problem.StorageUnavailable } or TimeoutException;
+
+    private RpcOptions RpcOptions() => new()
+    {
+        Version = translation.Version,
+        Side = OcppSide.Server,
+        CallTimeout = services.Options.CommandTimeout,
+        Time = services.Time,
+        ReadyForCall = bootGate.WaitAsync,
+        Observer = (direction, frame) => services.Traces.Record(
+            station.OperatorId, station.Key, direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation, frame),
+    };
+
+    private async ValueTask<byte[]?> HandleAsync(StationChannel channel, IncomingCall call)
+    {
+        var (started, outcome) = (services.Time.GetTimestamp(), "error");
+        Liveness.NoteActivity();
+        call.AfterAnswer = bootGate.NoteCall(isBoot: call.Action.Name == "BootNotification");
+        try
+        {
+            var result = await translation.Router.HandleAsync(new(this, channel, call, services.Time), call);
+            outcome = "answered";
+            return result;
+        }
+        catch (OperationCanceledException)
+        {
+            outcome = "unanswered";
+            return null;
+        }
+        catch (Exception error) when (error is not RpcException)
+        {
+            LogFault(services.Logger, error, call.Action.Name, station.OperatorId, station.Id);
+            throw;
+        }
+        finally
+        {
+            services.Telemetry.Messages.Add(1, new("action", call.Action.Name), new("protocol", translation.Version.Subprotocol), new("outcome", outcome));
+            services.Telemetry.MessageDuration.Record(services.Time.GetElapsedTime(started).TotalSeconds);
+        }
+    }
+
+    /// <summary>A disconnection that went unrecorded would leave the station shown as online.</summary>
+    private async Task RecordDisconnectionAsync(string reason)
+    {
+        while (true)
+        {
+            try
+            {
+                await grain.DisconnectAsync(Link, reason);
+                return;
+            }
+            catch (Exception error) when (error is ProblemException or TimeoutException)
+            {
+                if (!IsStorageDown(error) || !await WaitForStorageAsync(() => services.Lifetime.ApplicationStopping.IsCancellationRequested))
+                    return;
+            }
+        }
+    }
+
+    /// <summary>False if the caller gave up first.</summary>
+    private async Task<bool> WaitForStorageAsync(Func<bool> givesUp)
+    {
+        do
+        {
+            await Task.Delay(StorageRetry, services.Time);
+        }
+        while (!givesUp() && !await services.Storage.CanWriteAsync());
+        return !givesUp();
+    }
+
+    [LoggerMessage(LogLevel.Error, "{Action} from station {Operator}/{Station} could not be handled")]
+    private static partial void LogFault(ILogger logger, Exception error, string action, string @operator, string station);
+}

@@ -1,0 +1,101 @@
+using System.Globalization;
+using System.Net.WebSockets;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Logging;
+using Trifase.Core;
+using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+using Trifase.Gateway.Translation;
+using Trifase.Ocpp;
+
+namespace Trifase.Gateway.Sockets;
+
+/// <summary>Where stations connect: lets one in and serves it, or refuses it and notes why.</summary>
+internal sealed partial class StationEndpoint(
+    StationAdmission admission, RefusalRecorder refusals, ConnectionTable table, ConnectionServices services, ILogger<StationEndpoint> logger)
+{
+    public static bool IsFromStation(HttpContext context) => context.GetEndpoint() is null
+        && (context.Request.Path.StartsWithSegments($"/{Handshake.Root}") || context.Request.Headers.SecWebSocketKey.Count > 0)
+        || context.Request.Headers.SecWebSocketProtocol.ToString().Contains(Handshake.Root, StringComparison.OrdinalIgnoreCase);
+
+    public async Task ServeAsync(HttpContext context)
+    {
+        var (attempt, isPathRight) = Handshake.Read(context);
+        try
+        {
+            var (station, refusal) = isPathRight ? await admission.AdmitAsync(attempt) : (null, RefusalReason.WrongPath);
+            if (station is null || !context.WebSockets.IsWebSocketRequest)
+                await RefuseAsync(context, attempt, refusal ?? RefusalReason.NotWebSocket);
+            else
+                await AcceptAsync(context, attempt, station);
+        }
+        catch (Exception error) when (!context.Response.HasStarted && (Database.IsFailure(error) || error is ProblemException or TimeoutException))
+        {
+            // The station stays offline, where it keeps its messages, and tries again.
+            context.Response.Headers.RetryAfter = "5";
+            await AnswerAsync(context, StatusCodes.Status503ServiceUnavailable, "The server cannot store messages at the moment. Try again.");
+        }
+    }
+
+    private static Task AnswerAsync(HttpContext context, int status, string explanation)
+    {
+        context.Response.StatusCode = status;
+        context.Response.ContentType = "text/plain; charset=utf-8";
+        return context.Response.WriteAsync($"{explanation}\n");
+    }
+
+    private Task RefuseAsync(HttpContext context, ConnectionAttempt attempt, RefusalReason reason)
+    {
+        refusals.Record(attempt, reason);
+        var status = reason switch
+        {
+            RefusalReason.MissingPassword or RefusalReason.WrongUserName or RefusalReason.WrongPassword => StatusCodes.Status401Unauthorized,
+            RefusalReason.TooManyFailures => StatusCodes.Status429TooManyRequests,
+            RefusalReason.NotWebSocket => StatusCodes.Status400BadRequest,
+            _ => StatusCodes.Status404NotFound,
+        };
+        if (status == StatusCodes.Status401Unauthorized)
+            context.Response.Headers.WWWAuthenticate = "Basic realm=\"OCPP\"";
+        if (status == StatusCodes.Status429TooManyRequests)
+            context.Response.Headers.RetryAfter = FailedLogins.Window.TotalSeconds.ToString(CultureInfo.InvariantCulture);
+        return AnswerAsync(context, status, Refusal.Explain(reason));
+    }
+
+    private async Task AcceptAsync(HttpContext context, ConnectionAttempt attempt, AdmittedStation station)
+    {
+        // The station's order of preference decides. One that offers nothing is taken to speak what it spoke before.
+        var offered = context.WebSockets.WebSocketRequestedProtocols;
+        var subprotocol = offered.FirstOrDefault(name => Translations.Find(name) is not null);
+        var translation = Translations.Find(offered.Count > 0 ? subprotocol : station.LastProtocol ?? OcppVersion.V16.Subprotocol);
+        if (translation is null)
+        {
+            // OCPP-J has the handshake finished without a subprotocol, and the socket closed at once.
+            refusals.Record(attempt, RefusalReason.UnsupportedProtocol);
+            using var refused = await context.WebSockets.AcceptWebSocketAsync();
+            await refused.CloseOutputAsync(WebSocketCloseStatus.ProtocolError, Refusal.Explain(RefusalReason.UnsupportedProtocol), default);
+            return;
+        }
+
+        var connection = new StationConnection(station, translation, services);
+        (context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade)?.OnActivity = connection.Liveness.NoteActivity;
+        using var listed = table.Add(connection);
+        var reason = await connection.RunAsync(attempt.Address?.ToString(), async () =>
+        {
+            // Each message is compressed on its own, so that an idle socket holds no compressor and no secret shares a window with other text.
+            var socket = await context.WebSockets.AcceptWebSocketAsync(
+                new WebSocketAcceptContext { SubProtocol = subprotocol, DangerousEnableCompression = true, DisableServerContextTakeover = true });
+            LogConnected(station.OperatorId, station.Id, translation.Version.Subprotocol, attempt.Address);
+            return socket;
+        });
+        LogDisconnected(station.OperatorId, station.Id, reason);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Station {Operator}/{Station} connected with {Protocol} from {Address}")]
+    private partial void LogConnected(string @operator, string station, string protocol, System.Net.IPAddress? address);
+
+    [LoggerMessage(LogLevel.Information, "Station {Operator}/{Station} disconnected: {Reason}")]
+    private partial void LogDisconnected(string @operator, string station, string reason);
+}

@@ -1,0 +1,70 @@
+using System.Text;
+using Trifase.Core;
+using Trifase.Core.Commands;
+using Trifase.Core.Monitoring;
+using Trifase.Ocpp.Rpc;
+
+namespace Trifase.Gateway.Translation;
+
+/// <summary>What sending a command takes in every version.</summary>
+internal static class CommandSender
+{
+    public static ProblemException Offline() => new(Problem.StationOffline, "The station is offline.");
+
+    public static async Task<CommandResult> SendAsync(ITranslation translation, StationChannel channel, StationCommand command)
+    {
+        if (command is TriggerCommand or RawCommand { Action: "TriggerMessage" or "ExtendedTriggerMessage" or "GetBaseReport" or "GetReport" })
+            channel.NoteAskingForMessages();
+        try
+        {
+            return command switch
+            {
+                RawCommand raw => await CallAsync(channel, raw),
+                ReadConfigurationCommand read => WithoutSecrets(await ReadConfigurationAsync(translation, channel, read)),
+                _ => await translation.SendAsync(channel, command),
+            };
+        }
+        catch (RpcException invalid)
+        {
+            throw ProblemException.Invalid($"Not sent, as it is not valid {translation.Version}: {invalid.Message}");
+        }
+        catch (CallFailedException failed)
+        {
+            throw failed.Failure switch
+            {
+                CallFailure.Closed => Offline(),
+                CallFailure.Busy => new ProblemException(Problem.StationSilent, failed.Message),
+                CallFailure.Unanswered => new ProblemException(Problem.StationSilent, $"{failed.Message} The station may still have acted on it."),
+                _ => new ProblemException(Problem.StationError, Redaction.WithoutSecrets(failed.Message)),
+            };
+        }
+    }
+
+    private static async Task<CommandResult> CallAsync(StationChannel channel, RawCommand raw)
+    {
+        var answer = await channel.Rpc.CallAsync(raw.Action, Encoding.UTF8.GetBytes(raw.Payload));
+        return new(CommandResult.Accepted, RawPayload: Encoding.UTF8.GetString(answer.Span));
+    }
+
+    /// <summary>A station limits how many keys it takes at once, and refuses more with an error.</summary>
+    private static async Task<CommandResult> ReadConfigurationAsync(ITranslation translation, StationChannel channel, ReadConfigurationCommand read)
+    {
+        try
+        {
+            return await translation.SendAsync(channel, read);
+        }
+        catch (CallFailedException failed) when (failed.Failure == CallFailure.Refused && read.Keys is { Length: > 1 } keys)
+        {
+            var first = await ReadConfigurationAsync(translation, channel, new(keys[..(keys.Length / 2)]));
+            var second = await ReadConfigurationAsync(translation, channel, new(keys[(keys.Length / 2)..]));
+            return first with { Configuration = [.. first.Configuration!, .. second.Configuration!], UnknownKeys = [.. first.UnknownKeys!, .. second.UnknownKeys!] };
+        }
+    }
+
+    private static CommandResult WithoutSecrets(CommandResult result) => result with
+    {
+        Configuration = result.Configuration?
+            .Select(setting => setting.Value is not null && Redaction.IsSecretName(setting.Key) ? setting with { Value = Redaction.Mask } : setting)
+            .ToArray(),
+    };
+}

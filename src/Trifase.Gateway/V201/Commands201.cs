@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using Trifase.Core.Commands;
+using Trifase.Core.Drivers;
+using Trifase.Gateway.Translation;
+using Trifase.Ocpp.Payloads;
+using Trifase.Ocpp.V201;
+
+namespace Trifase.Gateway.V201;
+
+/// <summary>The domain's commands as OCPP 2.0.1 calls.</summary>
+internal static class Commands201
+{
+    public static async Task<CommandResult> SendAsync(StationChannel channel, StationCommand command)
+    {
+        var rpc = channel.Rpc;
+        switch (command)
+        {
+            case StartTransactionCommand start:
+                var started = await rpc.CallAsync(ToRequest(start));
+                return Result(started.Status, started.StatusInfo);
+            case StopTransactionCommand stop:
+                var stopped = await rpc.CallAsync(new RequestStopTransactionRequest { TransactionId = stop.TransactionId });
+                return Result(stopped.Status, stopped.StatusInfo);
+            case UnlockCommand unlock:
+                var unlocked = await rpc.CallAsync(new UnlockConnectorRequest { EvseId = unlock.Evse, ConnectorId = unlock.Connector });
+                return Result(unlocked.Status, unlocked.StatusInfo);
+            case ResetCommand reset:
+                var resetting = await rpc.CallAsync(new ResetRequest { Type = reset.Type == ResetKind.Hard ? ResetType.Immediate : ResetType.OnIdle });
+                return Result(resetting.Status, resetting.StatusInfo);
+            case AvailabilityCommand availability:
+                var changed = await rpc.CallAsync(ToRequest(availability));
+                return Result(changed.Status, changed.StatusInfo);
+            case ClearCacheCommand:
+                var cleared = await rpc.CallAsync(new ClearCacheRequest());
+                return Result(cleared.Status, cleared.StatusInfo);
+            case TriggerCommand trigger:
+                var triggered = await rpc.CallAsync(ToRequest(trigger));
+                return Result(triggered.Status, triggered.StatusInfo);
+            case ReadConfigurationCommand read:
+                return await (read.Keys is null or [] ? Configuration201.ReadAllAsync(channel) : Configuration201.ReadAsync(rpc, read.Keys));
+            case ChangeConfigurationCommand change:
+                return await Configuration201.ChangeAsync(rpc, change);
+            default:
+                throw new UnreachableException(command.GetType().Name);
+        }
+    }
+
+    public static CommandResult Result<T>(T status, StatusInfo? info) where T : struct, IOpenEnumeration<T> =>
+        status.ToResult(info is null ? null : $"{info.ReasonCode} {info.AdditionalInfo}".Trim());
+
+    private static RequestStartTransactionRequest ToRequest(StartTransactionCommand start) => new()
+    {
+        RemoteStartId = Random.Shared.Next(1, int.MaxValue),
+        EvseId = start.Evse,
+        GroupIdToken = Translation201.ToGroupToken(start.GroupId is null ? null : Group.TagOf(start.GroupId)),
+        IdToken = new()
+        {
+            Value = start.Token,
+
+            // A station compares the type too, when the same card comes to end the session.
+            Type = start.TokenType switch
+            {
+                TokenType.Rfid => IdTokenType.ISO14443,
+                TokenType.MacAddress => IdTokenType.MacAddress,
+                TokenType.Emaid => IdTokenType.EMAID,
+                TokenType.KeyCode => IdTokenType.KeyCode,
+                _ => IdTokenType.Central,
+            },
+        },
+    };
+
+    private static ChangeAvailabilityRequest ToRequest(AvailabilityCommand command) => new()
+    {
+        OperationalStatus = command.Operative ? OperationalStatus.Operative : OperationalStatus.Inoperative,
+        Evse = command.Evse is > 0 and var id ? new() { Id = id } : null,
+    };
+
+    // A status can only be asked of one connector.
+    private static TriggerMessageRequest ToRequest(TriggerCommand command) => new()
+    {
+        RequestedMessage = new(command.Message.ToString()),
+        Evse = command.Evse is > 0 and var id
+            ? new() { Id = id, ConnectorId = command.Message == TriggeredMessage.StatusNotification ? 1 : null }
+            : null,
+    };
+}

@@ -1,0 +1,13 @@
+using Trifase.Ocpp.Payloads;
+
+namespace Trifase.Ocpp;
+
+/// <summary>A kind of call: who may send it, and what its request and response look like.</summary>
+public sealed record OcppAction(string Name, OcppSide SentBy, ObjectShape Request, ObjectShape Response);
+
+[Flags]
+public enum OcppSide
+{
+    Station = 1,
+    Server = 2,
+}

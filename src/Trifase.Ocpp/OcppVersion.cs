@@ -1,0 +1,59 @@
+using System.Collections.Frozen;
+using Trifase.Ocpp.Rpc;
+
+namespace Trifase.Ocpp;
+
+/// <summary>Everything in which one version of OCPP-J differs from another, as data for the one RPC engine.</summary>
+public sealed class OcppVersion
+{
+    private readonly Lazy<FrozenDictionary<string, OcppAction>> actions;
+    private readonly Dictionary<RpcError, string> ownErrorCodes;
+
+    private OcppVersion(string subprotocol, Func<OcppAction[]> catalog, Dictionary<RpcError, string> ownErrorCodes)
+    {
+        Subprotocol = subprotocol;
+        actions = new(() => catalog().ToFrozenDictionary(action => action.Name));
+        this.ownErrorCodes = ownErrorCodes;
+    }
+
+    /// <summary>OCPP 1.6 with its security extension. The misspelt codes are the standard's own.</summary>
+    public static OcppVersion V16 { get; } = new("ocpp1.6", () => Ocpp.V16.Catalog.Actions, new()
+    {
+        [RpcError.BrokenFrame] = "FormationViolation",
+        [RpcError.WrongStructure] = "FormationViolation",
+        [RpcError.MissingField] = "ProtocolError",
+        [RpcError.WrongCount] = "OccurenceConstraintViolation",
+    });
+
+    public static OcppVersion V201 { get; } = new("ocpp2.0.1", () => Ocpp.V201.Catalog.Actions, new()
+    {
+        [RpcError.BrokenFrame] = "RpcFrameworkError",
+        [RpcError.WrongStructure] = "ProtocolError",
+        [RpcError.MissingField] = "OccurrenceConstraintViolation",
+        [RpcError.WrongCount] = "OccurrenceConstraintViolation",
+    })
+    {
+        UnreadableId = "-1",
+        AnswersUnknownFrameTypes = true,
+    };
+
+    public static IReadOnlyList<OcppVersion> All { get; } = [V16, V201];
+
+    /// <summary>The name in the WebSocket handshake, such as <c>ocpp1.6</c>.</summary>
+    public string Subprotocol { get; }
+
+    public IReadOnlyDictionary<string, OcppAction> Actions => actions.Value;
+
+    /// <summary>The id under which a frame without a readable one is answered; null where such a frame is ignored.</summary>
+    internal string? UnreadableId { get; private init; }
+
+    internal bool AnswersUnknownFrameTypes { get; private init; }
+
+    public static OcppVersion? Find(string? subprotocol) =>
+        All.FirstOrDefault(version => version.Subprotocol.Equals(subprotocol, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The code that a CALLERROR of this version carries.</summary>
+    public string CodeOf(RpcError error) => ownErrorCodes.GetValueOrDefault(error) ?? error.ToString();
+
+    public override string ToString() => Subprotocol;
+}

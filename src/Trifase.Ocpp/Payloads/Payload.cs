@@ -1,0 +1,73 @@
+using System.Text.Json;
+using Trifase.Ocpp.Rpc;
+
+namespace Trifase.Ocpp.Payloads;
+
+/// <summary>Turns payloads into typed messages and back.</summary>
+public static class Payload
+{
+    /// <summary>How deeply a payload may nest. The deepest message of any version needs a quarter of it.</summary>
+    public const int MaxDepth = 60;
+
+    private static readonly JsonDocumentOptions DocumentOptions = new() { AllowTrailingCommas = true, MaxDepth = MaxDepth };
+
+    /// <summary>Reads what a real peer sends, mending faults of form. A required text that is missing reads as empty.</summary>
+    /// <exception cref="RpcException">The payload is no object, or lacks a number that the message cannot do without.</exception>
+    public static T Read<T>(ReadOnlyMemory<byte> json) where T : IOcppPayload<T>
+    {
+        // The serializer lets a null through where the type promises a value, so any sign of one takes the careful way.
+        if (json.Span.IndexOf("null"u8) < 0 && TryReadAsItIs<T>(json.Span) is { } message)
+            return message;
+
+        using var document = Parse(json);
+        return PayloadMender.Mend(document.RootElement, T.Shape).Deserialize(T.TypeInfo)!;
+    }
+
+    /// <summary>Reads a payload only if it follows the official schema.</summary>
+    /// <exception cref="RpcException">It does not; the error fits the first violation.</exception>
+    public static T ReadStrictly<T>(ReadOnlyMemory<byte> json) where T : IOcppPayload<T>
+    {
+        EnsureValid(json, T.Shape);
+        return Read<T>(json);
+    }
+
+    public static byte[] Write<T>(T message) where T : IOcppPayload<T> => JsonSerializer.SerializeToUtf8Bytes(message, T.TypeInfo);
+
+    /// <summary>Every way in which a payload breaks the official schema.</summary>
+    /// <exception cref="RpcException">It is not JSON.</exception>
+    public static IReadOnlyList<Violation> Check(ReadOnlyMemory<byte> json, ObjectShape shape)
+    {
+        using var document = Parse(json);
+        return [.. PayloadChecker.Check(document.RootElement, shape, "")];
+    }
+
+    internal static void EnsureValid(ReadOnlyMemory<byte> json, ObjectShape shape)
+    {
+        if (Check(json, shape) is [var first, ..] violations)
+            throw new RpcException(first.Error, string.Join("; ", violations.Take(5)));
+    }
+
+    private static T? TryReadAsItIs<T>(ReadOnlySpan<byte> json) where T : IOcppPayload<T>
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(json, T.TypeInfo);
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+
+    private static JsonDocument Parse(ReadOnlyMemory<byte> json)
+    {
+        try
+        {
+            return JsonDocument.Parse(FrameText.Clean(json), DocumentOptions);
+        }
+        catch (JsonException error)
+        {
+            throw new RpcException(RpcError.BrokenFrame, $"The payload is not valid JSON: {error.Message}");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using Microsoft.AspNetCore.Http.HttpResults;
+using Trifase.Core;
+using Trifase.Core.Access;
+using Trifase.Web.Api.Input;
+
+namespace Trifase.Web.Api.Routes;
+
+/// <summary>The REST API. Routes only carry requests to the application services, which do all checking.</summary>
+internal static class ApiRoutes
+{
+    public const string Prefix = "/api/v1";
+
+    public static void MapApi(this IEndpointRouteBuilder app)
+    {
+        var api = app.MapGroup(Prefix);
+        StationRoutes.Map(api);
+        CommandRoutes.Map(api);
+        SessionRoutes.Map(api);
+        DriverRoutes.Map(api);
+        AccessRoutes.Map(api);
+    }
+
+    /// <summary>Names an operation for generated clients, and says what it does.</summary>
+    public static RouteHandlerBuilder Is(this RouteHandlerBuilder route, string name, string summary) => route.WithName(name).WithSummary(summary);
+
+    /// <summary>Adds GET, PUT, PATCH and DELETE of one object.</summary>
+    /// <param name="deletion">What deleting it means.</param>
+    public static void MapObject<TCatalog, TInput, TView>(this RouteGroupBuilder group, string kind, string deletion, bool putCreates = true)
+        where TCatalog : ICatalog<TInput, TView>
+        where TView : class
+    {
+        static TCatalog CatalogOf(HttpContext http) => http.RequestServices.GetRequiredService<TCatalog>();
+
+        var title = char.ToUpperInvariant(kind[0]) + kind[1..];
+        group.MapGet("{id}", (HttpContext http, Caller caller, string id) => CatalogOf(http).GetAsync(caller, id))
+            .Is($"get{title}", $"Get one {kind}");
+
+        group.MapPut("{id}", async (HttpContext http, Caller caller, string id, Body<TInput> body) =>
+            ToResult(await CatalogOf(http).PutAsync(caller, id, _ => body.AsReplacementOf<TView>())))
+            .Is($"put{title}", $"{(putCreates ? "Create or replace" : "Replace")} the {kind}; fields left out take their defaults");
+
+        group.MapPatch("{id}", async (HttpContext http, Caller caller, string id, Body<TInput> body) =>
+            (await CatalogOf(http).PutAsync(caller, id, present => body.AsPatchOf(present ?? throw ProblemException.NotFound(kind, id)))).View)
+            .Is($"patch{title}", $"Change the given fields of the {kind}");
+
+        group.MapDelete("{id}", (HttpContext http, Caller caller, string id) => NoContentAsync(CatalogOf(http).DeleteAsync(caller, id)))
+            .Is($"delete{title}", deletion);
+    }
+
+    public static Results<Ok<TView>, Created<TView>> ToResult<TView>(Saved<TView> saved) =>
+        saved.Created ? TypedResults.Created((string?)null, saved.View) : TypedResults.Ok(saved.View);
+
+    public static async Task<Created<TView>> CreatedAsync<TView>(Task<TView> creation) => TypedResults.Created((string?)null, await creation);
+
+    public static async Task<NoContent> NoContentAsync(Task work)
+    {
+        await work;
+        return TypedResults.NoContent();
+    }
+}
+
+/// <param name="Search">Words of the id or the name, in any case and with or without accents.</param>
+internal sealed record SearchFilter(string? Search = null);

@@ -1,0 +1,18 @@
+namespace OcppGenerator;
+
+/// <summary>What the schemas of one version define, with every type named once.</summary>
+internal sealed class Model
+{
+    public List<string> Actions { get; } = [];
+
+    public SortedDictionary<string, IReadOnlyList<Field>> Objects { get; } = new(StringComparer.Ordinal);
+
+    public SortedDictionary<string, IReadOnlyList<string>> Enums { get; } = new(StringComparer.Ordinal);
+}
+
+/// <param name="CSharp">The type of the property that holds such a value.</param>
+/// <param name="Shape">The expression that builds its constraints.</param>
+internal sealed record FieldType(string CSharp, string Shape, bool IsNumber = false);
+
+/// <param name="MayBeMissing">Required by the schema, yet read as null when a station leaves it out.</param>
+internal sealed record Field(string JsonName, FieldType Type, bool Required, bool MayBeMissing);
