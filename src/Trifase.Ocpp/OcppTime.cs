@@ -55,7 +55,7 @@ public readonly partial record struct OcppTime(DateTime? Clock, TimeSpan? Offset
     private static partial Regex Iso8601();
 }
 
-public sealed class OcppTimeConverter : JsonConverter<OcppTime>
+internal sealed class OcppTimeConverter : JsonConverter<OcppTime>
 {
     public override OcppTime Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
     {

@@ -10,7 +10,7 @@ internal sealed class CodeWriter(Edition edition, Model model)
         ("Messages", File(model.Actions.SelectMany(RequestAndResponse))),
         ("Types", File(model.Objects.Keys.Except(Messages).Select(name => Record(name)))),
         ("Enums", File(model.Enums.Select(pair => Enum(pair.Key, pair.Value)))),
-        ("Catalog", File([Catalog(), JsonContext()])),
+        ("Catalog", File([Catalog()])),
     ];
 
     private string File(IEnumerable<string> declarations) => $"""
@@ -18,7 +18,6 @@ internal sealed class CodeWriter(Edition edition, Model model)
         #nullable enable
         using System.Text.Json;
         using System.Text.Json.Serialization;
-        using System.Text.Json.Serialization.Metadata;
         using Trifase.Ocpp.Payloads;
 
         namespace Trifase.Ocpp.{edition.Namespace};
@@ -31,15 +30,11 @@ internal sealed class CodeWriter(Edition edition, Model model)
     {
         var (request, response) = ($"{action}Request", $"{action}Response");
         var contract = $"IOcppRequest<{request}, {response}>";
-        yield return Record(request, contract, [$"static string {contract}.Action => \"{action}\";", .. PayloadMembers(request)]);
-        yield return Record(response, $"IOcppPayload<{response}>", PayloadMembers(response));
+        yield return Record(request, contract, [$"static string {contract}.Action => \"{action}\";", ShapeMember(request)]);
+        yield return Record(response, $"IOcppPayload<{response}>", [ShapeMember(response)]);
     }
 
-    private string[] PayloadMembers(string name) =>
-    [
-        $"static ObjectShape IOcppPayload<{name}>.Shape => Catalog.{name};",
-        $"static JsonTypeInfo<{name}> IOcppPayload<{name}>.TypeInfo => {edition.Namespace}Json.Default.{name};",
-    ];
+    private static string ShapeMember(string name) => $"static ObjectShape IOcppPayload<{name}>.Shape => Catalog.{name};";
 
     private string Record(string name, string? contract = null, string[]? members = null) => Block(
         $"public sealed record {name}{(contract is null ? "" : $" : {contract}")}",
@@ -80,13 +75,6 @@ internal sealed class CodeWriter(Edition edition, Model model)
     private static string FieldShape(Field field) =>
         $"new(\"{field.JsonName}\", {field.Type.Shape}, "
         + $"Presence.{(field.MayBeMissing ? "RequiredButReadAsNull" : field.Required ? "Required" : "Optional")})";
-
-    private string JsonContext() => $"""
-        [JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata, AllowTrailingCommas = true,
-            DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow)]
-        {string.Join('\n', Messages.Select(name => $"[JsonSerializable(typeof({name}))]"))}
-        internal sealed partial class {edition.Namespace}Json : JsonSerializerContext;
-        """;
 
     private static string Block(string header, IEnumerable<string> lines) =>
         $"{header}\n{{\n{string.Concat(lines.Select(line => $"    {line}\n"))}}}";

@@ -26,6 +26,15 @@ internal static class ServerHost
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
         }).UseUrls(CheckUrls(settings));
 
+        builder.WebHost.UseSockets(sockets =>
+        {
+            // Saves two hops between threads for each message. Socket events still arrive on the thread pool, so none can block another.
+            sockets.UnsafePreferInlineScheduling = true;
+
+            // Saves a system call for each message, at 4 KiB for each idle socket.
+            sockets.WaitForDataBeforeAllocatingBuffer = false;
+        });
+
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb();
         builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         builder.UseOrleans(silo => silo
@@ -53,6 +62,7 @@ internal static class ServerHost
         // ASP.NET's own request log would hold paths, and paths hold tokens. A failed start is reported once, by us.
         logging.SetMinimumLevel(LogLevel.Warning)
             .AddFilter("Trifase", LogLevel.Information)
+            .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
             .AddFilter("Orleans", LogLevel.Error)
             .AddFilter("Trifase.Gateway.Sockets.NodeLinks", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)

@@ -5,23 +5,14 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Drivers;
 
 /// <summary>Decides whether a token may charge. It asks the database every time, so a blocked card is refused at once.</summary>
-internal sealed class TokenAuthority(Database database, StationLinks links)
+internal sealed class TokenAuthority(Database database, StationLinks links) : IDisposable
 {
-    private readonly Func<TrifaseDb, string, Task<Holder?>> findHolder = EF.CompileAsyncQuery((TrifaseDb db, string id) => (
-        from token in db.Tokens
-        where token.Id == id
-        join owner in db.Operators on token.OperatorId equals owner.Id
-        join driver in db.Drivers on token.DriverId equals driver.Id into drivers
-        from driver in drivers.DefaultIfEmpty()
-        join team in db.Groups on token.GroupId ?? driver.GroupId equals team.Id into teams
-        from team in teams.DefaultIfEmpty()
-        select new Holder(token, driver != null && driver.Status == Standing.Blocked, team, owner.SingleSession)).FirstOrDefault());
+    private readonly PreparedRead<TokenFacts> facts = new(database, TokenFacts.Query, TokenFacts.Read);
 
     /// <summary>Judges the token alone, without regard to its other sessions.</summary>
     public async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
     {
-        await using var db = database.Open(station.OperatorId);
-        var judged = await findHolder(db, Token.IdOf(presented)) is { } holder ? holder.Judge(station, now) : new(Verdict.Unknown, presented);
+        var judged = (await facts.FindAsync(station.OperatorId, Token.IdOf(presented)))?.Judge(station, now) ?? new(Verdict.Unknown, presented);
         return !station.AcceptAnyToken ? judged
             : judged.IsAccepted ? judged with { IsSingleSession = false }
 
@@ -48,18 +39,5 @@ internal sealed class TokenAuthority(Database database, StationLinks links)
                 && Connector.Idle.Contains(connector.Status) && connector.StatusReceivedAt > session.StartReceivedAt));
     }
 
-    private sealed record Holder(Token Token, bool IsDriverBlocked, Group? Group, bool OperatorWantsSingleSession)
-    {
-        public Authorization Judge(Station station, DateTimeOffset now)
-        {
-            bool Admits(string[]? sites) => sites is null || sites.Contains(station.SiteId);
-
-            var verdict = Token.Status == Standing.Blocked || IsDriverBlocked ? Verdict.Blocked
-                : Token.ExpiresAt <= now ? Verdict.Expired
-                : !Admits(Token.Sites) || !Admits(Group?.Sites) ? Verdict.NotAtThisSite
-                : Verdict.Accepted;
-            return new(
-                verdict, Token.Uid, Token.ExpiresAt, Group?.Id, Token.DriverId, Token.VehicleId, Token.SingleSession ?? OperatorWantsSingleSession);
-        }
-    }
+    public void Dispose() => facts.Dispose();
 }

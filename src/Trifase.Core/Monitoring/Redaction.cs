@@ -16,12 +16,12 @@ public static partial class Redaction
 
     /// <summary>Text without any of these holds no secret, which spares nearly every message the parsing.</summary>
     private static readonly SearchValues<string> Signs = SearchValues.Create(
-        [.. SecretWords, .. SecretEndings.SelectMany(ending => new[] { $"{ending}\"", $"{ending}\\" }), "keycode", "\"vpn\"", "@", "\\u00"],
+        [.. SecretWords, .. SecretEndings.SelectMany(ending => new[] { $"{ending}\"", $"{ending}\\" }), "keycode", "\"vpn\"", "\\u00"],
         StringComparison.OrdinalIgnoreCase);
 
     private static readonly JsonSerializerOptions AsWritten = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    public static bool MayHoldSecret(ReadOnlySpan<char> text) => text.ContainsAny(Signs);
+    public static bool MayHoldSecret(ReadOnlySpan<char> text) => text.ContainsAny(Signs) || text.Contains('@');
 
     public static bool IsSecretName(string? name) => name is not null && (
         SecretWords.Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase))

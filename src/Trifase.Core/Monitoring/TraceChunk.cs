@@ -19,7 +19,7 @@ internal readonly record struct TraceEntry(DateTimeOffset At, TraceDirection Dir
 /// </summary>
 public sealed class TraceChunk : LogRow
 {
-    private const int HeaderLength = 13;
+    internal const int HeaderLength = 13;
 
     public long StationKey { get; init; }
 
@@ -27,22 +27,29 @@ public sealed class TraceChunk : LogRow
 
     public byte[] Data { get; private set; } = [];
 
-    internal void Fill(IReadOnlyList<TraceEntry> entries)
+    /// <summary>Writes an entry in its stored form, and returns its length.</summary>
+    internal static int Write(TraceEntry entry, Span<byte> target)
     {
-        var length = entries.Sum(entry => HeaderLength + entry.Bytes.Length);
-        var buffer = ArrayPool<byte>.Shared.Rent(length + BrotliEncoder.GetMaxCompressedLength(length));
-        var rest = buffer.AsSpan();
-        foreach (var entry in entries)
-        {
-            BinaryPrimitives.WriteInt64LittleEndian(rest, entry.At.ToUnixTimeMilliseconds());
-            rest[8] = (byte)entry.Direction;
-            BinaryPrimitives.WriteInt32LittleEndian(rest[9..], entry.Bytes.Length);
-            entry.Bytes.Span.CopyTo(rest[HeaderLength..]);
-            rest = rest[(HeaderLength + entry.Bytes.Length)..];
-        }
+        BinaryPrimitives.WriteInt64LittleEndian(target, entry.At.ToUnixTimeMilliseconds());
+        target[8] = (byte)entry.Direction;
+        BinaryPrimitives.WriteInt32LittleEndian(target[9..], entry.Bytes.Length);
+        entry.Bytes.Span.CopyTo(target[HeaderLength..]);
+        return HeaderLength + entry.Bytes.Length;
+    }
 
-        BrotliEncoder.TryCompress(buffer.AsSpan(0, length), rest, out var size, quality: 1, window: 18);
-        (Size, Data) = (size, rest[..size].ToArray());
+    internal void Fill(IEnumerable<TraceEntry> entries)
+    {
+        var plain = new ArrayBufferWriter<byte>();
+        foreach (var entry in entries)
+            plain.Advance(Write(entry, plain.GetSpan(HeaderLength + entry.Bytes.Length)));
+        Fill(plain.WrittenSpan);
+    }
+
+    internal void Fill(ReadOnlySpan<byte> written)
+    {
+        var buffer = ArrayPool<byte>.Shared.Rent(BrotliEncoder.GetMaxCompressedLength(written.Length));
+        BrotliEncoder.TryCompress(written, buffer, out var size, quality: 1, window: 18);
+        (Size, Data) = (size, buffer[..size]);
         ArrayPool<byte>.Shared.Return(buffer);
     }
 

@@ -14,14 +14,13 @@ namespace Trifase.Core.Monitoring;
 /// </summary>
 public sealed class TraceRecorder(Database database, CommitQueue commits, ServerOptions options, TimeProvider time)
 {
-    private const int ChunkBytes = 16 << 10;
+    private const int ChunkBytes = 15 << 10;
     private const int MostMessageBytes = 64 << 10;
     private const long MostBytesWaiting = 32 << 20;
 
     private readonly ConcurrentDictionary<long, Buffer> buffers = [];
     private long bytesWaiting;
 
-    /// <param name="message">Not copied, so it must not change afterwards.</param>
     public void Record(string operatorId, long stationKey, TraceDirection direction, ReadOnlyMemory<byte> message)
     {
         if (options.TraceRetention == TimeSpan.Zero)
@@ -31,9 +30,8 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         var buffer = buffers.GetOrAdd(stationKey, static (key, owner) => new(owner, key), operatorId);
         lock (buffer)
         {
-            buffer.Entries.Add(entry);
-            buffer.Bytes += entry.Bytes.Length + 16;
-            if (buffer.Bytes >= ChunkBytes)
+            buffer.Append(entry);
+            if (buffer.Written.Length >= ChunkBytes)
                 Store(buffer);
         }
     }
@@ -43,7 +41,7 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         buffers.Select(pair => pair.Value).Where(buffer => stationKey is null || buffer.StationKey == stationKey).Select(buffer =>
         {
             lock (buffer)
-                return buffer.Entries.Count == 0 ? buffer.LastStore : Store(buffer);
+                return buffer.Written.IsEmpty ? buffer.LastStore : Store(buffer);
         }));
 
     /// <summary>Cuts back the traces that have grown much since they were last cut.</summary>
@@ -108,13 +106,13 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         // A flood that outruns the trimming, or the database, is not kept.
         if (buffer.StoredSinceTrim <= options.TraceBytesPerStation && Interlocked.Read(ref bytesWaiting) <= MostBytesWaiting)
         {
-            var chunk = new TraceChunk { StationKey = buffer.StationKey, At = buffer.Entries[^1].At };
-            chunk.Fill(buffer.Entries);
+            var chunk = new TraceChunk { StationKey = buffer.StationKey, At = buffer.LastAt };
+            chunk.Fill(buffer.Written);
             buffer.StoredSinceTrim += chunk.Size;
             buffer.LastStore = CommitAsync(buffer.OperatorId, chunk);
         }
 
-        (buffer.Entries, buffer.Bytes) = ([], 0);
+        buffer.Clear();
         return buffer.LastStore;
     }
 
@@ -129,18 +127,42 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         Interlocked.Add(ref bytesWaiting, -chunk.Size);
     }
 
+    /// <summary>Pooled, because messages that were kept as objects for seconds would be copied by every collection.</summary>
     private sealed class Buffer(string operatorId, long stationKey)
     {
+        private byte[] bytes = [];
+        private int length;
+
         public string OperatorId { get; } = operatorId;
 
         public long StationKey { get; } = stationKey;
 
-        public List<TraceEntry> Entries { get; set; } = [];
+        public ReadOnlySpan<byte> Written => bytes.AsSpan(0, length);
 
-        public int Bytes { get; set; }
+        public DateTimeOffset LastAt { get; private set; }
 
         public long StoredSinceTrim { get; set; }
 
         public Task LastStore { get; set; } = Task.CompletedTask;
+
+        public void Append(TraceEntry entry)
+        {
+            if (length + TraceChunk.HeaderLength + entry.Bytes.Length is var needed && needed > bytes.Length)
+            {
+                var larger = ArrayPool<byte>.Shared.Rent(Math.Max(needed, bytes.Length == 0 ? 1024 : ChunkBytes));
+                Written.CopyTo(larger);
+                ArrayPool<byte>.Shared.Return(bytes);
+                bytes = larger;
+            }
+
+            length += TraceChunk.Write(entry, bytes.AsSpan(length));
+            LastAt = entry.At;
+        }
+
+        public void Clear()
+        {
+            ArrayPool<byte>.Shared.Return(bytes);
+            (bytes, length) = ([], 0);
+        }
     }
 }

@@ -21,24 +21,28 @@ public sealed record ConnectionAttempt(string OperatorId, string Identity, byte[
 public sealed record AdmittedStation(string OperatorId, long Key, string Id, string? LastProtocol, TimeSpan Heartbeat);
 
 /// <summary>Decides who may connect as a station.</summary>
-public sealed class StationAdmission(Database database, FailedLogins failures, ServerOptions options)
+public sealed class StationAdmission(Database database, FailedLogins failures, ServerOptions options) : IDisposable
 {
-    private readonly Func<TrifaseDb, string, Task<Login?>> findLogin = EF.CompileAsyncQuery((TrifaseDb db, string id) => db.Stations
-        .Where(station => station.Id == id && !station.IsRemoved)
-        .Select(station => new Login(station.Key, station.Security, station.PasswordHash, station.Protocol, station.HeartbeatSeconds))
-        .FirstOrDefault());
+    private readonly PreparedRead<Login> logins = new(database, """
+        SELECT "key", security, password_hash, protocol, heartbeat_seconds FROM stations WHERE operator_id = @operator AND id = @id AND NOT is_removed
+        """, row => new(row.GetInt64(0), Enum.Parse<Security>(row.GetString(1)), row[2] as string, row[3] as string, row.IsDBNull(4) ? null : row.GetInt32(4)));
 
     /// <summary>Exactly one of the two is given.</summary>
     public async Task<(AdmittedStation? Station, RefusalReason? Refusal)> AdmitAsync(ConnectionAttempt attempt)
     {
-        await using var db = database.Open(attempt.OperatorId);
-        if (await findLogin(db, attempt.Identity) is not { } login)
-            return (null, await db.Operators.AnyAsync(row => row.Id == attempt.OperatorId) ? RefusalReason.UnknownStation : RefusalReason.UnknownOperator);
+        if (await logins.FindAsync(attempt.OperatorId, attempt.Identity) is not { } login)
+        {
+            await using var db = database.Open(attempt.OperatorId);
+            var isOperatorKnown = await db.Operators.AnyAsync(row => row.Id == attempt.OperatorId);
+            return (null, isOperatorKnown ? RefusalReason.UnknownStation : RefusalReason.UnknownOperator);
+        }
 
         return (login.Security == Security.None ? null : Authenticate(attempt, login)) is { } refusal
             ? (null, refusal)
             : (new(attempt.OperatorId, login.Key, attempt.Identity, login.Protocol, options.HeartbeatOf(login.HeartbeatSeconds)), null);
     }
+
+    public void Dispose() => logins.Dispose();
 
     private RefusalReason? Authenticate(ConnectionAttempt attempt, Login login)
     {

@@ -47,9 +47,9 @@ internal sealed class StationGrain(
         }
 
         return ValueTask.FromResult(true);
-    }, evenIfRemoved: true);
+    }, evenIfRemoved: true).AsTask();
 
-    public Task<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor) => TakeTurnAsync((turn, sessions) =>
+    public ValueTask<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor) => TakeTurnAsync((turn, sessions) =>
     {
         var standing = turn.Station.Standing;
         if (report is not BootReport && standing != Registration.Accepted && !(wasAskedFor && standing == Registration.Pending))
@@ -71,7 +71,7 @@ internal sealed class StationGrain(
         };
     });
 
-    public Task<SessionView> AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment) =>
+    public ValueTask<SessionView> AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment) =>
         TakeTurnAsync((turn, sessions) => SessionAmendments.ApplyAsync(turn, sessions, caller, sessionKey, amendment), evenIfRemoved: true);
 
     public Task ReloadAsync()
@@ -107,7 +107,7 @@ internal sealed class StationGrain(
         }));
     }
 
-    private async Task<T> TakeTurnAsync<T>(Func<Turn, SessionBook, ValueTask<T>> work, bool evenIfRemoved = false)
+    private async ValueTask<T> TakeTurnAsync<T>(Func<Turn, SessionBook, ValueTask<T>> work, bool evenIfRemoved = false)
     {
         Turn? turn = null;
         try

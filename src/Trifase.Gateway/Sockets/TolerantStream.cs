@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
 
 namespace Trifase.Gateway.Sockets;
@@ -6,7 +8,7 @@ namespace Trifase.Gateway.Sockets;
 /// Does two things that .NET's WebSocket gives no way to do. It reports pings, which are a sign of life. And it relabels text frames
 /// as binary, because a single byte that is not UTF-8 (an "ñ" in Latin-1) would otherwise close the socket on every retry.
 /// </summary>
-internal sealed class TolerantStream(Stream inner, Action? onActivity) : Stream
+internal sealed class TolerantStream(IDuplexPipe transport, Action? onActivity) : Stream
 {
     private const int TextOpcode = 1, BinaryOpcode = 2;
 
@@ -37,16 +39,24 @@ internal sealed class TolerantStream(Stream inner, Action? onActivity) : Stream
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        var count = await inner.ReadAsync(buffer, cancellationToken);
+        var arrived = (await transport.Input.ReadAsync(cancellationToken)).Buffer;
+        var taken = arrived.Slice(0, Math.Min(arrived.Length, buffer.Length));
+        var count = (int)taken.Length;
+        taken.CopyTo(buffer.Span);
+        transport.Input.AdvanceTo(taken.End);
+
         Relabel(buffer.Span[..count]);
         onActivity?.Invoke();
         return count;
     }
 
-    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-        inner.WriteAsync(buffer, cancellationToken);
+    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        if (await transport.Output.WriteAsync(buffer, cancellationToken) is { IsCompleted: true } or { IsCanceled: true })
+            throw new IOException("The connection has closed.");
+    }
 
-    public override Task FlushAsync(CancellationToken cancellationToken) => inner.FlushAsync(cancellationToken);
+    public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     public override void Flush() => throw new NotSupportedException();
 
@@ -60,8 +70,9 @@ internal sealed class TolerantStream(Stream inner, Action? onActivity) : Stream
 
     protected override void Dispose(bool disposing)
     {
-        if (disposing)
-            inner.Dispose();
+        // This is how a WebSocket is aborted, so whatever waits on the connection must wake. The pipes stay the web server's.
+        transport.Input.CancelPendingRead();
+        transport.Output.CancelPendingFlush();
         base.Dispose(disposing);
     }
 

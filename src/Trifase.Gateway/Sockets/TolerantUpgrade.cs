@@ -1,10 +1,11 @@
+using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace Trifase.Gateway.Sockets;
 
 /// <summary>Puts a <see cref="TolerantStream"/> under the WebSocket of a request.</summary>
-internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner) : IHttpUpgradeFeature
+internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, IConnectionTransportFeature connection) : IHttpUpgradeFeature
 {
     public bool IsUpgradableRequest => inner.IsUpgradableRequest;
 
@@ -14,9 +15,14 @@ internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner) : IHttpUpgradeF
     public static Task Install(HttpContext context, RequestDelegate next)
     {
         if (context.Features.Get<IHttpUpgradeFeature>() is { } upgrade)
-            context.Features.Set<IHttpUpgradeFeature>(new TolerantUpgrade(upgrade));
+            context.Features.Set<IHttpUpgradeFeature>(new TolerantUpgrade(upgrade, context.Features.GetRequiredFeature<IConnectionTransportFeature>()));
         return next(context);
     }
 
-    public async Task<Stream> UpgradeAsync() => new TolerantStream(await inner.UpgradeAsync(), OnActivity);
+    /// <summary>After the upgrade HTTP has no more to say, so its streams are passed over for the connection's own pipes (above TLS).</summary>
+    public async Task<Stream> UpgradeAsync()
+    {
+        await inner.UpgradeAsync();
+        return new TolerantStream(connection.Transport, OnActivity);
+    }
 }

@@ -1,13 +1,9 @@
-using System.Text.Json.Serialization.Metadata;
-
 namespace Trifase.Ocpp.Payloads;
 
 /// <summary>The request or the response of an action.</summary>
 public interface IOcppPayload<TSelf> where TSelf : IOcppPayload<TSelf>
 {
     static abstract ObjectShape Shape { get; }
-
-    static abstract JsonTypeInfo<TSelf> TypeInfo { get; }
 }
 
 /// <summary>A request, which names its action and the type of its response.</summary>

@@ -15,7 +15,7 @@ public interface IOpenEnumeration<TSelf> where TSelf : struct, IOpenEnumeration<
 }
 
 /// <summary>Reads a known value in any letter case as that value.</summary>
-public sealed class OpenEnumerationConverter<T> : JsonConverter<T> where T : struct, IOpenEnumeration<T>
+internal sealed class OpenEnumerationConverter<T> : JsonConverter<T> where T : struct, IOpenEnumeration<T>
 {
     private readonly (string Text, byte[] Utf8)[] known = [.. T.Known.Select(text => (text, Encoding.UTF8.GetBytes(text)))];
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Ocpp.Payloads;
@@ -8,6 +9,14 @@ public static class Payload
 {
     /// <summary>How deeply a payload may nest. The deepest message of any version needs a quarter of it.</summary>
     public const int MaxDepth = 60;
+
+    // By reflection: the source generator reads required and init-only properties through boxed arguments, which is slower.
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        AllowTrailingCommas = true,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+    };
 
     private static readonly JsonDocumentOptions DocumentOptions = new() { AllowTrailingCommas = true, MaxDepth = MaxDepth };
 
@@ -20,7 +29,7 @@ public static class Payload
             return message;
 
         using var document = Parse(json);
-        return PayloadMender.Mend(document.RootElement, T.Shape).Deserialize(T.TypeInfo)!;
+        return PayloadMender.Mend(document.RootElement, T.Shape).Deserialize<T>(Options)!;
     }
 
     /// <summary>Reads a payload only if it follows the official schema.</summary>
@@ -31,7 +40,7 @@ public static class Payload
         return Read<T>(json);
     }
 
-    public static byte[] Write<T>(T message) where T : IOcppPayload<T> => JsonSerializer.SerializeToUtf8Bytes(message, T.TypeInfo);
+    public static byte[] Write<T>(T message) where T : IOcppPayload<T> => JsonSerializer.SerializeToUtf8Bytes(message, Options);
 
     /// <summary>Every way in which a payload breaks the official schema.</summary>
     /// <exception cref="RpcException">It is not JSON.</exception>
@@ -51,7 +60,7 @@ public static class Payload
     {
         try
         {
-            return JsonSerializer.Deserialize(json, T.TypeInfo);
+            return JsonSerializer.Deserialize<T>(json, Options);
         }
         catch (JsonException)
         {

@@ -14,6 +14,9 @@ namespace Trifase.Core.Storage.Commits;
 public sealed partial class CommitQueue : IDisposable
 {
     private const int MostWritesInBatch = 5000;
+    private const int Crowd = 16;
+
+    private static readonly TimeSpan CrowdWait = TimeSpan.FromMilliseconds(2);
 
     private readonly Database database;
     private readonly Telemetry telemetry;
@@ -73,11 +76,14 @@ public sealed partial class CommitQueue : IDisposable
         var batch = new List<Pending>();
         foreach (var first in queue.GetConsumingEnumerable())
         {
+            // In a crowd, a short wait makes commits several times larger, and a commit's cost hardly depends on its size.
+            if (batch.Count >= Crowd)
+                Thread.Sleep(CrowdWait);
+            batch.Clear();
             batch.Add(first);
             for (var writes = first.Writes.Count; writes < MostWritesInBatch && queue.TryTake(out var next); writes += next.Writes.Count)
                 batch.Add(next);
             Commit(batch);
-            batch.Clear();
         }
     }
 

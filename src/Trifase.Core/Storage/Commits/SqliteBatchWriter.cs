@@ -8,22 +8,26 @@ internal sealed class SqliteBatchWriter : IBatchWriter
 {
     private const int MostStatements = 1000;
 
-    private readonly SqliteConnection connection;
+    private readonly sqlite3 connection;
     private readonly SemaphoreSlim turn;
     private readonly Dictionary<string, sqlite3_stmt> prepared = new(ReferenceEqualityComparer.Instance);
 
     public SqliteBatchWriter(Database database)
     {
         turn = database.SqliteWriter;
-        connection = new(new SqliteConnectionStringBuilder(database.Address.ConnectionString) { Pooling = false }.ToString());
+        Batteries_V2.Init();
+
+        // One thread uses it, so SQLite's own locking around every call is left out.
+        const int Flags = raw.SQLITE_OPEN_READWRITE | raw.SQLITE_OPEN_CREATE | raw.SQLITE_OPEN_NOMUTEX;
+        var opened = raw.sqlite3_open_v2(database.Address.SqliteFile, out connection, Flags, null);
         try
         {
-            connection.Open();
+            Check(opened);
 
             // Rarer checkpoints write a page that many commits touch only once.
-            Check(raw.sqlite3_exec(connection.Handle, """
+            Check(raw.sqlite3_exec(connection, """
                 PRAGMA busy_timeout = 2000; PRAGMA synchronous = FULL; PRAGMA cache_size = -32000;
-                PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864
+                PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728
                 """));
         }
         catch
@@ -45,8 +49,8 @@ internal sealed class SqliteBatchWriter : IBatchWriter
         }
         finally
         {
-            if (raw.sqlite3_get_autocommit(connection.Handle) == 0)
-                raw.sqlite3_exec(connection.Handle, "ROLLBACK");
+            if (raw.sqlite3_get_autocommit(connection) == 0)
+                raw.sqlite3_exec(connection, "ROLLBACK");
             turn.Release();
         }
     }
@@ -86,7 +90,7 @@ internal sealed class SqliteBatchWriter : IBatchWriter
         if (prepared.Count >= MostStatements)
             ForgetStatements();
 
-        Check(raw.sqlite3_prepare_v2(connection.Handle, sql, out statement));
+        Check(raw.sqlite3_prepare_v2(connection, sql, out statement));
         return prepared[sql] = statement;
     }
 
@@ -100,6 +104,6 @@ internal sealed class SqliteBatchWriter : IBatchWriter
     private void Check(int result)
     {
         if (result is not (raw.SQLITE_OK or raw.SQLITE_DONE))
-            SqliteException.ThrowExceptionForRC(result, connection.Handle);
+            SqliteException.ThrowExceptionForRC(result, connection);
     }
 }

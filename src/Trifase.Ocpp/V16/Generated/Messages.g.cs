@@ -2,7 +2,6 @@
 #nullable enable
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 using Trifase.Ocpp.Payloads;
 
 namespace Trifase.Ocpp.V16;
@@ -12,14 +11,12 @@ public sealed record AuthorizeRequest : IOcppRequest<AuthorizeRequest, Authorize
     [JsonPropertyName("idTag")] public required string IdTag { get; init; }
     static string IOcppRequest<AuthorizeRequest, AuthorizeResponse>.Action => "Authorize";
     static ObjectShape IOcppPayload<AuthorizeRequest>.Shape => Catalog.AuthorizeRequest;
-    static JsonTypeInfo<AuthorizeRequest> IOcppPayload<AuthorizeRequest>.TypeInfo => V16Json.Default.AuthorizeRequest;
 }
 
 public sealed record AuthorizeResponse : IOcppPayload<AuthorizeResponse>
 {
     [JsonPropertyName("idTagInfo")] public required IdTagInfo IdTagInfo { get; init; }
     static ObjectShape IOcppPayload<AuthorizeResponse>.Shape => Catalog.AuthorizeResponse;
-    static JsonTypeInfo<AuthorizeResponse> IOcppPayload<AuthorizeResponse>.TypeInfo => V16Json.Default.AuthorizeResponse;
 }
 
 public sealed record BootNotificationRequest : IOcppRequest<BootNotificationRequest, BootNotificationResponse>
@@ -35,7 +32,6 @@ public sealed record BootNotificationRequest : IOcppRequest<BootNotificationRequ
     [JsonPropertyName("meterSerialNumber")] public string? MeterSerialNumber { get; init; }
     static string IOcppRequest<BootNotificationRequest, BootNotificationResponse>.Action => "BootNotification";
     static ObjectShape IOcppPayload<BootNotificationRequest>.Shape => Catalog.BootNotificationRequest;
-    static JsonTypeInfo<BootNotificationRequest> IOcppPayload<BootNotificationRequest>.TypeInfo => V16Json.Default.BootNotificationRequest;
 }
 
 public sealed record BootNotificationResponse : IOcppPayload<BootNotificationResponse>
@@ -44,7 +40,6 @@ public sealed record BootNotificationResponse : IOcppPayload<BootNotificationRes
     [JsonPropertyName("currentTime")] public required OcppTime CurrentTime { get; init; }
     [JsonPropertyName("interval")] public required int Interval { get; init; }
     static ObjectShape IOcppPayload<BootNotificationResponse>.Shape => Catalog.BootNotificationResponse;
-    static JsonTypeInfo<BootNotificationResponse> IOcppPayload<BootNotificationResponse>.TypeInfo => V16Json.Default.BootNotificationResponse;
 }
 
 public sealed record CancelReservationRequest : IOcppRequest<CancelReservationRequest, CancelReservationResponse>
@@ -52,14 +47,12 @@ public sealed record CancelReservationRequest : IOcppRequest<CancelReservationRe
     [JsonPropertyName("reservationId")] public required int ReservationId { get; init; }
     static string IOcppRequest<CancelReservationRequest, CancelReservationResponse>.Action => "CancelReservation";
     static ObjectShape IOcppPayload<CancelReservationRequest>.Shape => Catalog.CancelReservationRequest;
-    static JsonTypeInfo<CancelReservationRequest> IOcppPayload<CancelReservationRequest>.TypeInfo => V16Json.Default.CancelReservationRequest;
 }
 
 public sealed record CancelReservationResponse : IOcppPayload<CancelReservationResponse>
 {
     [JsonPropertyName("status")] public required CancelReservationStatus Status { get; init; }
     static ObjectShape IOcppPayload<CancelReservationResponse>.Shape => Catalog.CancelReservationResponse;
-    static JsonTypeInfo<CancelReservationResponse> IOcppPayload<CancelReservationResponse>.TypeInfo => V16Json.Default.CancelReservationResponse;
 }
 
 public sealed record CertificateSignedRequest : IOcppRequest<CertificateSignedRequest, CertificateSignedResponse>
@@ -67,14 +60,12 @@ public sealed record CertificateSignedRequest : IOcppRequest<CertificateSignedRe
     [JsonPropertyName("certificateChain")] public required string CertificateChain { get; init; }
     static string IOcppRequest<CertificateSignedRequest, CertificateSignedResponse>.Action => "CertificateSigned";
     static ObjectShape IOcppPayload<CertificateSignedRequest>.Shape => Catalog.CertificateSignedRequest;
-    static JsonTypeInfo<CertificateSignedRequest> IOcppPayload<CertificateSignedRequest>.TypeInfo => V16Json.Default.CertificateSignedRequest;
 }
 
 public sealed record CertificateSignedResponse : IOcppPayload<CertificateSignedResponse>
 {
     [JsonPropertyName("status")] public required CertificateSignedStatus Status { get; init; }
     static ObjectShape IOcppPayload<CertificateSignedResponse>.Shape => Catalog.CertificateSignedResponse;
-    static JsonTypeInfo<CertificateSignedResponse> IOcppPayload<CertificateSignedResponse>.TypeInfo => V16Json.Default.CertificateSignedResponse;
 }
 
 public sealed record ChangeAvailabilityRequest : IOcppRequest<ChangeAvailabilityRequest, ChangeAvailabilityResponse>
@@ -83,14 +74,12 @@ public sealed record ChangeAvailabilityRequest : IOcppRequest<ChangeAvailability
     [JsonPropertyName("type")] public required AvailabilityType Type { get; init; }
     static string IOcppRequest<ChangeAvailabilityRequest, ChangeAvailabilityResponse>.Action => "ChangeAvailability";
     static ObjectShape IOcppPayload<ChangeAvailabilityRequest>.Shape => Catalog.ChangeAvailabilityRequest;
-    static JsonTypeInfo<ChangeAvailabilityRequest> IOcppPayload<ChangeAvailabilityRequest>.TypeInfo => V16Json.Default.ChangeAvailabilityRequest;
 }
 
 public sealed record ChangeAvailabilityResponse : IOcppPayload<ChangeAvailabilityResponse>
 {
     [JsonPropertyName("status")] public required ChangeAvailabilityStatus Status { get; init; }
     static ObjectShape IOcppPayload<ChangeAvailabilityResponse>.Shape => Catalog.ChangeAvailabilityResponse;
-    static JsonTypeInfo<ChangeAvailabilityResponse> IOcppPayload<ChangeAvailabilityResponse>.TypeInfo => V16Json.Default.ChangeAvailabilityResponse;
 }
 
 public sealed record ChangeConfigurationRequest : IOcppRequest<ChangeConfigurationRequest, ChangeConfigurationResponse>
@@ -99,28 +88,24 @@ public sealed record ChangeConfigurationRequest : IOcppRequest<ChangeConfigurati
     [JsonPropertyName("value")] public required string Value { get; init; }
     static string IOcppRequest<ChangeConfigurationRequest, ChangeConfigurationResponse>.Action => "ChangeConfiguration";
     static ObjectShape IOcppPayload<ChangeConfigurationRequest>.Shape => Catalog.ChangeConfigurationRequest;
-    static JsonTypeInfo<ChangeConfigurationRequest> IOcppPayload<ChangeConfigurationRequest>.TypeInfo => V16Json.Default.ChangeConfigurationRequest;
 }
 
 public sealed record ChangeConfigurationResponse : IOcppPayload<ChangeConfigurationResponse>
 {
     [JsonPropertyName("status")] public required ChangeConfigurationStatus Status { get; init; }
     static ObjectShape IOcppPayload<ChangeConfigurationResponse>.Shape => Catalog.ChangeConfigurationResponse;
-    static JsonTypeInfo<ChangeConfigurationResponse> IOcppPayload<ChangeConfigurationResponse>.TypeInfo => V16Json.Default.ChangeConfigurationResponse;
 }
 
 public sealed record ClearCacheRequest : IOcppRequest<ClearCacheRequest, ClearCacheResponse>
 {
     static string IOcppRequest<ClearCacheRequest, ClearCacheResponse>.Action => "ClearCache";
     static ObjectShape IOcppPayload<ClearCacheRequest>.Shape => Catalog.ClearCacheRequest;
-    static JsonTypeInfo<ClearCacheRequest> IOcppPayload<ClearCacheRequest>.TypeInfo => V16Json.Default.ClearCacheRequest;
 }
 
 public sealed record ClearCacheResponse : IOcppPayload<ClearCacheResponse>
 {
     [JsonPropertyName("status")] public required ClearCacheStatus Status { get; init; }
     static ObjectShape IOcppPayload<ClearCacheResponse>.Shape => Catalog.ClearCacheResponse;
-    static JsonTypeInfo<ClearCacheResponse> IOcppPayload<ClearCacheResponse>.TypeInfo => V16Json.Default.ClearCacheResponse;
 }
 
 public sealed record ClearChargingProfileRequest : IOcppRequest<ClearChargingProfileRequest, ClearChargingProfileResponse>
@@ -131,14 +116,12 @@ public sealed record ClearChargingProfileRequest : IOcppRequest<ClearChargingPro
     [JsonPropertyName("stackLevel")] public int? StackLevel { get; init; }
     static string IOcppRequest<ClearChargingProfileRequest, ClearChargingProfileResponse>.Action => "ClearChargingProfile";
     static ObjectShape IOcppPayload<ClearChargingProfileRequest>.Shape => Catalog.ClearChargingProfileRequest;
-    static JsonTypeInfo<ClearChargingProfileRequest> IOcppPayload<ClearChargingProfileRequest>.TypeInfo => V16Json.Default.ClearChargingProfileRequest;
 }
 
 public sealed record ClearChargingProfileResponse : IOcppPayload<ClearChargingProfileResponse>
 {
     [JsonPropertyName("status")] public required ClearChargingProfileStatus Status { get; init; }
     static ObjectShape IOcppPayload<ClearChargingProfileResponse>.Shape => Catalog.ClearChargingProfileResponse;
-    static JsonTypeInfo<ClearChargingProfileResponse> IOcppPayload<ClearChargingProfileResponse>.TypeInfo => V16Json.Default.ClearChargingProfileResponse;
 }
 
 public sealed record DataTransferRequest : IOcppRequest<DataTransferRequest, DataTransferResponse>
@@ -148,7 +131,6 @@ public sealed record DataTransferRequest : IOcppRequest<DataTransferRequest, Dat
     [JsonPropertyName("data")] public string? Data { get; init; }
     static string IOcppRequest<DataTransferRequest, DataTransferResponse>.Action => "DataTransfer";
     static ObjectShape IOcppPayload<DataTransferRequest>.Shape => Catalog.DataTransferRequest;
-    static JsonTypeInfo<DataTransferRequest> IOcppPayload<DataTransferRequest>.TypeInfo => V16Json.Default.DataTransferRequest;
 }
 
 public sealed record DataTransferResponse : IOcppPayload<DataTransferResponse>
@@ -156,7 +138,6 @@ public sealed record DataTransferResponse : IOcppPayload<DataTransferResponse>
     [JsonPropertyName("status")] public required DataTransferStatus Status { get; init; }
     [JsonPropertyName("data")] public string? Data { get; init; }
     static ObjectShape IOcppPayload<DataTransferResponse>.Shape => Catalog.DataTransferResponse;
-    static JsonTypeInfo<DataTransferResponse> IOcppPayload<DataTransferResponse>.TypeInfo => V16Json.Default.DataTransferResponse;
 }
 
 public sealed record DeleteCertificateRequest : IOcppRequest<DeleteCertificateRequest, DeleteCertificateResponse>
@@ -164,14 +145,12 @@ public sealed record DeleteCertificateRequest : IOcppRequest<DeleteCertificateRe
     [JsonPropertyName("certificateHashData")] public required CertificateHashData CertificateHashData { get; init; }
     static string IOcppRequest<DeleteCertificateRequest, DeleteCertificateResponse>.Action => "DeleteCertificate";
     static ObjectShape IOcppPayload<DeleteCertificateRequest>.Shape => Catalog.DeleteCertificateRequest;
-    static JsonTypeInfo<DeleteCertificateRequest> IOcppPayload<DeleteCertificateRequest>.TypeInfo => V16Json.Default.DeleteCertificateRequest;
 }
 
 public sealed record DeleteCertificateResponse : IOcppPayload<DeleteCertificateResponse>
 {
     [JsonPropertyName("status")] public required DeleteCertificateStatus Status { get; init; }
     static ObjectShape IOcppPayload<DeleteCertificateResponse>.Shape => Catalog.DeleteCertificateResponse;
-    static JsonTypeInfo<DeleteCertificateResponse> IOcppPayload<DeleteCertificateResponse>.TypeInfo => V16Json.Default.DeleteCertificateResponse;
 }
 
 public sealed record DiagnosticsStatusNotificationRequest : IOcppRequest<DiagnosticsStatusNotificationRequest, DiagnosticsStatusNotificationResponse>
@@ -179,13 +158,11 @@ public sealed record DiagnosticsStatusNotificationRequest : IOcppRequest<Diagnos
     [JsonPropertyName("status")] public required DiagnosticsStatus Status { get; init; }
     static string IOcppRequest<DiagnosticsStatusNotificationRequest, DiagnosticsStatusNotificationResponse>.Action => "DiagnosticsStatusNotification";
     static ObjectShape IOcppPayload<DiagnosticsStatusNotificationRequest>.Shape => Catalog.DiagnosticsStatusNotificationRequest;
-    static JsonTypeInfo<DiagnosticsStatusNotificationRequest> IOcppPayload<DiagnosticsStatusNotificationRequest>.TypeInfo => V16Json.Default.DiagnosticsStatusNotificationRequest;
 }
 
 public sealed record DiagnosticsStatusNotificationResponse : IOcppPayload<DiagnosticsStatusNotificationResponse>
 {
     static ObjectShape IOcppPayload<DiagnosticsStatusNotificationResponse>.Shape => Catalog.DiagnosticsStatusNotificationResponse;
-    static JsonTypeInfo<DiagnosticsStatusNotificationResponse> IOcppPayload<DiagnosticsStatusNotificationResponse>.TypeInfo => V16Json.Default.DiagnosticsStatusNotificationResponse;
 }
 
 public sealed record ExtendedTriggerMessageRequest : IOcppRequest<ExtendedTriggerMessageRequest, ExtendedTriggerMessageResponse>
@@ -194,14 +171,12 @@ public sealed record ExtendedTriggerMessageRequest : IOcppRequest<ExtendedTrigge
     [JsonPropertyName("connectorId")] public int? ConnectorId { get; init; }
     static string IOcppRequest<ExtendedTriggerMessageRequest, ExtendedTriggerMessageResponse>.Action => "ExtendedTriggerMessage";
     static ObjectShape IOcppPayload<ExtendedTriggerMessageRequest>.Shape => Catalog.ExtendedTriggerMessageRequest;
-    static JsonTypeInfo<ExtendedTriggerMessageRequest> IOcppPayload<ExtendedTriggerMessageRequest>.TypeInfo => V16Json.Default.ExtendedTriggerMessageRequest;
 }
 
 public sealed record ExtendedTriggerMessageResponse : IOcppPayload<ExtendedTriggerMessageResponse>
 {
     [JsonPropertyName("status")] public required TriggerMessageStatus Status { get; init; }
     static ObjectShape IOcppPayload<ExtendedTriggerMessageResponse>.Shape => Catalog.ExtendedTriggerMessageResponse;
-    static JsonTypeInfo<ExtendedTriggerMessageResponse> IOcppPayload<ExtendedTriggerMessageResponse>.TypeInfo => V16Json.Default.ExtendedTriggerMessageResponse;
 }
 
 public sealed record FirmwareStatusNotificationRequest : IOcppRequest<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>
@@ -209,13 +184,11 @@ public sealed record FirmwareStatusNotificationRequest : IOcppRequest<FirmwareSt
     [JsonPropertyName("status")] public required FirmwareStatus Status { get; init; }
     static string IOcppRequest<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>.Action => "FirmwareStatusNotification";
     static ObjectShape IOcppPayload<FirmwareStatusNotificationRequest>.Shape => Catalog.FirmwareStatusNotificationRequest;
-    static JsonTypeInfo<FirmwareStatusNotificationRequest> IOcppPayload<FirmwareStatusNotificationRequest>.TypeInfo => V16Json.Default.FirmwareStatusNotificationRequest;
 }
 
 public sealed record FirmwareStatusNotificationResponse : IOcppPayload<FirmwareStatusNotificationResponse>
 {
     static ObjectShape IOcppPayload<FirmwareStatusNotificationResponse>.Shape => Catalog.FirmwareStatusNotificationResponse;
-    static JsonTypeInfo<FirmwareStatusNotificationResponse> IOcppPayload<FirmwareStatusNotificationResponse>.TypeInfo => V16Json.Default.FirmwareStatusNotificationResponse;
 }
 
 public sealed record GetCompositeScheduleRequest : IOcppRequest<GetCompositeScheduleRequest, GetCompositeScheduleResponse>
@@ -225,7 +198,6 @@ public sealed record GetCompositeScheduleRequest : IOcppRequest<GetCompositeSche
     [JsonPropertyName("chargingRateUnit")] public ChargingRateUnit? ChargingRateUnit { get; init; }
     static string IOcppRequest<GetCompositeScheduleRequest, GetCompositeScheduleResponse>.Action => "GetCompositeSchedule";
     static ObjectShape IOcppPayload<GetCompositeScheduleRequest>.Shape => Catalog.GetCompositeScheduleRequest;
-    static JsonTypeInfo<GetCompositeScheduleRequest> IOcppPayload<GetCompositeScheduleRequest>.TypeInfo => V16Json.Default.GetCompositeScheduleRequest;
 }
 
 public sealed record GetCompositeScheduleResponse : IOcppPayload<GetCompositeScheduleResponse>
@@ -235,7 +207,6 @@ public sealed record GetCompositeScheduleResponse : IOcppPayload<GetCompositeSch
     [JsonPropertyName("scheduleStart")] public OcppTime? ScheduleStart { get; init; }
     [JsonPropertyName("chargingSchedule")] public ChargingSchedule? ChargingSchedule { get; init; }
     static ObjectShape IOcppPayload<GetCompositeScheduleResponse>.Shape => Catalog.GetCompositeScheduleResponse;
-    static JsonTypeInfo<GetCompositeScheduleResponse> IOcppPayload<GetCompositeScheduleResponse>.TypeInfo => V16Json.Default.GetCompositeScheduleResponse;
 }
 
 public sealed record GetConfigurationRequest : IOcppRequest<GetConfigurationRequest, GetConfigurationResponse>
@@ -243,7 +214,6 @@ public sealed record GetConfigurationRequest : IOcppRequest<GetConfigurationRequ
     [JsonPropertyName("key")] public IReadOnlyList<string>? Key { get; init; }
     static string IOcppRequest<GetConfigurationRequest, GetConfigurationResponse>.Action => "GetConfiguration";
     static ObjectShape IOcppPayload<GetConfigurationRequest>.Shape => Catalog.GetConfigurationRequest;
-    static JsonTypeInfo<GetConfigurationRequest> IOcppPayload<GetConfigurationRequest>.TypeInfo => V16Json.Default.GetConfigurationRequest;
 }
 
 public sealed record GetConfigurationResponse : IOcppPayload<GetConfigurationResponse>
@@ -251,7 +221,6 @@ public sealed record GetConfigurationResponse : IOcppPayload<GetConfigurationRes
     [JsonPropertyName("configurationKey")] public IReadOnlyList<KeyValue>? ConfigurationKey { get; init; }
     [JsonPropertyName("unknownKey")] public IReadOnlyList<string>? UnknownKey { get; init; }
     static ObjectShape IOcppPayload<GetConfigurationResponse>.Shape => Catalog.GetConfigurationResponse;
-    static JsonTypeInfo<GetConfigurationResponse> IOcppPayload<GetConfigurationResponse>.TypeInfo => V16Json.Default.GetConfigurationResponse;
 }
 
 public sealed record GetDiagnosticsRequest : IOcppRequest<GetDiagnosticsRequest, GetDiagnosticsResponse>
@@ -263,14 +232,12 @@ public sealed record GetDiagnosticsRequest : IOcppRequest<GetDiagnosticsRequest,
     [JsonPropertyName("stopTime")] public OcppTime? StopTime { get; init; }
     static string IOcppRequest<GetDiagnosticsRequest, GetDiagnosticsResponse>.Action => "GetDiagnostics";
     static ObjectShape IOcppPayload<GetDiagnosticsRequest>.Shape => Catalog.GetDiagnosticsRequest;
-    static JsonTypeInfo<GetDiagnosticsRequest> IOcppPayload<GetDiagnosticsRequest>.TypeInfo => V16Json.Default.GetDiagnosticsRequest;
 }
 
 public sealed record GetDiagnosticsResponse : IOcppPayload<GetDiagnosticsResponse>
 {
     [JsonPropertyName("fileName")] public string? FileName { get; init; }
     static ObjectShape IOcppPayload<GetDiagnosticsResponse>.Shape => Catalog.GetDiagnosticsResponse;
-    static JsonTypeInfo<GetDiagnosticsResponse> IOcppPayload<GetDiagnosticsResponse>.TypeInfo => V16Json.Default.GetDiagnosticsResponse;
 }
 
 public sealed record GetInstalledCertificateIdsRequest : IOcppRequest<GetInstalledCertificateIdsRequest, GetInstalledCertificateIdsResponse>
@@ -278,7 +245,6 @@ public sealed record GetInstalledCertificateIdsRequest : IOcppRequest<GetInstall
     [JsonPropertyName("certificateType")] public required CertificateUse CertificateType { get; init; }
     static string IOcppRequest<GetInstalledCertificateIdsRequest, GetInstalledCertificateIdsResponse>.Action => "GetInstalledCertificateIds";
     static ObjectShape IOcppPayload<GetInstalledCertificateIdsRequest>.Shape => Catalog.GetInstalledCertificateIdsRequest;
-    static JsonTypeInfo<GetInstalledCertificateIdsRequest> IOcppPayload<GetInstalledCertificateIdsRequest>.TypeInfo => V16Json.Default.GetInstalledCertificateIdsRequest;
 }
 
 public sealed record GetInstalledCertificateIdsResponse : IOcppPayload<GetInstalledCertificateIdsResponse>
@@ -286,21 +252,18 @@ public sealed record GetInstalledCertificateIdsResponse : IOcppPayload<GetInstal
     [JsonPropertyName("certificateHashData")] public IReadOnlyList<CertificateHashData>? CertificateHashData { get; init; }
     [JsonPropertyName("status")] public required GetInstalledCertificateStatus Status { get; init; }
     static ObjectShape IOcppPayload<GetInstalledCertificateIdsResponse>.Shape => Catalog.GetInstalledCertificateIdsResponse;
-    static JsonTypeInfo<GetInstalledCertificateIdsResponse> IOcppPayload<GetInstalledCertificateIdsResponse>.TypeInfo => V16Json.Default.GetInstalledCertificateIdsResponse;
 }
 
 public sealed record GetLocalListVersionRequest : IOcppRequest<GetLocalListVersionRequest, GetLocalListVersionResponse>
 {
     static string IOcppRequest<GetLocalListVersionRequest, GetLocalListVersionResponse>.Action => "GetLocalListVersion";
     static ObjectShape IOcppPayload<GetLocalListVersionRequest>.Shape => Catalog.GetLocalListVersionRequest;
-    static JsonTypeInfo<GetLocalListVersionRequest> IOcppPayload<GetLocalListVersionRequest>.TypeInfo => V16Json.Default.GetLocalListVersionRequest;
 }
 
 public sealed record GetLocalListVersionResponse : IOcppPayload<GetLocalListVersionResponse>
 {
     [JsonPropertyName("listVersion")] public required int ListVersion { get; init; }
     static ObjectShape IOcppPayload<GetLocalListVersionResponse>.Shape => Catalog.GetLocalListVersionResponse;
-    static JsonTypeInfo<GetLocalListVersionResponse> IOcppPayload<GetLocalListVersionResponse>.TypeInfo => V16Json.Default.GetLocalListVersionResponse;
 }
 
 public sealed record GetLogRequest : IOcppRequest<GetLogRequest, GetLogResponse>
@@ -312,7 +275,6 @@ public sealed record GetLogRequest : IOcppRequest<GetLogRequest, GetLogResponse>
     [JsonPropertyName("retryInterval")] public int? RetryInterval { get; init; }
     static string IOcppRequest<GetLogRequest, GetLogResponse>.Action => "GetLog";
     static ObjectShape IOcppPayload<GetLogRequest>.Shape => Catalog.GetLogRequest;
-    static JsonTypeInfo<GetLogRequest> IOcppPayload<GetLogRequest>.TypeInfo => V16Json.Default.GetLogRequest;
 }
 
 public sealed record GetLogResponse : IOcppPayload<GetLogResponse>
@@ -320,21 +282,18 @@ public sealed record GetLogResponse : IOcppPayload<GetLogResponse>
     [JsonPropertyName("status")] public required LogStatus Status { get; init; }
     [JsonPropertyName("filename")] public string? Filename { get; init; }
     static ObjectShape IOcppPayload<GetLogResponse>.Shape => Catalog.GetLogResponse;
-    static JsonTypeInfo<GetLogResponse> IOcppPayload<GetLogResponse>.TypeInfo => V16Json.Default.GetLogResponse;
 }
 
 public sealed record HeartbeatRequest : IOcppRequest<HeartbeatRequest, HeartbeatResponse>
 {
     static string IOcppRequest<HeartbeatRequest, HeartbeatResponse>.Action => "Heartbeat";
     static ObjectShape IOcppPayload<HeartbeatRequest>.Shape => Catalog.HeartbeatRequest;
-    static JsonTypeInfo<HeartbeatRequest> IOcppPayload<HeartbeatRequest>.TypeInfo => V16Json.Default.HeartbeatRequest;
 }
 
 public sealed record HeartbeatResponse : IOcppPayload<HeartbeatResponse>
 {
     [JsonPropertyName("currentTime")] public required OcppTime CurrentTime { get; init; }
     static ObjectShape IOcppPayload<HeartbeatResponse>.Shape => Catalog.HeartbeatResponse;
-    static JsonTypeInfo<HeartbeatResponse> IOcppPayload<HeartbeatResponse>.TypeInfo => V16Json.Default.HeartbeatResponse;
 }
 
 public sealed record InstallCertificateRequest : IOcppRequest<InstallCertificateRequest, InstallCertificateResponse>
@@ -343,14 +302,12 @@ public sealed record InstallCertificateRequest : IOcppRequest<InstallCertificate
     [JsonPropertyName("certificate")] public required string Certificate { get; init; }
     static string IOcppRequest<InstallCertificateRequest, InstallCertificateResponse>.Action => "InstallCertificate";
     static ObjectShape IOcppPayload<InstallCertificateRequest>.Shape => Catalog.InstallCertificateRequest;
-    static JsonTypeInfo<InstallCertificateRequest> IOcppPayload<InstallCertificateRequest>.TypeInfo => V16Json.Default.InstallCertificateRequest;
 }
 
 public sealed record InstallCertificateResponse : IOcppPayload<InstallCertificateResponse>
 {
     [JsonPropertyName("status")] public required InstallCertificateStatus Status { get; init; }
     static ObjectShape IOcppPayload<InstallCertificateResponse>.Shape => Catalog.InstallCertificateResponse;
-    static JsonTypeInfo<InstallCertificateResponse> IOcppPayload<InstallCertificateResponse>.TypeInfo => V16Json.Default.InstallCertificateResponse;
 }
 
 public sealed record LogStatusNotificationRequest : IOcppRequest<LogStatusNotificationRequest, LogStatusNotificationResponse>
@@ -359,13 +316,11 @@ public sealed record LogStatusNotificationRequest : IOcppRequest<LogStatusNotifi
     [JsonPropertyName("requestId")] public int? RequestId { get; init; }
     static string IOcppRequest<LogStatusNotificationRequest, LogStatusNotificationResponse>.Action => "LogStatusNotification";
     static ObjectShape IOcppPayload<LogStatusNotificationRequest>.Shape => Catalog.LogStatusNotificationRequest;
-    static JsonTypeInfo<LogStatusNotificationRequest> IOcppPayload<LogStatusNotificationRequest>.TypeInfo => V16Json.Default.LogStatusNotificationRequest;
 }
 
 public sealed record LogStatusNotificationResponse : IOcppPayload<LogStatusNotificationResponse>
 {
     static ObjectShape IOcppPayload<LogStatusNotificationResponse>.Shape => Catalog.LogStatusNotificationResponse;
-    static JsonTypeInfo<LogStatusNotificationResponse> IOcppPayload<LogStatusNotificationResponse>.TypeInfo => V16Json.Default.LogStatusNotificationResponse;
 }
 
 public sealed record MeterValuesRequest : IOcppRequest<MeterValuesRequest, MeterValuesResponse>
@@ -375,13 +330,11 @@ public sealed record MeterValuesRequest : IOcppRequest<MeterValuesRequest, Meter
     [JsonPropertyName("meterValue")] public required IReadOnlyList<MeterValue> MeterValue { get; init; }
     static string IOcppRequest<MeterValuesRequest, MeterValuesResponse>.Action => "MeterValues";
     static ObjectShape IOcppPayload<MeterValuesRequest>.Shape => Catalog.MeterValuesRequest;
-    static JsonTypeInfo<MeterValuesRequest> IOcppPayload<MeterValuesRequest>.TypeInfo => V16Json.Default.MeterValuesRequest;
 }
 
 public sealed record MeterValuesResponse : IOcppPayload<MeterValuesResponse>
 {
     static ObjectShape IOcppPayload<MeterValuesResponse>.Shape => Catalog.MeterValuesResponse;
-    static JsonTypeInfo<MeterValuesResponse> IOcppPayload<MeterValuesResponse>.TypeInfo => V16Json.Default.MeterValuesResponse;
 }
 
 public sealed record RemoteStartTransactionRequest : IOcppRequest<RemoteStartTransactionRequest, RemoteStartTransactionResponse>
@@ -391,14 +344,12 @@ public sealed record RemoteStartTransactionRequest : IOcppRequest<RemoteStartTra
     [JsonPropertyName("chargingProfile")] public ChargingProfile? ChargingProfile { get; init; }
     static string IOcppRequest<RemoteStartTransactionRequest, RemoteStartTransactionResponse>.Action => "RemoteStartTransaction";
     static ObjectShape IOcppPayload<RemoteStartTransactionRequest>.Shape => Catalog.RemoteStartTransactionRequest;
-    static JsonTypeInfo<RemoteStartTransactionRequest> IOcppPayload<RemoteStartTransactionRequest>.TypeInfo => V16Json.Default.RemoteStartTransactionRequest;
 }
 
 public sealed record RemoteStartTransactionResponse : IOcppPayload<RemoteStartTransactionResponse>
 {
     [JsonPropertyName("status")] public required RemoteStartStopStatus Status { get; init; }
     static ObjectShape IOcppPayload<RemoteStartTransactionResponse>.Shape => Catalog.RemoteStartTransactionResponse;
-    static JsonTypeInfo<RemoteStartTransactionResponse> IOcppPayload<RemoteStartTransactionResponse>.TypeInfo => V16Json.Default.RemoteStartTransactionResponse;
 }
 
 public sealed record RemoteStopTransactionRequest : IOcppRequest<RemoteStopTransactionRequest, RemoteStopTransactionResponse>
@@ -406,14 +357,12 @@ public sealed record RemoteStopTransactionRequest : IOcppRequest<RemoteStopTrans
     [JsonPropertyName("transactionId")] public required long TransactionId { get; init; }
     static string IOcppRequest<RemoteStopTransactionRequest, RemoteStopTransactionResponse>.Action => "RemoteStopTransaction";
     static ObjectShape IOcppPayload<RemoteStopTransactionRequest>.Shape => Catalog.RemoteStopTransactionRequest;
-    static JsonTypeInfo<RemoteStopTransactionRequest> IOcppPayload<RemoteStopTransactionRequest>.TypeInfo => V16Json.Default.RemoteStopTransactionRequest;
 }
 
 public sealed record RemoteStopTransactionResponse : IOcppPayload<RemoteStopTransactionResponse>
 {
     [JsonPropertyName("status")] public required RemoteStartStopStatus Status { get; init; }
     static ObjectShape IOcppPayload<RemoteStopTransactionResponse>.Shape => Catalog.RemoteStopTransactionResponse;
-    static JsonTypeInfo<RemoteStopTransactionResponse> IOcppPayload<RemoteStopTransactionResponse>.TypeInfo => V16Json.Default.RemoteStopTransactionResponse;
 }
 
 public sealed record ReserveNowRequest : IOcppRequest<ReserveNowRequest, ReserveNowResponse>
@@ -425,14 +374,12 @@ public sealed record ReserveNowRequest : IOcppRequest<ReserveNowRequest, Reserve
     [JsonPropertyName("reservationId")] public required int ReservationId { get; init; }
     static string IOcppRequest<ReserveNowRequest, ReserveNowResponse>.Action => "ReserveNow";
     static ObjectShape IOcppPayload<ReserveNowRequest>.Shape => Catalog.ReserveNowRequest;
-    static JsonTypeInfo<ReserveNowRequest> IOcppPayload<ReserveNowRequest>.TypeInfo => V16Json.Default.ReserveNowRequest;
 }
 
 public sealed record ReserveNowResponse : IOcppPayload<ReserveNowResponse>
 {
     [JsonPropertyName("status")] public required ReserveNowStatus Status { get; init; }
     static ObjectShape IOcppPayload<ReserveNowResponse>.Shape => Catalog.ReserveNowResponse;
-    static JsonTypeInfo<ReserveNowResponse> IOcppPayload<ReserveNowResponse>.TypeInfo => V16Json.Default.ReserveNowResponse;
 }
 
 public sealed record ResetRequest : IOcppRequest<ResetRequest, ResetResponse>
@@ -440,14 +387,12 @@ public sealed record ResetRequest : IOcppRequest<ResetRequest, ResetResponse>
     [JsonPropertyName("type")] public required ResetType Type { get; init; }
     static string IOcppRequest<ResetRequest, ResetResponse>.Action => "Reset";
     static ObjectShape IOcppPayload<ResetRequest>.Shape => Catalog.ResetRequest;
-    static JsonTypeInfo<ResetRequest> IOcppPayload<ResetRequest>.TypeInfo => V16Json.Default.ResetRequest;
 }
 
 public sealed record ResetResponse : IOcppPayload<ResetResponse>
 {
     [JsonPropertyName("status")] public required ResetStatus Status { get; init; }
     static ObjectShape IOcppPayload<ResetResponse>.Shape => Catalog.ResetResponse;
-    static JsonTypeInfo<ResetResponse> IOcppPayload<ResetResponse>.TypeInfo => V16Json.Default.ResetResponse;
 }
 
 public sealed record SecurityEventNotificationRequest : IOcppRequest<SecurityEventNotificationRequest, SecurityEventNotificationResponse>
@@ -457,13 +402,11 @@ public sealed record SecurityEventNotificationRequest : IOcppRequest<SecurityEve
     [JsonPropertyName("techInfo")] public string? TechInfo { get; init; }
     static string IOcppRequest<SecurityEventNotificationRequest, SecurityEventNotificationResponse>.Action => "SecurityEventNotification";
     static ObjectShape IOcppPayload<SecurityEventNotificationRequest>.Shape => Catalog.SecurityEventNotificationRequest;
-    static JsonTypeInfo<SecurityEventNotificationRequest> IOcppPayload<SecurityEventNotificationRequest>.TypeInfo => V16Json.Default.SecurityEventNotificationRequest;
 }
 
 public sealed record SecurityEventNotificationResponse : IOcppPayload<SecurityEventNotificationResponse>
 {
     static ObjectShape IOcppPayload<SecurityEventNotificationResponse>.Shape => Catalog.SecurityEventNotificationResponse;
-    static JsonTypeInfo<SecurityEventNotificationResponse> IOcppPayload<SecurityEventNotificationResponse>.TypeInfo => V16Json.Default.SecurityEventNotificationResponse;
 }
 
 public sealed record SendLocalListRequest : IOcppRequest<SendLocalListRequest, SendLocalListResponse>
@@ -473,14 +416,12 @@ public sealed record SendLocalListRequest : IOcppRequest<SendLocalListRequest, S
     [JsonPropertyName("updateType")] public required UpdateType UpdateType { get; init; }
     static string IOcppRequest<SendLocalListRequest, SendLocalListResponse>.Action => "SendLocalList";
     static ObjectShape IOcppPayload<SendLocalListRequest>.Shape => Catalog.SendLocalListRequest;
-    static JsonTypeInfo<SendLocalListRequest> IOcppPayload<SendLocalListRequest>.TypeInfo => V16Json.Default.SendLocalListRequest;
 }
 
 public sealed record SendLocalListResponse : IOcppPayload<SendLocalListResponse>
 {
     [JsonPropertyName("status")] public required SendLocalListStatus Status { get; init; }
     static ObjectShape IOcppPayload<SendLocalListResponse>.Shape => Catalog.SendLocalListResponse;
-    static JsonTypeInfo<SendLocalListResponse> IOcppPayload<SendLocalListResponse>.TypeInfo => V16Json.Default.SendLocalListResponse;
 }
 
 public sealed record SetChargingProfileRequest : IOcppRequest<SetChargingProfileRequest, SetChargingProfileResponse>
@@ -489,14 +430,12 @@ public sealed record SetChargingProfileRequest : IOcppRequest<SetChargingProfile
     [JsonPropertyName("csChargingProfiles")] public required ChargingProfile CsChargingProfiles { get; init; }
     static string IOcppRequest<SetChargingProfileRequest, SetChargingProfileResponse>.Action => "SetChargingProfile";
     static ObjectShape IOcppPayload<SetChargingProfileRequest>.Shape => Catalog.SetChargingProfileRequest;
-    static JsonTypeInfo<SetChargingProfileRequest> IOcppPayload<SetChargingProfileRequest>.TypeInfo => V16Json.Default.SetChargingProfileRequest;
 }
 
 public sealed record SetChargingProfileResponse : IOcppPayload<SetChargingProfileResponse>
 {
     [JsonPropertyName("status")] public required SetChargingProfileStatus Status { get; init; }
     static ObjectShape IOcppPayload<SetChargingProfileResponse>.Shape => Catalog.SetChargingProfileResponse;
-    static JsonTypeInfo<SetChargingProfileResponse> IOcppPayload<SetChargingProfileResponse>.TypeInfo => V16Json.Default.SetChargingProfileResponse;
 }
 
 public sealed record SignCertificateRequest : IOcppRequest<SignCertificateRequest, SignCertificateResponse>
@@ -504,14 +443,12 @@ public sealed record SignCertificateRequest : IOcppRequest<SignCertificateReques
     [JsonPropertyName("csr")] public required string Csr { get; init; }
     static string IOcppRequest<SignCertificateRequest, SignCertificateResponse>.Action => "SignCertificate";
     static ObjectShape IOcppPayload<SignCertificateRequest>.Shape => Catalog.SignCertificateRequest;
-    static JsonTypeInfo<SignCertificateRequest> IOcppPayload<SignCertificateRequest>.TypeInfo => V16Json.Default.SignCertificateRequest;
 }
 
 public sealed record SignCertificateResponse : IOcppPayload<SignCertificateResponse>
 {
     [JsonPropertyName("status")] public required GenericStatus Status { get; init; }
     static ObjectShape IOcppPayload<SignCertificateResponse>.Shape => Catalog.SignCertificateResponse;
-    static JsonTypeInfo<SignCertificateResponse> IOcppPayload<SignCertificateResponse>.TypeInfo => V16Json.Default.SignCertificateResponse;
 }
 
 public sealed record SignedFirmwareStatusNotificationRequest : IOcppRequest<SignedFirmwareStatusNotificationRequest, SignedFirmwareStatusNotificationResponse>
@@ -520,13 +457,11 @@ public sealed record SignedFirmwareStatusNotificationRequest : IOcppRequest<Sign
     [JsonPropertyName("requestId")] public int? RequestId { get; init; }
     static string IOcppRequest<SignedFirmwareStatusNotificationRequest, SignedFirmwareStatusNotificationResponse>.Action => "SignedFirmwareStatusNotification";
     static ObjectShape IOcppPayload<SignedFirmwareStatusNotificationRequest>.Shape => Catalog.SignedFirmwareStatusNotificationRequest;
-    static JsonTypeInfo<SignedFirmwareStatusNotificationRequest> IOcppPayload<SignedFirmwareStatusNotificationRequest>.TypeInfo => V16Json.Default.SignedFirmwareStatusNotificationRequest;
 }
 
 public sealed record SignedFirmwareStatusNotificationResponse : IOcppPayload<SignedFirmwareStatusNotificationResponse>
 {
     static ObjectShape IOcppPayload<SignedFirmwareStatusNotificationResponse>.Shape => Catalog.SignedFirmwareStatusNotificationResponse;
-    static JsonTypeInfo<SignedFirmwareStatusNotificationResponse> IOcppPayload<SignedFirmwareStatusNotificationResponse>.TypeInfo => V16Json.Default.SignedFirmwareStatusNotificationResponse;
 }
 
 public sealed record SignedUpdateFirmwareRequest : IOcppRequest<SignedUpdateFirmwareRequest, SignedUpdateFirmwareResponse>
@@ -537,14 +472,12 @@ public sealed record SignedUpdateFirmwareRequest : IOcppRequest<SignedUpdateFirm
     [JsonPropertyName("firmware")] public required Firmware Firmware { get; init; }
     static string IOcppRequest<SignedUpdateFirmwareRequest, SignedUpdateFirmwareResponse>.Action => "SignedUpdateFirmware";
     static ObjectShape IOcppPayload<SignedUpdateFirmwareRequest>.Shape => Catalog.SignedUpdateFirmwareRequest;
-    static JsonTypeInfo<SignedUpdateFirmwareRequest> IOcppPayload<SignedUpdateFirmwareRequest>.TypeInfo => V16Json.Default.SignedUpdateFirmwareRequest;
 }
 
 public sealed record SignedUpdateFirmwareResponse : IOcppPayload<SignedUpdateFirmwareResponse>
 {
     [JsonPropertyName("status")] public required UpdateFirmwareStatus Status { get; init; }
     static ObjectShape IOcppPayload<SignedUpdateFirmwareResponse>.Shape => Catalog.SignedUpdateFirmwareResponse;
-    static JsonTypeInfo<SignedUpdateFirmwareResponse> IOcppPayload<SignedUpdateFirmwareResponse>.TypeInfo => V16Json.Default.SignedUpdateFirmwareResponse;
 }
 
 public sealed record StartTransactionRequest : IOcppRequest<StartTransactionRequest, StartTransactionResponse>
@@ -556,7 +489,6 @@ public sealed record StartTransactionRequest : IOcppRequest<StartTransactionRequ
     [JsonPropertyName("timestamp")] public required OcppTime Timestamp { get; init; }
     static string IOcppRequest<StartTransactionRequest, StartTransactionResponse>.Action => "StartTransaction";
     static ObjectShape IOcppPayload<StartTransactionRequest>.Shape => Catalog.StartTransactionRequest;
-    static JsonTypeInfo<StartTransactionRequest> IOcppPayload<StartTransactionRequest>.TypeInfo => V16Json.Default.StartTransactionRequest;
 }
 
 public sealed record StartTransactionResponse : IOcppPayload<StartTransactionResponse>
@@ -564,7 +496,6 @@ public sealed record StartTransactionResponse : IOcppPayload<StartTransactionRes
     [JsonPropertyName("idTagInfo")] public required IdTagInfo IdTagInfo { get; init; }
     [JsonPropertyName("transactionId")] public required long TransactionId { get; init; }
     static ObjectShape IOcppPayload<StartTransactionResponse>.Shape => Catalog.StartTransactionResponse;
-    static JsonTypeInfo<StartTransactionResponse> IOcppPayload<StartTransactionResponse>.TypeInfo => V16Json.Default.StartTransactionResponse;
 }
 
 public sealed record StatusNotificationRequest : IOcppRequest<StatusNotificationRequest, StatusNotificationResponse>
@@ -578,13 +509,11 @@ public sealed record StatusNotificationRequest : IOcppRequest<StatusNotification
     [JsonPropertyName("vendorErrorCode")] public string? VendorErrorCode { get; init; }
     static string IOcppRequest<StatusNotificationRequest, StatusNotificationResponse>.Action => "StatusNotification";
     static ObjectShape IOcppPayload<StatusNotificationRequest>.Shape => Catalog.StatusNotificationRequest;
-    static JsonTypeInfo<StatusNotificationRequest> IOcppPayload<StatusNotificationRequest>.TypeInfo => V16Json.Default.StatusNotificationRequest;
 }
 
 public sealed record StatusNotificationResponse : IOcppPayload<StatusNotificationResponse>
 {
     static ObjectShape IOcppPayload<StatusNotificationResponse>.Shape => Catalog.StatusNotificationResponse;
-    static JsonTypeInfo<StatusNotificationResponse> IOcppPayload<StatusNotificationResponse>.TypeInfo => V16Json.Default.StatusNotificationResponse;
 }
 
 public sealed record StopTransactionRequest : IOcppRequest<StopTransactionRequest, StopTransactionResponse>
@@ -597,14 +526,12 @@ public sealed record StopTransactionRequest : IOcppRequest<StopTransactionReques
     [JsonPropertyName("transactionData")] public IReadOnlyList<MeterValue>? TransactionData { get; init; }
     static string IOcppRequest<StopTransactionRequest, StopTransactionResponse>.Action => "StopTransaction";
     static ObjectShape IOcppPayload<StopTransactionRequest>.Shape => Catalog.StopTransactionRequest;
-    static JsonTypeInfo<StopTransactionRequest> IOcppPayload<StopTransactionRequest>.TypeInfo => V16Json.Default.StopTransactionRequest;
 }
 
 public sealed record StopTransactionResponse : IOcppPayload<StopTransactionResponse>
 {
     [JsonPropertyName("idTagInfo")] public IdTagInfo? IdTagInfo { get; init; }
     static ObjectShape IOcppPayload<StopTransactionResponse>.Shape => Catalog.StopTransactionResponse;
-    static JsonTypeInfo<StopTransactionResponse> IOcppPayload<StopTransactionResponse>.TypeInfo => V16Json.Default.StopTransactionResponse;
 }
 
 public sealed record TriggerMessageRequest : IOcppRequest<TriggerMessageRequest, TriggerMessageResponse>
@@ -613,14 +540,12 @@ public sealed record TriggerMessageRequest : IOcppRequest<TriggerMessageRequest,
     [JsonPropertyName("connectorId")] public int? ConnectorId { get; init; }
     static string IOcppRequest<TriggerMessageRequest, TriggerMessageResponse>.Action => "TriggerMessage";
     static ObjectShape IOcppPayload<TriggerMessageRequest>.Shape => Catalog.TriggerMessageRequest;
-    static JsonTypeInfo<TriggerMessageRequest> IOcppPayload<TriggerMessageRequest>.TypeInfo => V16Json.Default.TriggerMessageRequest;
 }
 
 public sealed record TriggerMessageResponse : IOcppPayload<TriggerMessageResponse>
 {
     [JsonPropertyName("status")] public required TriggerMessageStatus Status { get; init; }
     static ObjectShape IOcppPayload<TriggerMessageResponse>.Shape => Catalog.TriggerMessageResponse;
-    static JsonTypeInfo<TriggerMessageResponse> IOcppPayload<TriggerMessageResponse>.TypeInfo => V16Json.Default.TriggerMessageResponse;
 }
 
 public sealed record UnlockConnectorRequest : IOcppRequest<UnlockConnectorRequest, UnlockConnectorResponse>
@@ -628,14 +553,12 @@ public sealed record UnlockConnectorRequest : IOcppRequest<UnlockConnectorReques
     [JsonPropertyName("connectorId")] public required int ConnectorId { get; init; }
     static string IOcppRequest<UnlockConnectorRequest, UnlockConnectorResponse>.Action => "UnlockConnector";
     static ObjectShape IOcppPayload<UnlockConnectorRequest>.Shape => Catalog.UnlockConnectorRequest;
-    static JsonTypeInfo<UnlockConnectorRequest> IOcppPayload<UnlockConnectorRequest>.TypeInfo => V16Json.Default.UnlockConnectorRequest;
 }
 
 public sealed record UnlockConnectorResponse : IOcppPayload<UnlockConnectorResponse>
 {
     [JsonPropertyName("status")] public required UnlockConnectorStatus Status { get; init; }
     static ObjectShape IOcppPayload<UnlockConnectorResponse>.Shape => Catalog.UnlockConnectorResponse;
-    static JsonTypeInfo<UnlockConnectorResponse> IOcppPayload<UnlockConnectorResponse>.TypeInfo => V16Json.Default.UnlockConnectorResponse;
 }
 
 public sealed record UpdateFirmwareRequest : IOcppRequest<UpdateFirmwareRequest, UpdateFirmwareResponse>
@@ -646,11 +569,9 @@ public sealed record UpdateFirmwareRequest : IOcppRequest<UpdateFirmwareRequest,
     [JsonPropertyName("retryInterval")] public int? RetryInterval { get; init; }
     static string IOcppRequest<UpdateFirmwareRequest, UpdateFirmwareResponse>.Action => "UpdateFirmware";
     static ObjectShape IOcppPayload<UpdateFirmwareRequest>.Shape => Catalog.UpdateFirmwareRequest;
-    static JsonTypeInfo<UpdateFirmwareRequest> IOcppPayload<UpdateFirmwareRequest>.TypeInfo => V16Json.Default.UpdateFirmwareRequest;
 }
 
 public sealed record UpdateFirmwareResponse : IOcppPayload<UpdateFirmwareResponse>
 {
     static ObjectShape IOcppPayload<UpdateFirmwareResponse>.Shape => Catalog.UpdateFirmwareResponse;
-    static JsonTypeInfo<UpdateFirmwareResponse> IOcppPayload<UpdateFirmwareResponse>.TypeInfo => V16Json.Default.UpdateFirmwareResponse;
 }

@@ -2,7 +2,6 @@
 #nullable enable
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 using Trifase.Ocpp.Payloads;
 
 namespace Trifase.Ocpp.V201;
@@ -15,7 +14,6 @@ public sealed record AuthorizeRequest : IOcppRequest<AuthorizeRequest, Authorize
     [JsonPropertyName("iso15118CertificateHashData")] public IReadOnlyList<OCSPRequestData>? Iso15118CertificateHashData { get; init; }
     static string IOcppRequest<AuthorizeRequest, AuthorizeResponse>.Action => "Authorize";
     static ObjectShape IOcppPayload<AuthorizeRequest>.Shape => Catalog.AuthorizeRequest;
-    static JsonTypeInfo<AuthorizeRequest> IOcppPayload<AuthorizeRequest>.TypeInfo => V201Json.Default.AuthorizeRequest;
 }
 
 public sealed record AuthorizeResponse : IOcppPayload<AuthorizeResponse>
@@ -24,7 +22,6 @@ public sealed record AuthorizeResponse : IOcppPayload<AuthorizeResponse>
     [JsonPropertyName("idTokenInfo")] public required IdTokenInfo IdTokenInfo { get; init; }
     [JsonPropertyName("certificateStatus")] public AuthorizeCertificateStatus? CertificateStatus { get; init; }
     static ObjectShape IOcppPayload<AuthorizeResponse>.Shape => Catalog.AuthorizeResponse;
-    static JsonTypeInfo<AuthorizeResponse> IOcppPayload<AuthorizeResponse>.TypeInfo => V201Json.Default.AuthorizeResponse;
 }
 
 public sealed record BootNotificationRequest : IOcppRequest<BootNotificationRequest, BootNotificationResponse>
@@ -34,7 +31,6 @@ public sealed record BootNotificationRequest : IOcppRequest<BootNotificationRequ
     [JsonPropertyName("reason")] public required BootReason Reason { get; init; }
     static string IOcppRequest<BootNotificationRequest, BootNotificationResponse>.Action => "BootNotification";
     static ObjectShape IOcppPayload<BootNotificationRequest>.Shape => Catalog.BootNotificationRequest;
-    static JsonTypeInfo<BootNotificationRequest> IOcppPayload<BootNotificationRequest>.TypeInfo => V201Json.Default.BootNotificationRequest;
 }
 
 public sealed record BootNotificationResponse : IOcppPayload<BootNotificationResponse>
@@ -45,7 +41,6 @@ public sealed record BootNotificationResponse : IOcppPayload<BootNotificationRes
     [JsonPropertyName("status")] public required RegistrationStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<BootNotificationResponse>.Shape => Catalog.BootNotificationResponse;
-    static JsonTypeInfo<BootNotificationResponse> IOcppPayload<BootNotificationResponse>.TypeInfo => V201Json.Default.BootNotificationResponse;
 }
 
 public sealed record CancelReservationRequest : IOcppRequest<CancelReservationRequest, CancelReservationResponse>
@@ -54,7 +49,6 @@ public sealed record CancelReservationRequest : IOcppRequest<CancelReservationRe
     [JsonPropertyName("reservationId")] public required int ReservationId { get; init; }
     static string IOcppRequest<CancelReservationRequest, CancelReservationResponse>.Action => "CancelReservation";
     static ObjectShape IOcppPayload<CancelReservationRequest>.Shape => Catalog.CancelReservationRequest;
-    static JsonTypeInfo<CancelReservationRequest> IOcppPayload<CancelReservationRequest>.TypeInfo => V201Json.Default.CancelReservationRequest;
 }
 
 public sealed record CancelReservationResponse : IOcppPayload<CancelReservationResponse>
@@ -63,7 +57,6 @@ public sealed record CancelReservationResponse : IOcppPayload<CancelReservationR
     [JsonPropertyName("status")] public required CancelReservationStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<CancelReservationResponse>.Shape => Catalog.CancelReservationResponse;
-    static JsonTypeInfo<CancelReservationResponse> IOcppPayload<CancelReservationResponse>.TypeInfo => V201Json.Default.CancelReservationResponse;
 }
 
 public sealed record CertificateSignedRequest : IOcppRequest<CertificateSignedRequest, CertificateSignedResponse>
@@ -73,7 +66,6 @@ public sealed record CertificateSignedRequest : IOcppRequest<CertificateSignedRe
     [JsonPropertyName("certificateType")] public CertificateSigningUse? CertificateType { get; init; }
     static string IOcppRequest<CertificateSignedRequest, CertificateSignedResponse>.Action => "CertificateSigned";
     static ObjectShape IOcppPayload<CertificateSignedRequest>.Shape => Catalog.CertificateSignedRequest;
-    static JsonTypeInfo<CertificateSignedRequest> IOcppPayload<CertificateSignedRequest>.TypeInfo => V201Json.Default.CertificateSignedRequest;
 }
 
 public sealed record CertificateSignedResponse : IOcppPayload<CertificateSignedResponse>
@@ -82,7 +74,6 @@ public sealed record CertificateSignedResponse : IOcppPayload<CertificateSignedR
     [JsonPropertyName("status")] public required CertificateSignedStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<CertificateSignedResponse>.Shape => Catalog.CertificateSignedResponse;
-    static JsonTypeInfo<CertificateSignedResponse> IOcppPayload<CertificateSignedResponse>.TypeInfo => V201Json.Default.CertificateSignedResponse;
 }
 
 public sealed record ChangeAvailabilityRequest : IOcppRequest<ChangeAvailabilityRequest, ChangeAvailabilityResponse>
@@ -92,7 +83,6 @@ public sealed record ChangeAvailabilityRequest : IOcppRequest<ChangeAvailability
     [JsonPropertyName("operationalStatus")] public required OperationalStatus OperationalStatus { get; init; }
     static string IOcppRequest<ChangeAvailabilityRequest, ChangeAvailabilityResponse>.Action => "ChangeAvailability";
     static ObjectShape IOcppPayload<ChangeAvailabilityRequest>.Shape => Catalog.ChangeAvailabilityRequest;
-    static JsonTypeInfo<ChangeAvailabilityRequest> IOcppPayload<ChangeAvailabilityRequest>.TypeInfo => V201Json.Default.ChangeAvailabilityRequest;
 }
 
 public sealed record ChangeAvailabilityResponse : IOcppPayload<ChangeAvailabilityResponse>
@@ -101,7 +91,6 @@ public sealed record ChangeAvailabilityResponse : IOcppPayload<ChangeAvailabilit
     [JsonPropertyName("status")] public required ChangeAvailabilityStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<ChangeAvailabilityResponse>.Shape => Catalog.ChangeAvailabilityResponse;
-    static JsonTypeInfo<ChangeAvailabilityResponse> IOcppPayload<ChangeAvailabilityResponse>.TypeInfo => V201Json.Default.ChangeAvailabilityResponse;
 }
 
 public sealed record ClearCacheRequest : IOcppRequest<ClearCacheRequest, ClearCacheResponse>
@@ -109,7 +98,6 @@ public sealed record ClearCacheRequest : IOcppRequest<ClearCacheRequest, ClearCa
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static string IOcppRequest<ClearCacheRequest, ClearCacheResponse>.Action => "ClearCache";
     static ObjectShape IOcppPayload<ClearCacheRequest>.Shape => Catalog.ClearCacheRequest;
-    static JsonTypeInfo<ClearCacheRequest> IOcppPayload<ClearCacheRequest>.TypeInfo => V201Json.Default.ClearCacheRequest;
 }
 
 public sealed record ClearCacheResponse : IOcppPayload<ClearCacheResponse>
@@ -118,7 +106,6 @@ public sealed record ClearCacheResponse : IOcppPayload<ClearCacheResponse>
     [JsonPropertyName("status")] public required ClearCacheStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<ClearCacheResponse>.Shape => Catalog.ClearCacheResponse;
-    static JsonTypeInfo<ClearCacheResponse> IOcppPayload<ClearCacheResponse>.TypeInfo => V201Json.Default.ClearCacheResponse;
 }
 
 public sealed record ClearChargingProfileRequest : IOcppRequest<ClearChargingProfileRequest, ClearChargingProfileResponse>
@@ -128,7 +115,6 @@ public sealed record ClearChargingProfileRequest : IOcppRequest<ClearChargingPro
     [JsonPropertyName("chargingProfileCriteria")] public ClearChargingProfile? ChargingProfileCriteria { get; init; }
     static string IOcppRequest<ClearChargingProfileRequest, ClearChargingProfileResponse>.Action => "ClearChargingProfile";
     static ObjectShape IOcppPayload<ClearChargingProfileRequest>.Shape => Catalog.ClearChargingProfileRequest;
-    static JsonTypeInfo<ClearChargingProfileRequest> IOcppPayload<ClearChargingProfileRequest>.TypeInfo => V201Json.Default.ClearChargingProfileRequest;
 }
 
 public sealed record ClearChargingProfileResponse : IOcppPayload<ClearChargingProfileResponse>
@@ -137,7 +123,6 @@ public sealed record ClearChargingProfileResponse : IOcppPayload<ClearChargingPr
     [JsonPropertyName("status")] public required ClearChargingProfileStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<ClearChargingProfileResponse>.Shape => Catalog.ClearChargingProfileResponse;
-    static JsonTypeInfo<ClearChargingProfileResponse> IOcppPayload<ClearChargingProfileResponse>.TypeInfo => V201Json.Default.ClearChargingProfileResponse;
 }
 
 public sealed record ClearDisplayMessageRequest : IOcppRequest<ClearDisplayMessageRequest, ClearDisplayMessageResponse>
@@ -146,7 +131,6 @@ public sealed record ClearDisplayMessageRequest : IOcppRequest<ClearDisplayMessa
     [JsonPropertyName("id")] public required int Id { get; init; }
     static string IOcppRequest<ClearDisplayMessageRequest, ClearDisplayMessageResponse>.Action => "ClearDisplayMessage";
     static ObjectShape IOcppPayload<ClearDisplayMessageRequest>.Shape => Catalog.ClearDisplayMessageRequest;
-    static JsonTypeInfo<ClearDisplayMessageRequest> IOcppPayload<ClearDisplayMessageRequest>.TypeInfo => V201Json.Default.ClearDisplayMessageRequest;
 }
 
 public sealed record ClearDisplayMessageResponse : IOcppPayload<ClearDisplayMessageResponse>
@@ -155,7 +139,6 @@ public sealed record ClearDisplayMessageResponse : IOcppPayload<ClearDisplayMess
     [JsonPropertyName("status")] public required ClearMessageStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<ClearDisplayMessageResponse>.Shape => Catalog.ClearDisplayMessageResponse;
-    static JsonTypeInfo<ClearDisplayMessageResponse> IOcppPayload<ClearDisplayMessageResponse>.TypeInfo => V201Json.Default.ClearDisplayMessageResponse;
 }
 
 public sealed record ClearVariableMonitoringRequest : IOcppRequest<ClearVariableMonitoringRequest, ClearVariableMonitoringResponse>
@@ -164,7 +147,6 @@ public sealed record ClearVariableMonitoringRequest : IOcppRequest<ClearVariable
     [JsonPropertyName("id")] public required IReadOnlyList<int> Id { get; init; }
     static string IOcppRequest<ClearVariableMonitoringRequest, ClearVariableMonitoringResponse>.Action => "ClearVariableMonitoring";
     static ObjectShape IOcppPayload<ClearVariableMonitoringRequest>.Shape => Catalog.ClearVariableMonitoringRequest;
-    static JsonTypeInfo<ClearVariableMonitoringRequest> IOcppPayload<ClearVariableMonitoringRequest>.TypeInfo => V201Json.Default.ClearVariableMonitoringRequest;
 }
 
 public sealed record ClearVariableMonitoringResponse : IOcppPayload<ClearVariableMonitoringResponse>
@@ -172,7 +154,6 @@ public sealed record ClearVariableMonitoringResponse : IOcppPayload<ClearVariabl
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("clearMonitoringResult")] public required IReadOnlyList<ClearMonitoringResult> ClearMonitoringResult { get; init; }
     static ObjectShape IOcppPayload<ClearVariableMonitoringResponse>.Shape => Catalog.ClearVariableMonitoringResponse;
-    static JsonTypeInfo<ClearVariableMonitoringResponse> IOcppPayload<ClearVariableMonitoringResponse>.TypeInfo => V201Json.Default.ClearVariableMonitoringResponse;
 }
 
 public sealed record ClearedChargingLimitRequest : IOcppRequest<ClearedChargingLimitRequest, ClearedChargingLimitResponse>
@@ -182,14 +163,12 @@ public sealed record ClearedChargingLimitRequest : IOcppRequest<ClearedChargingL
     [JsonPropertyName("evseId")] public int? EvseId { get; init; }
     static string IOcppRequest<ClearedChargingLimitRequest, ClearedChargingLimitResponse>.Action => "ClearedChargingLimit";
     static ObjectShape IOcppPayload<ClearedChargingLimitRequest>.Shape => Catalog.ClearedChargingLimitRequest;
-    static JsonTypeInfo<ClearedChargingLimitRequest> IOcppPayload<ClearedChargingLimitRequest>.TypeInfo => V201Json.Default.ClearedChargingLimitRequest;
 }
 
 public sealed record ClearedChargingLimitResponse : IOcppPayload<ClearedChargingLimitResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<ClearedChargingLimitResponse>.Shape => Catalog.ClearedChargingLimitResponse;
-    static JsonTypeInfo<ClearedChargingLimitResponse> IOcppPayload<ClearedChargingLimitResponse>.TypeInfo => V201Json.Default.ClearedChargingLimitResponse;
 }
 
 public sealed record CostUpdatedRequest : IOcppRequest<CostUpdatedRequest, CostUpdatedResponse>
@@ -199,14 +178,12 @@ public sealed record CostUpdatedRequest : IOcppRequest<CostUpdatedRequest, CostU
     [JsonPropertyName("transactionId")] public required string TransactionId { get; init; }
     static string IOcppRequest<CostUpdatedRequest, CostUpdatedResponse>.Action => "CostUpdated";
     static ObjectShape IOcppPayload<CostUpdatedRequest>.Shape => Catalog.CostUpdatedRequest;
-    static JsonTypeInfo<CostUpdatedRequest> IOcppPayload<CostUpdatedRequest>.TypeInfo => V201Json.Default.CostUpdatedRequest;
 }
 
 public sealed record CostUpdatedResponse : IOcppPayload<CostUpdatedResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<CostUpdatedResponse>.Shape => Catalog.CostUpdatedResponse;
-    static JsonTypeInfo<CostUpdatedResponse> IOcppPayload<CostUpdatedResponse>.TypeInfo => V201Json.Default.CostUpdatedResponse;
 }
 
 public sealed record CustomerInformationRequest : IOcppRequest<CustomerInformationRequest, CustomerInformationResponse>
@@ -220,7 +197,6 @@ public sealed record CustomerInformationRequest : IOcppRequest<CustomerInformati
     [JsonPropertyName("customerIdentifier")] public string? CustomerIdentifier { get; init; }
     static string IOcppRequest<CustomerInformationRequest, CustomerInformationResponse>.Action => "CustomerInformation";
     static ObjectShape IOcppPayload<CustomerInformationRequest>.Shape => Catalog.CustomerInformationRequest;
-    static JsonTypeInfo<CustomerInformationRequest> IOcppPayload<CustomerInformationRequest>.TypeInfo => V201Json.Default.CustomerInformationRequest;
 }
 
 public sealed record CustomerInformationResponse : IOcppPayload<CustomerInformationResponse>
@@ -229,7 +205,6 @@ public sealed record CustomerInformationResponse : IOcppPayload<CustomerInformat
     [JsonPropertyName("status")] public required CustomerInformationStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<CustomerInformationResponse>.Shape => Catalog.CustomerInformationResponse;
-    static JsonTypeInfo<CustomerInformationResponse> IOcppPayload<CustomerInformationResponse>.TypeInfo => V201Json.Default.CustomerInformationResponse;
 }
 
 public sealed record DataTransferRequest : IOcppRequest<DataTransferRequest, DataTransferResponse>
@@ -240,7 +215,6 @@ public sealed record DataTransferRequest : IOcppRequest<DataTransferRequest, Dat
     [JsonPropertyName("vendorId")] public required string VendorId { get; init; }
     static string IOcppRequest<DataTransferRequest, DataTransferResponse>.Action => "DataTransfer";
     static ObjectShape IOcppPayload<DataTransferRequest>.Shape => Catalog.DataTransferRequest;
-    static JsonTypeInfo<DataTransferRequest> IOcppPayload<DataTransferRequest>.TypeInfo => V201Json.Default.DataTransferRequest;
 }
 
 public sealed record DataTransferResponse : IOcppPayload<DataTransferResponse>
@@ -250,7 +224,6 @@ public sealed record DataTransferResponse : IOcppPayload<DataTransferResponse>
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("data")] public JsonElement? Data { get; init; }
     static ObjectShape IOcppPayload<DataTransferResponse>.Shape => Catalog.DataTransferResponse;
-    static JsonTypeInfo<DataTransferResponse> IOcppPayload<DataTransferResponse>.TypeInfo => V201Json.Default.DataTransferResponse;
 }
 
 public sealed record DeleteCertificateRequest : IOcppRequest<DeleteCertificateRequest, DeleteCertificateResponse>
@@ -259,7 +232,6 @@ public sealed record DeleteCertificateRequest : IOcppRequest<DeleteCertificateRe
     [JsonPropertyName("certificateHashData")] public required CertificateHashData CertificateHashData { get; init; }
     static string IOcppRequest<DeleteCertificateRequest, DeleteCertificateResponse>.Action => "DeleteCertificate";
     static ObjectShape IOcppPayload<DeleteCertificateRequest>.Shape => Catalog.DeleteCertificateRequest;
-    static JsonTypeInfo<DeleteCertificateRequest> IOcppPayload<DeleteCertificateRequest>.TypeInfo => V201Json.Default.DeleteCertificateRequest;
 }
 
 public sealed record DeleteCertificateResponse : IOcppPayload<DeleteCertificateResponse>
@@ -268,7 +240,6 @@ public sealed record DeleteCertificateResponse : IOcppPayload<DeleteCertificateR
     [JsonPropertyName("status")] public required DeleteCertificateStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<DeleteCertificateResponse>.Shape => Catalog.DeleteCertificateResponse;
-    static JsonTypeInfo<DeleteCertificateResponse> IOcppPayload<DeleteCertificateResponse>.TypeInfo => V201Json.Default.DeleteCertificateResponse;
 }
 
 public sealed record FirmwareStatusNotificationRequest : IOcppRequest<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>
@@ -278,14 +249,12 @@ public sealed record FirmwareStatusNotificationRequest : IOcppRequest<FirmwareSt
     [JsonPropertyName("requestId")] public int? RequestId { get; init; }
     static string IOcppRequest<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>.Action => "FirmwareStatusNotification";
     static ObjectShape IOcppPayload<FirmwareStatusNotificationRequest>.Shape => Catalog.FirmwareStatusNotificationRequest;
-    static JsonTypeInfo<FirmwareStatusNotificationRequest> IOcppPayload<FirmwareStatusNotificationRequest>.TypeInfo => V201Json.Default.FirmwareStatusNotificationRequest;
 }
 
 public sealed record FirmwareStatusNotificationResponse : IOcppPayload<FirmwareStatusNotificationResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<FirmwareStatusNotificationResponse>.Shape => Catalog.FirmwareStatusNotificationResponse;
-    static JsonTypeInfo<FirmwareStatusNotificationResponse> IOcppPayload<FirmwareStatusNotificationResponse>.TypeInfo => V201Json.Default.FirmwareStatusNotificationResponse;
 }
 
 public sealed record Get15118EVCertificateRequest : IOcppRequest<Get15118EVCertificateRequest, Get15118EVCertificateResponse>
@@ -296,7 +265,6 @@ public sealed record Get15118EVCertificateRequest : IOcppRequest<Get15118EVCerti
     [JsonPropertyName("exiRequest")] public required string ExiRequest { get; init; }
     static string IOcppRequest<Get15118EVCertificateRequest, Get15118EVCertificateResponse>.Action => "Get15118EVCertificate";
     static ObjectShape IOcppPayload<Get15118EVCertificateRequest>.Shape => Catalog.Get15118EVCertificateRequest;
-    static JsonTypeInfo<Get15118EVCertificateRequest> IOcppPayload<Get15118EVCertificateRequest>.TypeInfo => V201Json.Default.Get15118EVCertificateRequest;
 }
 
 public sealed record Get15118EVCertificateResponse : IOcppPayload<Get15118EVCertificateResponse>
@@ -306,7 +274,6 @@ public sealed record Get15118EVCertificateResponse : IOcppPayload<Get15118EVCert
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("exiResponse")] public required string ExiResponse { get; init; }
     static ObjectShape IOcppPayload<Get15118EVCertificateResponse>.Shape => Catalog.Get15118EVCertificateResponse;
-    static JsonTypeInfo<Get15118EVCertificateResponse> IOcppPayload<Get15118EVCertificateResponse>.TypeInfo => V201Json.Default.Get15118EVCertificateResponse;
 }
 
 public sealed record GetBaseReportRequest : IOcppRequest<GetBaseReportRequest, GetBaseReportResponse>
@@ -316,7 +283,6 @@ public sealed record GetBaseReportRequest : IOcppRequest<GetBaseReportRequest, G
     [JsonPropertyName("reportBase")] public required ReportBase ReportBase { get; init; }
     static string IOcppRequest<GetBaseReportRequest, GetBaseReportResponse>.Action => "GetBaseReport";
     static ObjectShape IOcppPayload<GetBaseReportRequest>.Shape => Catalog.GetBaseReportRequest;
-    static JsonTypeInfo<GetBaseReportRequest> IOcppPayload<GetBaseReportRequest>.TypeInfo => V201Json.Default.GetBaseReportRequest;
 }
 
 public sealed record GetBaseReportResponse : IOcppPayload<GetBaseReportResponse>
@@ -325,7 +291,6 @@ public sealed record GetBaseReportResponse : IOcppPayload<GetBaseReportResponse>
     [JsonPropertyName("status")] public required GenericDeviceModelStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<GetBaseReportResponse>.Shape => Catalog.GetBaseReportResponse;
-    static JsonTypeInfo<GetBaseReportResponse> IOcppPayload<GetBaseReportResponse>.TypeInfo => V201Json.Default.GetBaseReportResponse;
 }
 
 public sealed record GetCertificateStatusRequest : IOcppRequest<GetCertificateStatusRequest, GetCertificateStatusResponse>
@@ -334,7 +299,6 @@ public sealed record GetCertificateStatusRequest : IOcppRequest<GetCertificateSt
     [JsonPropertyName("ocspRequestData")] public required OCSPRequestData OcspRequestData { get; init; }
     static string IOcppRequest<GetCertificateStatusRequest, GetCertificateStatusResponse>.Action => "GetCertificateStatus";
     static ObjectShape IOcppPayload<GetCertificateStatusRequest>.Shape => Catalog.GetCertificateStatusRequest;
-    static JsonTypeInfo<GetCertificateStatusRequest> IOcppPayload<GetCertificateStatusRequest>.TypeInfo => V201Json.Default.GetCertificateStatusRequest;
 }
 
 public sealed record GetCertificateStatusResponse : IOcppPayload<GetCertificateStatusResponse>
@@ -344,7 +308,6 @@ public sealed record GetCertificateStatusResponse : IOcppPayload<GetCertificateS
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("ocspResult")] public string? OcspResult { get; init; }
     static ObjectShape IOcppPayload<GetCertificateStatusResponse>.Shape => Catalog.GetCertificateStatusResponse;
-    static JsonTypeInfo<GetCertificateStatusResponse> IOcppPayload<GetCertificateStatusResponse>.TypeInfo => V201Json.Default.GetCertificateStatusResponse;
 }
 
 public sealed record GetChargingProfilesRequest : IOcppRequest<GetChargingProfilesRequest, GetChargingProfilesResponse>
@@ -355,7 +318,6 @@ public sealed record GetChargingProfilesRequest : IOcppRequest<GetChargingProfil
     [JsonPropertyName("chargingProfile")] public required ChargingProfileCriterion ChargingProfile { get; init; }
     static string IOcppRequest<GetChargingProfilesRequest, GetChargingProfilesResponse>.Action => "GetChargingProfiles";
     static ObjectShape IOcppPayload<GetChargingProfilesRequest>.Shape => Catalog.GetChargingProfilesRequest;
-    static JsonTypeInfo<GetChargingProfilesRequest> IOcppPayload<GetChargingProfilesRequest>.TypeInfo => V201Json.Default.GetChargingProfilesRequest;
 }
 
 public sealed record GetChargingProfilesResponse : IOcppPayload<GetChargingProfilesResponse>
@@ -364,7 +326,6 @@ public sealed record GetChargingProfilesResponse : IOcppPayload<GetChargingProfi
     [JsonPropertyName("status")] public required GetChargingProfileStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<GetChargingProfilesResponse>.Shape => Catalog.GetChargingProfilesResponse;
-    static JsonTypeInfo<GetChargingProfilesResponse> IOcppPayload<GetChargingProfilesResponse>.TypeInfo => V201Json.Default.GetChargingProfilesResponse;
 }
 
 public sealed record GetCompositeScheduleRequest : IOcppRequest<GetCompositeScheduleRequest, GetCompositeScheduleResponse>
@@ -375,7 +336,6 @@ public sealed record GetCompositeScheduleRequest : IOcppRequest<GetCompositeSche
     [JsonPropertyName("evseId")] public required int EvseId { get; init; }
     static string IOcppRequest<GetCompositeScheduleRequest, GetCompositeScheduleResponse>.Action => "GetCompositeSchedule";
     static ObjectShape IOcppPayload<GetCompositeScheduleRequest>.Shape => Catalog.GetCompositeScheduleRequest;
-    static JsonTypeInfo<GetCompositeScheduleRequest> IOcppPayload<GetCompositeScheduleRequest>.TypeInfo => V201Json.Default.GetCompositeScheduleRequest;
 }
 
 public sealed record GetCompositeScheduleResponse : IOcppPayload<GetCompositeScheduleResponse>
@@ -385,7 +345,6 @@ public sealed record GetCompositeScheduleResponse : IOcppPayload<GetCompositeSch
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("schedule")] public CompositeSchedule? Schedule { get; init; }
     static ObjectShape IOcppPayload<GetCompositeScheduleResponse>.Shape => Catalog.GetCompositeScheduleResponse;
-    static JsonTypeInfo<GetCompositeScheduleResponse> IOcppPayload<GetCompositeScheduleResponse>.TypeInfo => V201Json.Default.GetCompositeScheduleResponse;
 }
 
 public sealed record GetDisplayMessagesRequest : IOcppRequest<GetDisplayMessagesRequest, GetDisplayMessagesResponse>
@@ -397,7 +356,6 @@ public sealed record GetDisplayMessagesRequest : IOcppRequest<GetDisplayMessages
     [JsonPropertyName("state")] public MessageState? State { get; init; }
     static string IOcppRequest<GetDisplayMessagesRequest, GetDisplayMessagesResponse>.Action => "GetDisplayMessages";
     static ObjectShape IOcppPayload<GetDisplayMessagesRequest>.Shape => Catalog.GetDisplayMessagesRequest;
-    static JsonTypeInfo<GetDisplayMessagesRequest> IOcppPayload<GetDisplayMessagesRequest>.TypeInfo => V201Json.Default.GetDisplayMessagesRequest;
 }
 
 public sealed record GetDisplayMessagesResponse : IOcppPayload<GetDisplayMessagesResponse>
@@ -406,7 +364,6 @@ public sealed record GetDisplayMessagesResponse : IOcppPayload<GetDisplayMessage
     [JsonPropertyName("status")] public required GetDisplayMessagesStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<GetDisplayMessagesResponse>.Shape => Catalog.GetDisplayMessagesResponse;
-    static JsonTypeInfo<GetDisplayMessagesResponse> IOcppPayload<GetDisplayMessagesResponse>.TypeInfo => V201Json.Default.GetDisplayMessagesResponse;
 }
 
 public sealed record GetInstalledCertificateIdsRequest : IOcppRequest<GetInstalledCertificateIdsRequest, GetInstalledCertificateIdsResponse>
@@ -415,7 +372,6 @@ public sealed record GetInstalledCertificateIdsRequest : IOcppRequest<GetInstall
     [JsonPropertyName("certificateType")] public IReadOnlyList<GetCertificateIdUse>? CertificateType { get; init; }
     static string IOcppRequest<GetInstalledCertificateIdsRequest, GetInstalledCertificateIdsResponse>.Action => "GetInstalledCertificateIds";
     static ObjectShape IOcppPayload<GetInstalledCertificateIdsRequest>.Shape => Catalog.GetInstalledCertificateIdsRequest;
-    static JsonTypeInfo<GetInstalledCertificateIdsRequest> IOcppPayload<GetInstalledCertificateIdsRequest>.TypeInfo => V201Json.Default.GetInstalledCertificateIdsRequest;
 }
 
 public sealed record GetInstalledCertificateIdsResponse : IOcppPayload<GetInstalledCertificateIdsResponse>
@@ -425,7 +381,6 @@ public sealed record GetInstalledCertificateIdsResponse : IOcppPayload<GetInstal
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("certificateHashDataChain")] public IReadOnlyList<CertificateHashDataChain>? CertificateHashDataChain { get; init; }
     static ObjectShape IOcppPayload<GetInstalledCertificateIdsResponse>.Shape => Catalog.GetInstalledCertificateIdsResponse;
-    static JsonTypeInfo<GetInstalledCertificateIdsResponse> IOcppPayload<GetInstalledCertificateIdsResponse>.TypeInfo => V201Json.Default.GetInstalledCertificateIdsResponse;
 }
 
 public sealed record GetLocalListVersionRequest : IOcppRequest<GetLocalListVersionRequest, GetLocalListVersionResponse>
@@ -433,7 +388,6 @@ public sealed record GetLocalListVersionRequest : IOcppRequest<GetLocalListVersi
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static string IOcppRequest<GetLocalListVersionRequest, GetLocalListVersionResponse>.Action => "GetLocalListVersion";
     static ObjectShape IOcppPayload<GetLocalListVersionRequest>.Shape => Catalog.GetLocalListVersionRequest;
-    static JsonTypeInfo<GetLocalListVersionRequest> IOcppPayload<GetLocalListVersionRequest>.TypeInfo => V201Json.Default.GetLocalListVersionRequest;
 }
 
 public sealed record GetLocalListVersionResponse : IOcppPayload<GetLocalListVersionResponse>
@@ -441,7 +395,6 @@ public sealed record GetLocalListVersionResponse : IOcppPayload<GetLocalListVers
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("versionNumber")] public required int VersionNumber { get; init; }
     static ObjectShape IOcppPayload<GetLocalListVersionResponse>.Shape => Catalog.GetLocalListVersionResponse;
-    static JsonTypeInfo<GetLocalListVersionResponse> IOcppPayload<GetLocalListVersionResponse>.TypeInfo => V201Json.Default.GetLocalListVersionResponse;
 }
 
 public sealed record GetLogRequest : IOcppRequest<GetLogRequest, GetLogResponse>
@@ -454,7 +407,6 @@ public sealed record GetLogRequest : IOcppRequest<GetLogRequest, GetLogResponse>
     [JsonPropertyName("retryInterval")] public int? RetryInterval { get; init; }
     static string IOcppRequest<GetLogRequest, GetLogResponse>.Action => "GetLog";
     static ObjectShape IOcppPayload<GetLogRequest>.Shape => Catalog.GetLogRequest;
-    static JsonTypeInfo<GetLogRequest> IOcppPayload<GetLogRequest>.TypeInfo => V201Json.Default.GetLogRequest;
 }
 
 public sealed record GetLogResponse : IOcppPayload<GetLogResponse>
@@ -464,7 +416,6 @@ public sealed record GetLogResponse : IOcppPayload<GetLogResponse>
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("filename")] public string? Filename { get; init; }
     static ObjectShape IOcppPayload<GetLogResponse>.Shape => Catalog.GetLogResponse;
-    static JsonTypeInfo<GetLogResponse> IOcppPayload<GetLogResponse>.TypeInfo => V201Json.Default.GetLogResponse;
 }
 
 public sealed record GetMonitoringReportRequest : IOcppRequest<GetMonitoringReportRequest, GetMonitoringReportResponse>
@@ -475,7 +426,6 @@ public sealed record GetMonitoringReportRequest : IOcppRequest<GetMonitoringRepo
     [JsonPropertyName("monitoringCriteria")] public IReadOnlyList<MonitoringCriterion>? MonitoringCriteria { get; init; }
     static string IOcppRequest<GetMonitoringReportRequest, GetMonitoringReportResponse>.Action => "GetMonitoringReport";
     static ObjectShape IOcppPayload<GetMonitoringReportRequest>.Shape => Catalog.GetMonitoringReportRequest;
-    static JsonTypeInfo<GetMonitoringReportRequest> IOcppPayload<GetMonitoringReportRequest>.TypeInfo => V201Json.Default.GetMonitoringReportRequest;
 }
 
 public sealed record GetMonitoringReportResponse : IOcppPayload<GetMonitoringReportResponse>
@@ -484,7 +434,6 @@ public sealed record GetMonitoringReportResponse : IOcppPayload<GetMonitoringRep
     [JsonPropertyName("status")] public required GenericDeviceModelStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<GetMonitoringReportResponse>.Shape => Catalog.GetMonitoringReportResponse;
-    static JsonTypeInfo<GetMonitoringReportResponse> IOcppPayload<GetMonitoringReportResponse>.TypeInfo => V201Json.Default.GetMonitoringReportResponse;
 }
 
 public sealed record GetReportRequest : IOcppRequest<GetReportRequest, GetReportResponse>
@@ -495,7 +444,6 @@ public sealed record GetReportRequest : IOcppRequest<GetReportRequest, GetReport
     [JsonPropertyName("componentCriteria")] public IReadOnlyList<ComponentCriterion>? ComponentCriteria { get; init; }
     static string IOcppRequest<GetReportRequest, GetReportResponse>.Action => "GetReport";
     static ObjectShape IOcppPayload<GetReportRequest>.Shape => Catalog.GetReportRequest;
-    static JsonTypeInfo<GetReportRequest> IOcppPayload<GetReportRequest>.TypeInfo => V201Json.Default.GetReportRequest;
 }
 
 public sealed record GetReportResponse : IOcppPayload<GetReportResponse>
@@ -504,7 +452,6 @@ public sealed record GetReportResponse : IOcppPayload<GetReportResponse>
     [JsonPropertyName("status")] public required GenericDeviceModelStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<GetReportResponse>.Shape => Catalog.GetReportResponse;
-    static JsonTypeInfo<GetReportResponse> IOcppPayload<GetReportResponse>.TypeInfo => V201Json.Default.GetReportResponse;
 }
 
 public sealed record GetTransactionStatusRequest : IOcppRequest<GetTransactionStatusRequest, GetTransactionStatusResponse>
@@ -513,7 +460,6 @@ public sealed record GetTransactionStatusRequest : IOcppRequest<GetTransactionSt
     [JsonPropertyName("transactionId")] public string? TransactionId { get; init; }
     static string IOcppRequest<GetTransactionStatusRequest, GetTransactionStatusResponse>.Action => "GetTransactionStatus";
     static ObjectShape IOcppPayload<GetTransactionStatusRequest>.Shape => Catalog.GetTransactionStatusRequest;
-    static JsonTypeInfo<GetTransactionStatusRequest> IOcppPayload<GetTransactionStatusRequest>.TypeInfo => V201Json.Default.GetTransactionStatusRequest;
 }
 
 public sealed record GetTransactionStatusResponse : IOcppPayload<GetTransactionStatusResponse>
@@ -522,7 +468,6 @@ public sealed record GetTransactionStatusResponse : IOcppPayload<GetTransactionS
     [JsonPropertyName("ongoingIndicator")] public bool? OngoingIndicator { get; init; }
     [JsonPropertyName("messagesInQueue")] public required bool MessagesInQueue { get; init; }
     static ObjectShape IOcppPayload<GetTransactionStatusResponse>.Shape => Catalog.GetTransactionStatusResponse;
-    static JsonTypeInfo<GetTransactionStatusResponse> IOcppPayload<GetTransactionStatusResponse>.TypeInfo => V201Json.Default.GetTransactionStatusResponse;
 }
 
 public sealed record GetVariablesRequest : IOcppRequest<GetVariablesRequest, GetVariablesResponse>
@@ -531,7 +476,6 @@ public sealed record GetVariablesRequest : IOcppRequest<GetVariablesRequest, Get
     [JsonPropertyName("getVariableData")] public required IReadOnlyList<GetVariableData> GetVariableData { get; init; }
     static string IOcppRequest<GetVariablesRequest, GetVariablesResponse>.Action => "GetVariables";
     static ObjectShape IOcppPayload<GetVariablesRequest>.Shape => Catalog.GetVariablesRequest;
-    static JsonTypeInfo<GetVariablesRequest> IOcppPayload<GetVariablesRequest>.TypeInfo => V201Json.Default.GetVariablesRequest;
 }
 
 public sealed record GetVariablesResponse : IOcppPayload<GetVariablesResponse>
@@ -539,7 +483,6 @@ public sealed record GetVariablesResponse : IOcppPayload<GetVariablesResponse>
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("getVariableResult")] public required IReadOnlyList<GetVariableResult> GetVariableResult { get; init; }
     static ObjectShape IOcppPayload<GetVariablesResponse>.Shape => Catalog.GetVariablesResponse;
-    static JsonTypeInfo<GetVariablesResponse> IOcppPayload<GetVariablesResponse>.TypeInfo => V201Json.Default.GetVariablesResponse;
 }
 
 public sealed record HeartbeatRequest : IOcppRequest<HeartbeatRequest, HeartbeatResponse>
@@ -547,7 +490,6 @@ public sealed record HeartbeatRequest : IOcppRequest<HeartbeatRequest, Heartbeat
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static string IOcppRequest<HeartbeatRequest, HeartbeatResponse>.Action => "Heartbeat";
     static ObjectShape IOcppPayload<HeartbeatRequest>.Shape => Catalog.HeartbeatRequest;
-    static JsonTypeInfo<HeartbeatRequest> IOcppPayload<HeartbeatRequest>.TypeInfo => V201Json.Default.HeartbeatRequest;
 }
 
 public sealed record HeartbeatResponse : IOcppPayload<HeartbeatResponse>
@@ -555,7 +497,6 @@ public sealed record HeartbeatResponse : IOcppPayload<HeartbeatResponse>
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("currentTime")] public required OcppTime CurrentTime { get; init; }
     static ObjectShape IOcppPayload<HeartbeatResponse>.Shape => Catalog.HeartbeatResponse;
-    static JsonTypeInfo<HeartbeatResponse> IOcppPayload<HeartbeatResponse>.TypeInfo => V201Json.Default.HeartbeatResponse;
 }
 
 public sealed record InstallCertificateRequest : IOcppRequest<InstallCertificateRequest, InstallCertificateResponse>
@@ -565,7 +506,6 @@ public sealed record InstallCertificateRequest : IOcppRequest<InstallCertificate
     [JsonPropertyName("certificate")] public required string Certificate { get; init; }
     static string IOcppRequest<InstallCertificateRequest, InstallCertificateResponse>.Action => "InstallCertificate";
     static ObjectShape IOcppPayload<InstallCertificateRequest>.Shape => Catalog.InstallCertificateRequest;
-    static JsonTypeInfo<InstallCertificateRequest> IOcppPayload<InstallCertificateRequest>.TypeInfo => V201Json.Default.InstallCertificateRequest;
 }
 
 public sealed record InstallCertificateResponse : IOcppPayload<InstallCertificateResponse>
@@ -574,7 +514,6 @@ public sealed record InstallCertificateResponse : IOcppPayload<InstallCertificat
     [JsonPropertyName("status")] public required InstallCertificateStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<InstallCertificateResponse>.Shape => Catalog.InstallCertificateResponse;
-    static JsonTypeInfo<InstallCertificateResponse> IOcppPayload<InstallCertificateResponse>.TypeInfo => V201Json.Default.InstallCertificateResponse;
 }
 
 public sealed record LogStatusNotificationRequest : IOcppRequest<LogStatusNotificationRequest, LogStatusNotificationResponse>
@@ -584,14 +523,12 @@ public sealed record LogStatusNotificationRequest : IOcppRequest<LogStatusNotifi
     [JsonPropertyName("requestId")] public int? RequestId { get; init; }
     static string IOcppRequest<LogStatusNotificationRequest, LogStatusNotificationResponse>.Action => "LogStatusNotification";
     static ObjectShape IOcppPayload<LogStatusNotificationRequest>.Shape => Catalog.LogStatusNotificationRequest;
-    static JsonTypeInfo<LogStatusNotificationRequest> IOcppPayload<LogStatusNotificationRequest>.TypeInfo => V201Json.Default.LogStatusNotificationRequest;
 }
 
 public sealed record LogStatusNotificationResponse : IOcppPayload<LogStatusNotificationResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<LogStatusNotificationResponse>.Shape => Catalog.LogStatusNotificationResponse;
-    static JsonTypeInfo<LogStatusNotificationResponse> IOcppPayload<LogStatusNotificationResponse>.TypeInfo => V201Json.Default.LogStatusNotificationResponse;
 }
 
 public sealed record MeterValuesRequest : IOcppRequest<MeterValuesRequest, MeterValuesResponse>
@@ -601,14 +538,12 @@ public sealed record MeterValuesRequest : IOcppRequest<MeterValuesRequest, Meter
     [JsonPropertyName("meterValue")] public required IReadOnlyList<MeterValue> MeterValue { get; init; }
     static string IOcppRequest<MeterValuesRequest, MeterValuesResponse>.Action => "MeterValues";
     static ObjectShape IOcppPayload<MeterValuesRequest>.Shape => Catalog.MeterValuesRequest;
-    static JsonTypeInfo<MeterValuesRequest> IOcppPayload<MeterValuesRequest>.TypeInfo => V201Json.Default.MeterValuesRequest;
 }
 
 public sealed record MeterValuesResponse : IOcppPayload<MeterValuesResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<MeterValuesResponse>.Shape => Catalog.MeterValuesResponse;
-    static JsonTypeInfo<MeterValuesResponse> IOcppPayload<MeterValuesResponse>.TypeInfo => V201Json.Default.MeterValuesResponse;
 }
 
 public sealed record NotifyChargingLimitRequest : IOcppRequest<NotifyChargingLimitRequest, NotifyChargingLimitResponse>
@@ -619,14 +554,12 @@ public sealed record NotifyChargingLimitRequest : IOcppRequest<NotifyChargingLim
     [JsonPropertyName("chargingLimit")] public required ChargingLimit ChargingLimit { get; init; }
     static string IOcppRequest<NotifyChargingLimitRequest, NotifyChargingLimitResponse>.Action => "NotifyChargingLimit";
     static ObjectShape IOcppPayload<NotifyChargingLimitRequest>.Shape => Catalog.NotifyChargingLimitRequest;
-    static JsonTypeInfo<NotifyChargingLimitRequest> IOcppPayload<NotifyChargingLimitRequest>.TypeInfo => V201Json.Default.NotifyChargingLimitRequest;
 }
 
 public sealed record NotifyChargingLimitResponse : IOcppPayload<NotifyChargingLimitResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<NotifyChargingLimitResponse>.Shape => Catalog.NotifyChargingLimitResponse;
-    static JsonTypeInfo<NotifyChargingLimitResponse> IOcppPayload<NotifyChargingLimitResponse>.TypeInfo => V201Json.Default.NotifyChargingLimitResponse;
 }
 
 public sealed record NotifyCustomerInformationRequest : IOcppRequest<NotifyCustomerInformationRequest, NotifyCustomerInformationResponse>
@@ -639,14 +572,12 @@ public sealed record NotifyCustomerInformationRequest : IOcppRequest<NotifyCusto
     [JsonPropertyName("requestId")] public required int RequestId { get; init; }
     static string IOcppRequest<NotifyCustomerInformationRequest, NotifyCustomerInformationResponse>.Action => "NotifyCustomerInformation";
     static ObjectShape IOcppPayload<NotifyCustomerInformationRequest>.Shape => Catalog.NotifyCustomerInformationRequest;
-    static JsonTypeInfo<NotifyCustomerInformationRequest> IOcppPayload<NotifyCustomerInformationRequest>.TypeInfo => V201Json.Default.NotifyCustomerInformationRequest;
 }
 
 public sealed record NotifyCustomerInformationResponse : IOcppPayload<NotifyCustomerInformationResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<NotifyCustomerInformationResponse>.Shape => Catalog.NotifyCustomerInformationResponse;
-    static JsonTypeInfo<NotifyCustomerInformationResponse> IOcppPayload<NotifyCustomerInformationResponse>.TypeInfo => V201Json.Default.NotifyCustomerInformationResponse;
 }
 
 public sealed record NotifyDisplayMessagesRequest : IOcppRequest<NotifyDisplayMessagesRequest, NotifyDisplayMessagesResponse>
@@ -657,14 +588,12 @@ public sealed record NotifyDisplayMessagesRequest : IOcppRequest<NotifyDisplayMe
     [JsonPropertyName("tbc")] public bool? Tbc { get; init; }
     static string IOcppRequest<NotifyDisplayMessagesRequest, NotifyDisplayMessagesResponse>.Action => "NotifyDisplayMessages";
     static ObjectShape IOcppPayload<NotifyDisplayMessagesRequest>.Shape => Catalog.NotifyDisplayMessagesRequest;
-    static JsonTypeInfo<NotifyDisplayMessagesRequest> IOcppPayload<NotifyDisplayMessagesRequest>.TypeInfo => V201Json.Default.NotifyDisplayMessagesRequest;
 }
 
 public sealed record NotifyDisplayMessagesResponse : IOcppPayload<NotifyDisplayMessagesResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<NotifyDisplayMessagesResponse>.Shape => Catalog.NotifyDisplayMessagesResponse;
-    static JsonTypeInfo<NotifyDisplayMessagesResponse> IOcppPayload<NotifyDisplayMessagesResponse>.TypeInfo => V201Json.Default.NotifyDisplayMessagesResponse;
 }
 
 public sealed record NotifyEVChargingNeedsRequest : IOcppRequest<NotifyEVChargingNeedsRequest, NotifyEVChargingNeedsResponse>
@@ -675,7 +604,6 @@ public sealed record NotifyEVChargingNeedsRequest : IOcppRequest<NotifyEVChargin
     [JsonPropertyName("evseId")] public required int EvseId { get; init; }
     static string IOcppRequest<NotifyEVChargingNeedsRequest, NotifyEVChargingNeedsResponse>.Action => "NotifyEVChargingNeeds";
     static ObjectShape IOcppPayload<NotifyEVChargingNeedsRequest>.Shape => Catalog.NotifyEVChargingNeedsRequest;
-    static JsonTypeInfo<NotifyEVChargingNeedsRequest> IOcppPayload<NotifyEVChargingNeedsRequest>.TypeInfo => V201Json.Default.NotifyEVChargingNeedsRequest;
 }
 
 public sealed record NotifyEVChargingNeedsResponse : IOcppPayload<NotifyEVChargingNeedsResponse>
@@ -684,7 +612,6 @@ public sealed record NotifyEVChargingNeedsResponse : IOcppPayload<NotifyEVChargi
     [JsonPropertyName("status")] public required NotifyEVChargingNeedsStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<NotifyEVChargingNeedsResponse>.Shape => Catalog.NotifyEVChargingNeedsResponse;
-    static JsonTypeInfo<NotifyEVChargingNeedsResponse> IOcppPayload<NotifyEVChargingNeedsResponse>.TypeInfo => V201Json.Default.NotifyEVChargingNeedsResponse;
 }
 
 public sealed record NotifyEVChargingScheduleRequest : IOcppRequest<NotifyEVChargingScheduleRequest, NotifyEVChargingScheduleResponse>
@@ -695,7 +622,6 @@ public sealed record NotifyEVChargingScheduleRequest : IOcppRequest<NotifyEVChar
     [JsonPropertyName("evseId")] public required int EvseId { get; init; }
     static string IOcppRequest<NotifyEVChargingScheduleRequest, NotifyEVChargingScheduleResponse>.Action => "NotifyEVChargingSchedule";
     static ObjectShape IOcppPayload<NotifyEVChargingScheduleRequest>.Shape => Catalog.NotifyEVChargingScheduleRequest;
-    static JsonTypeInfo<NotifyEVChargingScheduleRequest> IOcppPayload<NotifyEVChargingScheduleRequest>.TypeInfo => V201Json.Default.NotifyEVChargingScheduleRequest;
 }
 
 public sealed record NotifyEVChargingScheduleResponse : IOcppPayload<NotifyEVChargingScheduleResponse>
@@ -704,7 +630,6 @@ public sealed record NotifyEVChargingScheduleResponse : IOcppPayload<NotifyEVCha
     [JsonPropertyName("status")] public required GenericStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<NotifyEVChargingScheduleResponse>.Shape => Catalog.NotifyEVChargingScheduleResponse;
-    static JsonTypeInfo<NotifyEVChargingScheduleResponse> IOcppPayload<NotifyEVChargingScheduleResponse>.TypeInfo => V201Json.Default.NotifyEVChargingScheduleResponse;
 }
 
 public sealed record NotifyEventRequest : IOcppRequest<NotifyEventRequest, NotifyEventResponse>
@@ -716,14 +641,12 @@ public sealed record NotifyEventRequest : IOcppRequest<NotifyEventRequest, Notif
     [JsonPropertyName("eventData")] public required IReadOnlyList<EventData> EventData { get; init; }
     static string IOcppRequest<NotifyEventRequest, NotifyEventResponse>.Action => "NotifyEvent";
     static ObjectShape IOcppPayload<NotifyEventRequest>.Shape => Catalog.NotifyEventRequest;
-    static JsonTypeInfo<NotifyEventRequest> IOcppPayload<NotifyEventRequest>.TypeInfo => V201Json.Default.NotifyEventRequest;
 }
 
 public sealed record NotifyEventResponse : IOcppPayload<NotifyEventResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<NotifyEventResponse>.Shape => Catalog.NotifyEventResponse;
-    static JsonTypeInfo<NotifyEventResponse> IOcppPayload<NotifyEventResponse>.TypeInfo => V201Json.Default.NotifyEventResponse;
 }
 
 public sealed record NotifyMonitoringReportRequest : IOcppRequest<NotifyMonitoringReportRequest, NotifyMonitoringReportResponse>
@@ -736,14 +659,12 @@ public sealed record NotifyMonitoringReportRequest : IOcppRequest<NotifyMonitori
     [JsonPropertyName("generatedAt")] public required OcppTime GeneratedAt { get; init; }
     static string IOcppRequest<NotifyMonitoringReportRequest, NotifyMonitoringReportResponse>.Action => "NotifyMonitoringReport";
     static ObjectShape IOcppPayload<NotifyMonitoringReportRequest>.Shape => Catalog.NotifyMonitoringReportRequest;
-    static JsonTypeInfo<NotifyMonitoringReportRequest> IOcppPayload<NotifyMonitoringReportRequest>.TypeInfo => V201Json.Default.NotifyMonitoringReportRequest;
 }
 
 public sealed record NotifyMonitoringReportResponse : IOcppPayload<NotifyMonitoringReportResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<NotifyMonitoringReportResponse>.Shape => Catalog.NotifyMonitoringReportResponse;
-    static JsonTypeInfo<NotifyMonitoringReportResponse> IOcppPayload<NotifyMonitoringReportResponse>.TypeInfo => V201Json.Default.NotifyMonitoringReportResponse;
 }
 
 public sealed record NotifyReportRequest : IOcppRequest<NotifyReportRequest, NotifyReportResponse>
@@ -756,14 +677,12 @@ public sealed record NotifyReportRequest : IOcppRequest<NotifyReportRequest, Not
     [JsonPropertyName("seqNo")] public required long SeqNo { get; init; }
     static string IOcppRequest<NotifyReportRequest, NotifyReportResponse>.Action => "NotifyReport";
     static ObjectShape IOcppPayload<NotifyReportRequest>.Shape => Catalog.NotifyReportRequest;
-    static JsonTypeInfo<NotifyReportRequest> IOcppPayload<NotifyReportRequest>.TypeInfo => V201Json.Default.NotifyReportRequest;
 }
 
 public sealed record NotifyReportResponse : IOcppPayload<NotifyReportResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<NotifyReportResponse>.Shape => Catalog.NotifyReportResponse;
-    static JsonTypeInfo<NotifyReportResponse> IOcppPayload<NotifyReportResponse>.TypeInfo => V201Json.Default.NotifyReportResponse;
 }
 
 public sealed record PublishFirmwareRequest : IOcppRequest<PublishFirmwareRequest, PublishFirmwareResponse>
@@ -776,7 +695,6 @@ public sealed record PublishFirmwareRequest : IOcppRequest<PublishFirmwareReques
     [JsonPropertyName("retryInterval")] public int? RetryInterval { get; init; }
     static string IOcppRequest<PublishFirmwareRequest, PublishFirmwareResponse>.Action => "PublishFirmware";
     static ObjectShape IOcppPayload<PublishFirmwareRequest>.Shape => Catalog.PublishFirmwareRequest;
-    static JsonTypeInfo<PublishFirmwareRequest> IOcppPayload<PublishFirmwareRequest>.TypeInfo => V201Json.Default.PublishFirmwareRequest;
 }
 
 public sealed record PublishFirmwareResponse : IOcppPayload<PublishFirmwareResponse>
@@ -785,7 +703,6 @@ public sealed record PublishFirmwareResponse : IOcppPayload<PublishFirmwareRespo
     [JsonPropertyName("status")] public required GenericStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<PublishFirmwareResponse>.Shape => Catalog.PublishFirmwareResponse;
-    static JsonTypeInfo<PublishFirmwareResponse> IOcppPayload<PublishFirmwareResponse>.TypeInfo => V201Json.Default.PublishFirmwareResponse;
 }
 
 public sealed record PublishFirmwareStatusNotificationRequest : IOcppRequest<PublishFirmwareStatusNotificationRequest, PublishFirmwareStatusNotificationResponse>
@@ -796,14 +713,12 @@ public sealed record PublishFirmwareStatusNotificationRequest : IOcppRequest<Pub
     [JsonPropertyName("requestId")] public int? RequestId { get; init; }
     static string IOcppRequest<PublishFirmwareStatusNotificationRequest, PublishFirmwareStatusNotificationResponse>.Action => "PublishFirmwareStatusNotification";
     static ObjectShape IOcppPayload<PublishFirmwareStatusNotificationRequest>.Shape => Catalog.PublishFirmwareStatusNotificationRequest;
-    static JsonTypeInfo<PublishFirmwareStatusNotificationRequest> IOcppPayload<PublishFirmwareStatusNotificationRequest>.TypeInfo => V201Json.Default.PublishFirmwareStatusNotificationRequest;
 }
 
 public sealed record PublishFirmwareStatusNotificationResponse : IOcppPayload<PublishFirmwareStatusNotificationResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<PublishFirmwareStatusNotificationResponse>.Shape => Catalog.PublishFirmwareStatusNotificationResponse;
-    static JsonTypeInfo<PublishFirmwareStatusNotificationResponse> IOcppPayload<PublishFirmwareStatusNotificationResponse>.TypeInfo => V201Json.Default.PublishFirmwareStatusNotificationResponse;
 }
 
 public sealed record ReportChargingProfilesRequest : IOcppRequest<ReportChargingProfilesRequest, ReportChargingProfilesResponse>
@@ -816,14 +731,12 @@ public sealed record ReportChargingProfilesRequest : IOcppRequest<ReportCharging
     [JsonPropertyName("evseId")] public required int EvseId { get; init; }
     static string IOcppRequest<ReportChargingProfilesRequest, ReportChargingProfilesResponse>.Action => "ReportChargingProfiles";
     static ObjectShape IOcppPayload<ReportChargingProfilesRequest>.Shape => Catalog.ReportChargingProfilesRequest;
-    static JsonTypeInfo<ReportChargingProfilesRequest> IOcppPayload<ReportChargingProfilesRequest>.TypeInfo => V201Json.Default.ReportChargingProfilesRequest;
 }
 
 public sealed record ReportChargingProfilesResponse : IOcppPayload<ReportChargingProfilesResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<ReportChargingProfilesResponse>.Shape => Catalog.ReportChargingProfilesResponse;
-    static JsonTypeInfo<ReportChargingProfilesResponse> IOcppPayload<ReportChargingProfilesResponse>.TypeInfo => V201Json.Default.ReportChargingProfilesResponse;
 }
 
 public sealed record RequestStartTransactionRequest : IOcppRequest<RequestStartTransactionRequest, RequestStartTransactionResponse>
@@ -836,7 +749,6 @@ public sealed record RequestStartTransactionRequest : IOcppRequest<RequestStartT
     [JsonPropertyName("chargingProfile")] public ChargingProfile? ChargingProfile { get; init; }
     static string IOcppRequest<RequestStartTransactionRequest, RequestStartTransactionResponse>.Action => "RequestStartTransaction";
     static ObjectShape IOcppPayload<RequestStartTransactionRequest>.Shape => Catalog.RequestStartTransactionRequest;
-    static JsonTypeInfo<RequestStartTransactionRequest> IOcppPayload<RequestStartTransactionRequest>.TypeInfo => V201Json.Default.RequestStartTransactionRequest;
 }
 
 public sealed record RequestStartTransactionResponse : IOcppPayload<RequestStartTransactionResponse>
@@ -846,7 +758,6 @@ public sealed record RequestStartTransactionResponse : IOcppPayload<RequestStart
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     [JsonPropertyName("transactionId")] public string? TransactionId { get; init; }
     static ObjectShape IOcppPayload<RequestStartTransactionResponse>.Shape => Catalog.RequestStartTransactionResponse;
-    static JsonTypeInfo<RequestStartTransactionResponse> IOcppPayload<RequestStartTransactionResponse>.TypeInfo => V201Json.Default.RequestStartTransactionResponse;
 }
 
 public sealed record RequestStopTransactionRequest : IOcppRequest<RequestStopTransactionRequest, RequestStopTransactionResponse>
@@ -855,7 +766,6 @@ public sealed record RequestStopTransactionRequest : IOcppRequest<RequestStopTra
     [JsonPropertyName("transactionId")] public required string TransactionId { get; init; }
     static string IOcppRequest<RequestStopTransactionRequest, RequestStopTransactionResponse>.Action => "RequestStopTransaction";
     static ObjectShape IOcppPayload<RequestStopTransactionRequest>.Shape => Catalog.RequestStopTransactionRequest;
-    static JsonTypeInfo<RequestStopTransactionRequest> IOcppPayload<RequestStopTransactionRequest>.TypeInfo => V201Json.Default.RequestStopTransactionRequest;
 }
 
 public sealed record RequestStopTransactionResponse : IOcppPayload<RequestStopTransactionResponse>
@@ -864,7 +774,6 @@ public sealed record RequestStopTransactionResponse : IOcppPayload<RequestStopTr
     [JsonPropertyName("status")] public required RequestStartStopStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<RequestStopTransactionResponse>.Shape => Catalog.RequestStopTransactionResponse;
-    static JsonTypeInfo<RequestStopTransactionResponse> IOcppPayload<RequestStopTransactionResponse>.TypeInfo => V201Json.Default.RequestStopTransactionResponse;
 }
 
 public sealed record ReservationStatusUpdateRequest : IOcppRequest<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>
@@ -874,14 +783,12 @@ public sealed record ReservationStatusUpdateRequest : IOcppRequest<ReservationSt
     [JsonPropertyName("reservationUpdateStatus")] public required ReservationUpdateStatus ReservationUpdateStatus { get; init; }
     static string IOcppRequest<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>.Action => "ReservationStatusUpdate";
     static ObjectShape IOcppPayload<ReservationStatusUpdateRequest>.Shape => Catalog.ReservationStatusUpdateRequest;
-    static JsonTypeInfo<ReservationStatusUpdateRequest> IOcppPayload<ReservationStatusUpdateRequest>.TypeInfo => V201Json.Default.ReservationStatusUpdateRequest;
 }
 
 public sealed record ReservationStatusUpdateResponse : IOcppPayload<ReservationStatusUpdateResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<ReservationStatusUpdateResponse>.Shape => Catalog.ReservationStatusUpdateResponse;
-    static JsonTypeInfo<ReservationStatusUpdateResponse> IOcppPayload<ReservationStatusUpdateResponse>.TypeInfo => V201Json.Default.ReservationStatusUpdateResponse;
 }
 
 public sealed record ReserveNowRequest : IOcppRequest<ReserveNowRequest, ReserveNowResponse>
@@ -895,7 +802,6 @@ public sealed record ReserveNowRequest : IOcppRequest<ReserveNowRequest, Reserve
     [JsonPropertyName("groupIdToken")] public IdToken? GroupIdToken { get; init; }
     static string IOcppRequest<ReserveNowRequest, ReserveNowResponse>.Action => "ReserveNow";
     static ObjectShape IOcppPayload<ReserveNowRequest>.Shape => Catalog.ReserveNowRequest;
-    static JsonTypeInfo<ReserveNowRequest> IOcppPayload<ReserveNowRequest>.TypeInfo => V201Json.Default.ReserveNowRequest;
 }
 
 public sealed record ReserveNowResponse : IOcppPayload<ReserveNowResponse>
@@ -904,7 +810,6 @@ public sealed record ReserveNowResponse : IOcppPayload<ReserveNowResponse>
     [JsonPropertyName("status")] public required ReserveNowStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<ReserveNowResponse>.Shape => Catalog.ReserveNowResponse;
-    static JsonTypeInfo<ReserveNowResponse> IOcppPayload<ReserveNowResponse>.TypeInfo => V201Json.Default.ReserveNowResponse;
 }
 
 public sealed record ResetRequest : IOcppRequest<ResetRequest, ResetResponse>
@@ -914,7 +819,6 @@ public sealed record ResetRequest : IOcppRequest<ResetRequest, ResetResponse>
     [JsonPropertyName("evseId")] public int? EvseId { get; init; }
     static string IOcppRequest<ResetRequest, ResetResponse>.Action => "Reset";
     static ObjectShape IOcppPayload<ResetRequest>.Shape => Catalog.ResetRequest;
-    static JsonTypeInfo<ResetRequest> IOcppPayload<ResetRequest>.TypeInfo => V201Json.Default.ResetRequest;
 }
 
 public sealed record ResetResponse : IOcppPayload<ResetResponse>
@@ -923,7 +827,6 @@ public sealed record ResetResponse : IOcppPayload<ResetResponse>
     [JsonPropertyName("status")] public required ResetStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<ResetResponse>.Shape => Catalog.ResetResponse;
-    static JsonTypeInfo<ResetResponse> IOcppPayload<ResetResponse>.TypeInfo => V201Json.Default.ResetResponse;
 }
 
 public sealed record SecurityEventNotificationRequest : IOcppRequest<SecurityEventNotificationRequest, SecurityEventNotificationResponse>
@@ -934,14 +837,12 @@ public sealed record SecurityEventNotificationRequest : IOcppRequest<SecurityEve
     [JsonPropertyName("techInfo")] public string? TechInfo { get; init; }
     static string IOcppRequest<SecurityEventNotificationRequest, SecurityEventNotificationResponse>.Action => "SecurityEventNotification";
     static ObjectShape IOcppPayload<SecurityEventNotificationRequest>.Shape => Catalog.SecurityEventNotificationRequest;
-    static JsonTypeInfo<SecurityEventNotificationRequest> IOcppPayload<SecurityEventNotificationRequest>.TypeInfo => V201Json.Default.SecurityEventNotificationRequest;
 }
 
 public sealed record SecurityEventNotificationResponse : IOcppPayload<SecurityEventNotificationResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<SecurityEventNotificationResponse>.Shape => Catalog.SecurityEventNotificationResponse;
-    static JsonTypeInfo<SecurityEventNotificationResponse> IOcppPayload<SecurityEventNotificationResponse>.TypeInfo => V201Json.Default.SecurityEventNotificationResponse;
 }
 
 public sealed record SendLocalListRequest : IOcppRequest<SendLocalListRequest, SendLocalListResponse>
@@ -952,7 +853,6 @@ public sealed record SendLocalListRequest : IOcppRequest<SendLocalListRequest, S
     [JsonPropertyName("updateType")] public required UpdateType UpdateType { get; init; }
     static string IOcppRequest<SendLocalListRequest, SendLocalListResponse>.Action => "SendLocalList";
     static ObjectShape IOcppPayload<SendLocalListRequest>.Shape => Catalog.SendLocalListRequest;
-    static JsonTypeInfo<SendLocalListRequest> IOcppPayload<SendLocalListRequest>.TypeInfo => V201Json.Default.SendLocalListRequest;
 }
 
 public sealed record SendLocalListResponse : IOcppPayload<SendLocalListResponse>
@@ -961,7 +861,6 @@ public sealed record SendLocalListResponse : IOcppPayload<SendLocalListResponse>
     [JsonPropertyName("status")] public required SendLocalListStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SendLocalListResponse>.Shape => Catalog.SendLocalListResponse;
-    static JsonTypeInfo<SendLocalListResponse> IOcppPayload<SendLocalListResponse>.TypeInfo => V201Json.Default.SendLocalListResponse;
 }
 
 public sealed record SetChargingProfileRequest : IOcppRequest<SetChargingProfileRequest, SetChargingProfileResponse>
@@ -971,7 +870,6 @@ public sealed record SetChargingProfileRequest : IOcppRequest<SetChargingProfile
     [JsonPropertyName("chargingProfile")] public required ChargingProfile ChargingProfile { get; init; }
     static string IOcppRequest<SetChargingProfileRequest, SetChargingProfileResponse>.Action => "SetChargingProfile";
     static ObjectShape IOcppPayload<SetChargingProfileRequest>.Shape => Catalog.SetChargingProfileRequest;
-    static JsonTypeInfo<SetChargingProfileRequest> IOcppPayload<SetChargingProfileRequest>.TypeInfo => V201Json.Default.SetChargingProfileRequest;
 }
 
 public sealed record SetChargingProfileResponse : IOcppPayload<SetChargingProfileResponse>
@@ -980,7 +878,6 @@ public sealed record SetChargingProfileResponse : IOcppPayload<SetChargingProfil
     [JsonPropertyName("status")] public required ChargingProfileStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SetChargingProfileResponse>.Shape => Catalog.SetChargingProfileResponse;
-    static JsonTypeInfo<SetChargingProfileResponse> IOcppPayload<SetChargingProfileResponse>.TypeInfo => V201Json.Default.SetChargingProfileResponse;
 }
 
 public sealed record SetDisplayMessageRequest : IOcppRequest<SetDisplayMessageRequest, SetDisplayMessageResponse>
@@ -989,7 +886,6 @@ public sealed record SetDisplayMessageRequest : IOcppRequest<SetDisplayMessageRe
     [JsonPropertyName("message")] public required MessageInfo Message { get; init; }
     static string IOcppRequest<SetDisplayMessageRequest, SetDisplayMessageResponse>.Action => "SetDisplayMessage";
     static ObjectShape IOcppPayload<SetDisplayMessageRequest>.Shape => Catalog.SetDisplayMessageRequest;
-    static JsonTypeInfo<SetDisplayMessageRequest> IOcppPayload<SetDisplayMessageRequest>.TypeInfo => V201Json.Default.SetDisplayMessageRequest;
 }
 
 public sealed record SetDisplayMessageResponse : IOcppPayload<SetDisplayMessageResponse>
@@ -998,7 +894,6 @@ public sealed record SetDisplayMessageResponse : IOcppPayload<SetDisplayMessageR
     [JsonPropertyName("status")] public required DisplayMessageStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SetDisplayMessageResponse>.Shape => Catalog.SetDisplayMessageResponse;
-    static JsonTypeInfo<SetDisplayMessageResponse> IOcppPayload<SetDisplayMessageResponse>.TypeInfo => V201Json.Default.SetDisplayMessageResponse;
 }
 
 public sealed record SetMonitoringBaseRequest : IOcppRequest<SetMonitoringBaseRequest, SetMonitoringBaseResponse>
@@ -1007,7 +902,6 @@ public sealed record SetMonitoringBaseRequest : IOcppRequest<SetMonitoringBaseRe
     [JsonPropertyName("monitoringBase")] public required MonitoringBase MonitoringBase { get; init; }
     static string IOcppRequest<SetMonitoringBaseRequest, SetMonitoringBaseResponse>.Action => "SetMonitoringBase";
     static ObjectShape IOcppPayload<SetMonitoringBaseRequest>.Shape => Catalog.SetMonitoringBaseRequest;
-    static JsonTypeInfo<SetMonitoringBaseRequest> IOcppPayload<SetMonitoringBaseRequest>.TypeInfo => V201Json.Default.SetMonitoringBaseRequest;
 }
 
 public sealed record SetMonitoringBaseResponse : IOcppPayload<SetMonitoringBaseResponse>
@@ -1016,7 +910,6 @@ public sealed record SetMonitoringBaseResponse : IOcppPayload<SetMonitoringBaseR
     [JsonPropertyName("status")] public required GenericDeviceModelStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SetMonitoringBaseResponse>.Shape => Catalog.SetMonitoringBaseResponse;
-    static JsonTypeInfo<SetMonitoringBaseResponse> IOcppPayload<SetMonitoringBaseResponse>.TypeInfo => V201Json.Default.SetMonitoringBaseResponse;
 }
 
 public sealed record SetMonitoringLevelRequest : IOcppRequest<SetMonitoringLevelRequest, SetMonitoringLevelResponse>
@@ -1025,7 +918,6 @@ public sealed record SetMonitoringLevelRequest : IOcppRequest<SetMonitoringLevel
     [JsonPropertyName("severity")] public required int Severity { get; init; }
     static string IOcppRequest<SetMonitoringLevelRequest, SetMonitoringLevelResponse>.Action => "SetMonitoringLevel";
     static ObjectShape IOcppPayload<SetMonitoringLevelRequest>.Shape => Catalog.SetMonitoringLevelRequest;
-    static JsonTypeInfo<SetMonitoringLevelRequest> IOcppPayload<SetMonitoringLevelRequest>.TypeInfo => V201Json.Default.SetMonitoringLevelRequest;
 }
 
 public sealed record SetMonitoringLevelResponse : IOcppPayload<SetMonitoringLevelResponse>
@@ -1034,7 +926,6 @@ public sealed record SetMonitoringLevelResponse : IOcppPayload<SetMonitoringLeve
     [JsonPropertyName("status")] public required GenericStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SetMonitoringLevelResponse>.Shape => Catalog.SetMonitoringLevelResponse;
-    static JsonTypeInfo<SetMonitoringLevelResponse> IOcppPayload<SetMonitoringLevelResponse>.TypeInfo => V201Json.Default.SetMonitoringLevelResponse;
 }
 
 public sealed record SetNetworkProfileRequest : IOcppRequest<SetNetworkProfileRequest, SetNetworkProfileResponse>
@@ -1044,7 +935,6 @@ public sealed record SetNetworkProfileRequest : IOcppRequest<SetNetworkProfileRe
     [JsonPropertyName("connectionData")] public required NetworkConnectionProfile ConnectionData { get; init; }
     static string IOcppRequest<SetNetworkProfileRequest, SetNetworkProfileResponse>.Action => "SetNetworkProfile";
     static ObjectShape IOcppPayload<SetNetworkProfileRequest>.Shape => Catalog.SetNetworkProfileRequest;
-    static JsonTypeInfo<SetNetworkProfileRequest> IOcppPayload<SetNetworkProfileRequest>.TypeInfo => V201Json.Default.SetNetworkProfileRequest;
 }
 
 public sealed record SetNetworkProfileResponse : IOcppPayload<SetNetworkProfileResponse>
@@ -1053,7 +943,6 @@ public sealed record SetNetworkProfileResponse : IOcppPayload<SetNetworkProfileR
     [JsonPropertyName("status")] public required SetNetworkProfileStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SetNetworkProfileResponse>.Shape => Catalog.SetNetworkProfileResponse;
-    static JsonTypeInfo<SetNetworkProfileResponse> IOcppPayload<SetNetworkProfileResponse>.TypeInfo => V201Json.Default.SetNetworkProfileResponse;
 }
 
 public sealed record SetVariableMonitoringRequest : IOcppRequest<SetVariableMonitoringRequest, SetVariableMonitoringResponse>
@@ -1062,7 +951,6 @@ public sealed record SetVariableMonitoringRequest : IOcppRequest<SetVariableMoni
     [JsonPropertyName("setMonitoringData")] public required IReadOnlyList<SetMonitoringData> SetMonitoringData { get; init; }
     static string IOcppRequest<SetVariableMonitoringRequest, SetVariableMonitoringResponse>.Action => "SetVariableMonitoring";
     static ObjectShape IOcppPayload<SetVariableMonitoringRequest>.Shape => Catalog.SetVariableMonitoringRequest;
-    static JsonTypeInfo<SetVariableMonitoringRequest> IOcppPayload<SetVariableMonitoringRequest>.TypeInfo => V201Json.Default.SetVariableMonitoringRequest;
 }
 
 public sealed record SetVariableMonitoringResponse : IOcppPayload<SetVariableMonitoringResponse>
@@ -1070,7 +958,6 @@ public sealed record SetVariableMonitoringResponse : IOcppPayload<SetVariableMon
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("setMonitoringResult")] public required IReadOnlyList<SetMonitoringResult> SetMonitoringResult { get; init; }
     static ObjectShape IOcppPayload<SetVariableMonitoringResponse>.Shape => Catalog.SetVariableMonitoringResponse;
-    static JsonTypeInfo<SetVariableMonitoringResponse> IOcppPayload<SetVariableMonitoringResponse>.TypeInfo => V201Json.Default.SetVariableMonitoringResponse;
 }
 
 public sealed record SetVariablesRequest : IOcppRequest<SetVariablesRequest, SetVariablesResponse>
@@ -1079,7 +966,6 @@ public sealed record SetVariablesRequest : IOcppRequest<SetVariablesRequest, Set
     [JsonPropertyName("setVariableData")] public required IReadOnlyList<SetVariableData> SetVariableData { get; init; }
     static string IOcppRequest<SetVariablesRequest, SetVariablesResponse>.Action => "SetVariables";
     static ObjectShape IOcppPayload<SetVariablesRequest>.Shape => Catalog.SetVariablesRequest;
-    static JsonTypeInfo<SetVariablesRequest> IOcppPayload<SetVariablesRequest>.TypeInfo => V201Json.Default.SetVariablesRequest;
 }
 
 public sealed record SetVariablesResponse : IOcppPayload<SetVariablesResponse>
@@ -1087,7 +973,6 @@ public sealed record SetVariablesResponse : IOcppPayload<SetVariablesResponse>
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("setVariableResult")] public required IReadOnlyList<SetVariableResult> SetVariableResult { get; init; }
     static ObjectShape IOcppPayload<SetVariablesResponse>.Shape => Catalog.SetVariablesResponse;
-    static JsonTypeInfo<SetVariablesResponse> IOcppPayload<SetVariablesResponse>.TypeInfo => V201Json.Default.SetVariablesResponse;
 }
 
 public sealed record SignCertificateRequest : IOcppRequest<SignCertificateRequest, SignCertificateResponse>
@@ -1097,7 +982,6 @@ public sealed record SignCertificateRequest : IOcppRequest<SignCertificateReques
     [JsonPropertyName("certificateType")] public CertificateSigningUse? CertificateType { get; init; }
     static string IOcppRequest<SignCertificateRequest, SignCertificateResponse>.Action => "SignCertificate";
     static ObjectShape IOcppPayload<SignCertificateRequest>.Shape => Catalog.SignCertificateRequest;
-    static JsonTypeInfo<SignCertificateRequest> IOcppPayload<SignCertificateRequest>.TypeInfo => V201Json.Default.SignCertificateRequest;
 }
 
 public sealed record SignCertificateResponse : IOcppPayload<SignCertificateResponse>
@@ -1106,7 +990,6 @@ public sealed record SignCertificateResponse : IOcppPayload<SignCertificateRespo
     [JsonPropertyName("status")] public required GenericStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<SignCertificateResponse>.Shape => Catalog.SignCertificateResponse;
-    static JsonTypeInfo<SignCertificateResponse> IOcppPayload<SignCertificateResponse>.TypeInfo => V201Json.Default.SignCertificateResponse;
 }
 
 public sealed record StatusNotificationRequest : IOcppRequest<StatusNotificationRequest, StatusNotificationResponse>
@@ -1118,14 +1001,12 @@ public sealed record StatusNotificationRequest : IOcppRequest<StatusNotification
     [JsonPropertyName("connectorId")] public required int? ConnectorId { get; init; }
     static string IOcppRequest<StatusNotificationRequest, StatusNotificationResponse>.Action => "StatusNotification";
     static ObjectShape IOcppPayload<StatusNotificationRequest>.Shape => Catalog.StatusNotificationRequest;
-    static JsonTypeInfo<StatusNotificationRequest> IOcppPayload<StatusNotificationRequest>.TypeInfo => V201Json.Default.StatusNotificationRequest;
 }
 
 public sealed record StatusNotificationResponse : IOcppPayload<StatusNotificationResponse>
 {
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     static ObjectShape IOcppPayload<StatusNotificationResponse>.Shape => Catalog.StatusNotificationResponse;
-    static JsonTypeInfo<StatusNotificationResponse> IOcppPayload<StatusNotificationResponse>.TypeInfo => V201Json.Default.StatusNotificationResponse;
 }
 
 public sealed record TransactionEventRequest : IOcppRequest<TransactionEventRequest, TransactionEventResponse>
@@ -1145,7 +1026,6 @@ public sealed record TransactionEventRequest : IOcppRequest<TransactionEventRequ
     [JsonPropertyName("idToken")] public IdToken? IdToken { get; init; }
     static string IOcppRequest<TransactionEventRequest, TransactionEventResponse>.Action => "TransactionEvent";
     static ObjectShape IOcppPayload<TransactionEventRequest>.Shape => Catalog.TransactionEventRequest;
-    static JsonTypeInfo<TransactionEventRequest> IOcppPayload<TransactionEventRequest>.TypeInfo => V201Json.Default.TransactionEventRequest;
 }
 
 public sealed record TransactionEventResponse : IOcppPayload<TransactionEventResponse>
@@ -1156,7 +1036,6 @@ public sealed record TransactionEventResponse : IOcppPayload<TransactionEventRes
     [JsonPropertyName("idTokenInfo")] public IdTokenInfo? IdTokenInfo { get; init; }
     [JsonPropertyName("updatedPersonalMessage")] public MessageContent? UpdatedPersonalMessage { get; init; }
     static ObjectShape IOcppPayload<TransactionEventResponse>.Shape => Catalog.TransactionEventResponse;
-    static JsonTypeInfo<TransactionEventResponse> IOcppPayload<TransactionEventResponse>.TypeInfo => V201Json.Default.TransactionEventResponse;
 }
 
 public sealed record TriggerMessageRequest : IOcppRequest<TriggerMessageRequest, TriggerMessageResponse>
@@ -1166,7 +1045,6 @@ public sealed record TriggerMessageRequest : IOcppRequest<TriggerMessageRequest,
     [JsonPropertyName("requestedMessage")] public required MessageTrigger RequestedMessage { get; init; }
     static string IOcppRequest<TriggerMessageRequest, TriggerMessageResponse>.Action => "TriggerMessage";
     static ObjectShape IOcppPayload<TriggerMessageRequest>.Shape => Catalog.TriggerMessageRequest;
-    static JsonTypeInfo<TriggerMessageRequest> IOcppPayload<TriggerMessageRequest>.TypeInfo => V201Json.Default.TriggerMessageRequest;
 }
 
 public sealed record TriggerMessageResponse : IOcppPayload<TriggerMessageResponse>
@@ -1175,7 +1053,6 @@ public sealed record TriggerMessageResponse : IOcppPayload<TriggerMessageRespons
     [JsonPropertyName("status")] public required TriggerMessageStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<TriggerMessageResponse>.Shape => Catalog.TriggerMessageResponse;
-    static JsonTypeInfo<TriggerMessageResponse> IOcppPayload<TriggerMessageResponse>.TypeInfo => V201Json.Default.TriggerMessageResponse;
 }
 
 public sealed record UnlockConnectorRequest : IOcppRequest<UnlockConnectorRequest, UnlockConnectorResponse>
@@ -1185,7 +1062,6 @@ public sealed record UnlockConnectorRequest : IOcppRequest<UnlockConnectorReques
     [JsonPropertyName("connectorId")] public required int ConnectorId { get; init; }
     static string IOcppRequest<UnlockConnectorRequest, UnlockConnectorResponse>.Action => "UnlockConnector";
     static ObjectShape IOcppPayload<UnlockConnectorRequest>.Shape => Catalog.UnlockConnectorRequest;
-    static JsonTypeInfo<UnlockConnectorRequest> IOcppPayload<UnlockConnectorRequest>.TypeInfo => V201Json.Default.UnlockConnectorRequest;
 }
 
 public sealed record UnlockConnectorResponse : IOcppPayload<UnlockConnectorResponse>
@@ -1194,7 +1070,6 @@ public sealed record UnlockConnectorResponse : IOcppPayload<UnlockConnectorRespo
     [JsonPropertyName("status")] public required UnlockStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<UnlockConnectorResponse>.Shape => Catalog.UnlockConnectorResponse;
-    static JsonTypeInfo<UnlockConnectorResponse> IOcppPayload<UnlockConnectorResponse>.TypeInfo => V201Json.Default.UnlockConnectorResponse;
 }
 
 public sealed record UnpublishFirmwareRequest : IOcppRequest<UnpublishFirmwareRequest, UnpublishFirmwareResponse>
@@ -1203,7 +1078,6 @@ public sealed record UnpublishFirmwareRequest : IOcppRequest<UnpublishFirmwareRe
     [JsonPropertyName("checksum")] public required string Checksum { get; init; }
     static string IOcppRequest<UnpublishFirmwareRequest, UnpublishFirmwareResponse>.Action => "UnpublishFirmware";
     static ObjectShape IOcppPayload<UnpublishFirmwareRequest>.Shape => Catalog.UnpublishFirmwareRequest;
-    static JsonTypeInfo<UnpublishFirmwareRequest> IOcppPayload<UnpublishFirmwareRequest>.TypeInfo => V201Json.Default.UnpublishFirmwareRequest;
 }
 
 public sealed record UnpublishFirmwareResponse : IOcppPayload<UnpublishFirmwareResponse>
@@ -1211,7 +1085,6 @@ public sealed record UnpublishFirmwareResponse : IOcppPayload<UnpublishFirmwareR
     [JsonPropertyName("customData")] public JsonElement? CustomData { get; init; }
     [JsonPropertyName("status")] public required UnpublishFirmwareStatus Status { get; init; }
     static ObjectShape IOcppPayload<UnpublishFirmwareResponse>.Shape => Catalog.UnpublishFirmwareResponse;
-    static JsonTypeInfo<UnpublishFirmwareResponse> IOcppPayload<UnpublishFirmwareResponse>.TypeInfo => V201Json.Default.UnpublishFirmwareResponse;
 }
 
 public sealed record UpdateFirmwareRequest : IOcppRequest<UpdateFirmwareRequest, UpdateFirmwareResponse>
@@ -1223,7 +1096,6 @@ public sealed record UpdateFirmwareRequest : IOcppRequest<UpdateFirmwareRequest,
     [JsonPropertyName("firmware")] public required Firmware Firmware { get; init; }
     static string IOcppRequest<UpdateFirmwareRequest, UpdateFirmwareResponse>.Action => "UpdateFirmware";
     static ObjectShape IOcppPayload<UpdateFirmwareRequest>.Shape => Catalog.UpdateFirmwareRequest;
-    static JsonTypeInfo<UpdateFirmwareRequest> IOcppPayload<UpdateFirmwareRequest>.TypeInfo => V201Json.Default.UpdateFirmwareRequest;
 }
 
 public sealed record UpdateFirmwareResponse : IOcppPayload<UpdateFirmwareResponse>
@@ -1232,5 +1104,4 @@ public sealed record UpdateFirmwareResponse : IOcppPayload<UpdateFirmwareRespons
     [JsonPropertyName("status")] public required UpdateFirmwareStatus Status { get; init; }
     [JsonPropertyName("statusInfo")] public StatusInfo? StatusInfo { get; init; }
     static ObjectShape IOcppPayload<UpdateFirmwareResponse>.Shape => Catalog.UpdateFirmwareResponse;
-    static JsonTypeInfo<UpdateFirmwareResponse> IOcppPayload<UpdateFirmwareResponse>.TypeInfo => V201Json.Default.UpdateFirmwareResponse;
 }

@@ -2,7 +2,6 @@
 #nullable enable
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using System.Text.Json.Serialization.Metadata;
 using Trifase.Ocpp.Payloads;
 
 namespace Trifase.Ocpp.V201;

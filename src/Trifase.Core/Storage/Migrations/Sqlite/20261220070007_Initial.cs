@@ -141,8 +141,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "readings",
                 columns: table => new
                 {
-                    key = table.Column<long>(type: "INTEGER", nullable: false)
-                        .Annotation("Sqlite:Autoincrement", true),
+                    key = table.Column<long>(type: "INTEGER", nullable: false),
                     station_key = table.Column<long>(type: "INTEGER", nullable: false),
                     session_key = table.Column<long>(type: "INTEGER", nullable: true),
                     evse = table.Column<int>(type: "INTEGER", nullable: true),

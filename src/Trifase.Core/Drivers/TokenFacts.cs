@@ -1,0 +1,44 @@
+using System.Data.Common;
+using System.Text.Json;
+using Trifase.Core.Stations;
+
+namespace Trifase.Core.Drivers;
+
+/// <summary>All that bears on whether a known token may charge, from the token, its driver, its group and its operator.</summary>
+internal sealed record TokenFacts(
+    string Uid, bool IsBlocked, DateTimeOffset? ExpiresAt, string[]? OwnSites, string[]? GroupSites,
+    string? GroupId, string? DriverId, string? VehicleId, bool IsSingleSession)
+{
+    public const string Query = $"""
+        SELECT t.uid, t.status = '{nameof(Standing.Blocked)}' OR COALESCE(d.status = '{nameof(Standing.Blocked)}', FALSE), t.expires_at,
+               t.sites, g.sites, g.id, t.driver_id, t.vehicle_id, COALESCE(t.single_session, o.single_session)
+        FROM tokens t
+        JOIN operators o ON o.id = t.operator_id
+        LEFT JOIN drivers d ON d.operator_id = t.operator_id AND d.id = t.driver_id
+        LEFT JOIN "groups" g ON g.operator_id = t.operator_id AND g.id = COALESCE(t.group_id, d.group_id)
+        WHERE t.operator_id = @operator AND t.id = @id
+        """;
+
+    public static TokenFacts Read(DbDataReader row)
+    {
+        string? Text(int column) => row.IsDBNull(column) ? null : row.GetString(column);
+
+        // A list is an array in PostgreSQL, and JSON in SQLite.
+        string[]? List(int column) => row.GetValue(column) is var value && value is string json ? JsonSerializer.Deserialize<string[]>(json) : value as string[];
+
+        return new(
+            row.GetString(0), row.GetBoolean(1), row.IsDBNull(2) ? null : DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(2)),
+            List(3), List(4), Text(5), Text(6), Text(7), row.GetBoolean(8));
+    }
+
+    public Authorization Judge(Station station, DateTimeOffset now)
+    {
+        bool Admits(string[]? sites) => sites is null || sites.Contains(station.SiteId);
+
+        var verdict = IsBlocked ? Verdict.Blocked
+            : ExpiresAt <= now ? Verdict.Expired
+            : !Admits(OwnSites) || !Admits(GroupSites) ? Verdict.NotAtThisSite
+            : Verdict.Accepted;
+        return new(verdict, Uid, ExpiresAt, GroupId, DriverId, VehicleId, IsSingleSession);
+    }
+}
