@@ -40,6 +40,8 @@ public static class CoreServices
             .AddSingleton<ConnectorCatalog>()
             .AddSingleton<StationAdmission>()
             .AddSingleton<StationLinks>()
+            .AddSingleton<StationInbox>()
+            .AddSingleton<DeskServices>()
             .AddSingleton<StationCommands>()
 
             .AddSingleton<DriverCatalog>()

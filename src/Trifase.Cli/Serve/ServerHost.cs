@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry.Metrics;
 using Orleans.Configuration;
+using Orleans.Serialization.Configuration;
 using Trifase.Core;
 using Trifase.Core.Storage;
 using Trifase.Gateway;
@@ -26,14 +27,7 @@ internal static class ServerHost
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
         }).UseUrls(CheckUrls(settings));
 
-        builder.WebHost.UseSockets(sockets =>
-        {
-            // Saves two hops between threads for each message. Socket events still arrive on the thread pool, so none can block another.
-            sockets.UnsafePreferInlineScheduling = true;
-
-            // Saves a system call for each message, at 4 KiB for each idle socket.
-            sockets.WaitForDataBeforeAllocatingBuffer = false;
-        });
+        KeepMessagesOnSocketThreads(builder.WebHost);
 
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb();
         builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
@@ -42,6 +36,9 @@ internal static class ServerHost
 
             // A lone node talks to nobody, so any free port on loopback will do, and many servers can run side by side.
             .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new(IPAddress.Loopback, 0))
+
+            // Has the start fail if a grain's arguments could not cross to another node.
+            .Configure<TypeManifestOptions>(types => types.EnableConfigurationAnalysis = true)
             .AddTrifaseGateway());
         return builder;
     }
@@ -49,12 +46,34 @@ internal static class ServerHost
     public static WebApplication Build(WebApplicationBuilder builder)
     {
         var app = builder.Build();
+        app.Use(async (context, next) =>
+        {
+            // A request may query for long, which must not happen on a socket thread.
+            await Task.Yield();
+            await next(context);
+        });
         app.UseRouting();
         app.UseTrifaseGateway();
         app.UseLocalOrAdministrator(MetricsPath);
         app.MapPrometheusScrapingEndpoint(MetricsPath);
         app.MapTrifaseWeb();
         return app;
+    }
+
+    /// <summary>
+    /// A station's message is read and queued for its commit on the thread that learnt of it, instead of waking another.
+    /// Nothing on that path may wait synchronously. The runtime takes these two settings from the environment only.
+    /// </summary>
+    private static void KeepMessagesOnSocketThreads(IWebHostBuilder web)
+    {
+        static void Default(string name, int value) =>
+            Environment.SetEnvironmentVariable(name, Environment.GetEnvironmentVariable(name) ?? $"{value}");
+
+        Default("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", 1);
+        Default("DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT", Math.Max(1, Environment.ProcessorCount / 2));
+
+        // Keeping a buffer saves a system call for each message, at 4 KiB for each idle socket.
+        web.UseSockets(sockets => (sockets.UnsafePreferInlineScheduling, sockets.WaitForDataBeforeAllocatingBuffer) = (true, false));
     }
 
     private static void ConfigureLogging(ILoggingBuilder logging, Settings settings)

@@ -48,7 +48,7 @@ internal sealed partial class Housekeeping(TraceRecorder traces, RefusalRecorder
         {
             await chore();
         }
-        catch (Exception error) when (error is not OperationCanceledException)
+        catch (Exception error)
         {
             LogFailed(error.GetBaseException().Message);
         }

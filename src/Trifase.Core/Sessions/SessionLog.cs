@@ -64,6 +64,7 @@ public sealed class SessionLog(Database database, IGrainFactory grains)
 
         Check.RequiredText(amendment.Reason, "reason", 1000);
         Check.Range(amendment.EnergyWh, "energyWh", 0, 100_000_000);
-        return await grains.Station(caller.OperatorId, session.StationKey).AmendSessionAsync(caller, session.Key, amendment);
+        await grains.Station(caller.OperatorId, session.StationKey).AmendSessionAsync(caller, session.Key, amendment);
+        return await GetAsync(caller, id);
     }
 }

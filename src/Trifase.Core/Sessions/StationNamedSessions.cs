@@ -67,20 +67,22 @@ internal static class StationNamedSessions
         // Events without an id can only be told apart by their EVSE.
         var named = Station.Reported(report.TransactionId);
         var id = named ?? (report.Evse is { } evse ? book.ActiveOn(evse)?.TransactionId : null) ?? $"unnamed-{report.Evse ?? 0}";
-        var session = book.ActiveWith(id) ?? await FindEndedAsync(book, id, report.Step, at) ?? await book.OpenAsync(turn, at, Numbering.Station, id);
+        var session = book.ActiveWith(id) is { } active && at.At >= active.StartedAt
+            ? active
+            : await FindStoredAsync(book, id, report.Step, at) ?? book.ActiveWith(id) ?? await book.OpenAsync(turn, at, Numbering.Station, id);
         if (named is null)
             turn.Changes.Edit(session).Doubt(Doubts.IncompleteMessage);
         return session;
     }
 
     /// <summary>An id should never come again, but does after a factory reset: a new start under an old id is a new session.</summary>
-    private static async Task<Session?> FindEndedAsync(SessionBook book, string id, TransactionStep step, Moment at)
+    private static async Task<Session?> FindStoredAsync(SessionBook book, string id, TransactionStep step, Moment at)
     {
         var namesakes = await book.QueryAsync(rows => rows
             .Where(session => session.TransactionId == id && session.Numbering == Numbering.Station)
             .OrderByDescending(session => session.Key).Take(20));
         return step == TransactionStep.Started
             ? namesakes.Find(session => !session.HasStart || session.ReportedStartAt == at.Stated || (at.IsBelieved && session.Covers(at.At)))
-            : namesakes.Find(session => session.StartedAt <= at.At) ?? namesakes.LastOrDefault();
+            : namesakes.Find(session => session.StartedAt <= at.At) ?? namesakes.FirstOrDefault();
     }
 }

@@ -16,9 +16,9 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
     Task DisconnectAsync(StationLink link, string reason);
 
     /// <param name="wasAskedFor">We triggered it, so it is taken even from a station that is still pending.</param>
-    ValueTask<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor);
+    Task<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor);
 
-    ValueTask<SessionView> AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment);
+    Task AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment);
 
     /// <summary>Drops the working copy, after the station's rows were changed from outside.</summary>
     Task ReloadAsync();

@@ -90,6 +90,8 @@ public sealed class Station : NamedRow
     /// </summary>
     internal Registration Standing => BootAnswer == Registration.Accepted ? Registration.Accepted : Registration;
 
+    internal Station RequireInService() => IsRemoved ? throw ProblemException.NotFound(Kind, Id) : this;
+
     internal void Boot(BootReport boot, DateTimeOffset now)
     {
         (Vendor, Model, Serial, Firmware) = (Reported(boot.Vendor), Reported(boot.Model), Reported(boot.Serial), Reported(boot.Firmware));

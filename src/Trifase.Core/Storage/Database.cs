@@ -103,6 +103,8 @@ public sealed class Database : IDisposable
     /// <summary>One transaction. An operator's transactions run one at a time on both databases, so what one has read stays true.</summary>
     internal async Task WriteAsync(string operatorId, Func<TrifaseDb, Task> work)
     {
+        // SQLite waits for the disk on the caller's thread, which may be one that serves sockets.
+        await Task.Yield();
         var isSqlite = Address.SqliteFile is not null;
         if (isSqlite)
             await SqliteWriter.WaitAsync();

@@ -27,7 +27,8 @@ internal sealed class ConnectionTable(IHostApplicationLifetime lifetime, Telemet
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(SweepInterval, time);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
+        using var endsQuietly = stoppingToken.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
         {
             foreach (var (_, connection) in connections)
             {

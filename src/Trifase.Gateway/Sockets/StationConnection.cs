@@ -64,7 +64,7 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
         {
             try
             {
-                var answer = await grain.HandleAsync(report, wasAskedFor);
+                var answer = await services.Inbox.HandleAsync(station, report, wasAskedFor);
                 if (answer.Boot is { } boot)
                     Liveness.Heartbeat = boot.Interval;
                 return answer;

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Net.WebSockets;
-using System.Runtime.CompilerServices;
 
 namespace Trifase.Ocpp.Rpc;
 
@@ -10,6 +9,10 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
     private static readonly TimeSpan CloseGrace = TimeSpan.FromSeconds(2);
 
     private readonly SemaphoreSlim sending = new(1, 1);
+
+    /// <summary>Holds most messages whole, yet keeps an idle connection small.</summary>
+    private readonly byte[] beginning = new byte[Math.Min(1024, options.MaxFrameBytes)];
+
     private ITimer? abortTimer;
     private string? closeReason;
 
@@ -17,19 +20,17 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
     public string? CloseReason => Volatile.Read(ref closeReason);
 
     /// <summary>The next message, or null once the socket has closed.</summary>
-    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<byte[]?> ReceiveAsync()
     {
         try
         {
             while (true)
             {
-                // Waiting with no buffer keeps an idle connection small.
-                var start = await socket.ReceiveAsync(Memory<byte>.Empty, CancellationToken.None).ConfigureAwait(false);
+                var start = await socket.ReceiveAsync(beginning.AsMemory(), CancellationToken.None).ConfigureAwait(false);
                 if (start.MessageType == WebSocketMessageType.Close)
                     break;
 
-                var message = start.EndOfMessage ? [] : await ReceiveRestAsync().ConfigureAwait(false);
+                var message = start.EndOfMessage ? beginning[..start.Count] : await ReceiveRestAsync(start.Count).ConfigureAwait(false);
                 if (message is not null && CloseReason is null)
                     return message;
             }
@@ -93,12 +94,13 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
     }
 
     /// <summary>Null when the message is too large, or a close frame interrupts it.</summary>
-    private async ValueTask<byte[]?> ReceiveRestAsync()
+    private async ValueTask<byte[]?> ReceiveRestAsync(int length)
     {
         var buffer = ArrayPool<byte>.Shared.Rent(4096);
         try
         {
-            for (var length = 0; ;)
+            beginning.CopyTo(buffer, 0);
+            while (true)
             {
                 var part = await socket.ReceiveAsync(buffer.AsMemory(length), CancellationToken.None).ConfigureAwait(false);
                 length += part.Count;

@@ -141,6 +141,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "readings",
                 columns: table => new
                 {
+                    // Without AUTOINCREMENT, which would cost a second write for every reading.
                     key = table.Column<long>(type: "INTEGER", nullable: false),
                     station_key = table.Column<long>(type: "INTEGER", nullable: false),
                     session_key = table.Column<long>(type: "INTEGER", nullable: true),

@@ -1,0 +1,80 @@
+using System.Diagnostics.CodeAnalysis;
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Drivers;
+using Trifase.Core.Sessions;
+using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
+
+namespace Trifase.Core.Stations;
+
+/// <summary>What all stations' desks share.</summary>
+internal sealed record DeskServices(
+    Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains, ServerOptions Options, TimeProvider Time);
+
+/// <summary>
+/// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a
+/// change to it may not have been stored. The station's grain opens and closes the desk, which makes it the only one in the cluster.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The semaphore holds no handle, and late callers must still be able to use it.")]
+internal sealed class StationDesk(string operatorId, long stationKey, DeskServices services)
+{
+    private readonly SemaphoreSlim oneAtATime = new(1, 1);
+    private WorkingCopy? copy;
+    private bool isClosed;
+
+    /// <summary>Null if the desk has closed, and nothing was done.</summary>
+    public ValueTask<StationAnswer?> HandleAsync(StationReport report, bool wasAskedFor) =>
+        TakeTurnAsync((turn, sessions) => ReportHandling.HandleAsync(turn, sessions, report, wasAskedFor, services.Options));
+
+    /// <summary>Does the work and commits its changes. Null if the desk has closed, and nothing was done.</summary>
+    public async ValueTask<T?> TakeTurnAsync<T>(Func<Turn, SessionBook, ValueTask<T>> work) where T : class
+    {
+        Turn? turn = null;
+        await oneAtATime.WaitAsync();
+        try
+        {
+            if (isClosed)
+                return null;
+
+            var (station, sessions) = copy ??= await LoadAsync();
+            turn = new(station, services.Time.Now());
+            var result = await work(turn, sessions);
+            await services.Commits.CommitAsync(turn.Changes);
+            sessions.ForgetEnded();
+            return result;
+        }
+        catch (Exception error)
+        {
+            copy = null;
+            if (Database.IsFailure(error))
+                throw Database.Unavailable(error);
+            throw;
+        }
+        finally
+        {
+            oneAtATime.Release();
+            if (turn?.Afterwards is { } afterwards)
+                await afterwards();
+        }
+    }
+
+    /// <summary>Drops the working copy, once the turn that is under way has ended.</summary>
+    public async Task ClearAsync(bool andClose = false)
+    {
+        await oneAtATime.WaitAsync();
+        (copy, isClosed) = (null, isClosed || andClose);
+        oneAtATime.Release();
+    }
+
+    private async Task<WorkingCopy> LoadAsync()
+    {
+        await using var db = services.Database.Open(operatorId);
+        var station = await db.Stations.Include(row => row.Connectors).FirstOrDefaultAsync(row => row.Key == stationKey)
+            ?? throw ProblemException.NotFound(Station.Kind, $"#{stationKey}");
+        var active = await db.Sessions.Where(session => session.StationKey == stationKey && session.EndedAt == null)
+            .OrderByDescending(session => session.StartedAt).Take(SessionBook.MostHeld).ToListAsync();
+        return new(station, new(services.Database, services.Keys, new(services.Tokens, services.Grains), station, active));
+    }
+
+    private sealed record WorkingCopy(Station Station, SessionBook Sessions);
+}

@@ -1,0 +1,168 @@
+using System.Security.Cryptography;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Time.Testing;
+using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Sites;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
+
+namespace Trifase.Core.Tests;
+
+/// <summary>The core's services on a real database, without grains.</summary>
+public sealed class Store : IAsyncLifetime
+{
+    public const long TraceBytes = 200_000;
+
+    private readonly TemporaryFolder folder = new();
+    private PostgresCluster? postgres;
+    private ServiceProvider services = null!;
+
+    public FakeTimeProvider Time { get; } = new(DateTimeOffset.UtcNow);
+
+    public T Get<T>() where T : notnull => services.GetRequiredService<T>();
+
+    public async ValueTask InitializeAsync()
+    {
+        postgres = await PostgresCluster.CreateIfWantedAsync();
+        var address = postgres is null ? DatabaseAddress.InFolder(folder.Path) : DatabaseAddress.FromUrl(postgres.Url);
+        services = new ServiceCollection().AddLogging().AddSingleton<TimeProvider>(Time)
+            .AddTrifaseCore(address, new() { TraceBytesPerStation = TraceBytes }).BuildServiceProvider();
+        await Get<Database>().MigrateAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await services.DisposeAsync();
+        await (postgres?.DisposeAsync() ?? default);
+        folder.Dispose();
+    }
+}
+
+public class StorageTests(Store store) : IClassFixture<Store>
+{
+    private readonly Database database = store.Get<Database>();
+    private readonly CommitQueue commits = store.Get<CommitQueue>();
+    private readonly string owner = Guid.NewGuid().ToString();
+
+    [Fact]
+    public void The_migrations_build_the_present_model()
+    {
+        using var db = database.Open(owner);
+
+        Assert.False(db.Database.HasPendingModelChanges());
+    }
+
+    [Fact]
+    public void Every_table_but_that_of_the_operators_is_filtered_by_operator()
+    {
+        using var db = database.Open(owner);
+
+        Assert.Equal([typeof(Operator)], db.Model.GetEntityTypes().Where(entity => entity.GetDeclaredQueryFilters().Count == 0).Select(entity => entity.ClrType));
+    }
+
+    [Fact]
+    public async Task A_query_that_forgets_the_operator_still_sees_only_its_rows()
+    {
+        await database.WriteAsync(owner, async db => await db.AddAsync(new Site { Id = "depot", OperatorId = owner }));
+
+        await using var theirs = database.Open("somebody else");
+        Assert.Empty(await theirs.Sites.ToListAsync());
+        Assert.Equal(0, await theirs.Sites.ExecuteDeleteAsync());
+        await using var ours = database.Open(owner);
+        Assert.Single(await ours.Sites.ToListAsync());
+    }
+
+    [Fact]
+    public Task Another_operators_row_cannot_be_written() => Assert.ThrowsAsync<InvalidOperationException>(() =>
+        database.WriteAsync(owner, async db => await db.AddAsync(new Site { Id = "depot", OperatorId = "somebody else" })));
+
+    [Fact]
+    public async Task A_change_that_is_not_in_the_audit_log_is_rolled_back()
+    {
+        await Assert.ThrowsAsync<InvalidOperationException>(() => database.ChangeAsync(
+            new("id", "name", Role.Operator, owner), Permission.Manage, async change => await change.Db.AddAsync(new Site { Id = "s", OperatorId = owner })));
+
+        await using var db = database.Open(owner);
+        Assert.Empty(await db.Sites.ToListAsync());
+    }
+
+    [Fact]
+    public async Task A_bad_row_undoes_its_own_changes_and_nobody_elses()
+    {
+        ChangeSet Changes(int number)
+        {
+            var changes = new ChangeSet(owner);
+            changes.Add(new StatusChange { StationKey = -1, Evse = number, Fingerprint = number });
+            changes.Add(new StationEvent { StationId = "CP", Type = "test", Message = number == 25 ? null! : "fine" });
+            return changes;
+        }
+
+        var results = await Task.WhenAll(Enumerable.Range(0, 50).Select(number => Record.ExceptionAsync(() => commits.CommitAsync(Changes(number))).AsTask()));
+
+        await using var db = database.Open(owner);
+        Assert.Equal([25], results.Index().Where(result => result.Item is not null).Select(result => result.Index));
+        Assert.Equal(Enumerable.Range(0, 50).Except([25]), await db.StatusChanges.Select(row => row.Evse).Order().ToListAsync());
+    }
+
+    [Fact]
+    public async Task A_stations_report_does_not_undo_the_operators_edit_of_the_same_row()
+    {
+        var station = await AddStationAsync();
+        await database.WriteAsync(owner, db => db.Stations.ExecuteUpdateAsync(set => set.SetProperty(row => row.Name, "Renamed")));
+
+        var changes = new ChangeSet(owner);
+        changes.Edit(station).Boot(new("Vendor", null, null, null, null, null), store.Time.Now());
+        await commits.CommitAsync(changes);
+
+        await using var db = database.Open(owner);
+        var stored = await db.Stations.SingleAsync();
+        Assert.Equal(("Renamed", "Vendor", Registration.Accepted, store.Time.Now()), (stored.Name, stored.Vendor, stored.BootAnswer, stored.BootedAt));
+    }
+
+    [Fact]
+    public async Task A_trace_stays_within_its_size_and_its_age()
+    {
+        var (station, traces) = (await AddStationAsync(), store.Get<TraceRecorder>());
+        await using var db = database.Open(owner);
+        for (var round = 0; round < 5; round++)
+        {
+            for (var i = 0; i < 100; i++)
+                traces.Record(owner, station.Key, TraceDirection.FromStation, RandomNumberGenerator.GetItems("abcdefghijklmnoq"u8, 10_000));
+            await traces.FlushAsync();
+            Assert.InRange(await db.TraceChunks.SumAsync(chunk => chunk.Size), 1, 2.2 * Store.TraceBytes);
+            await traces.TrimBusyAsync();
+        }
+
+        Assert.InRange(await db.TraceChunks.SumAsync(chunk => chunk.Size), Store.TraceBytes / 2, Store.TraceBytes);
+        store.Time.Advance(TimeSpan.FromDays(8));
+        await traces.PurgeAsync(default);
+        Assert.Empty(await db.TraceChunks.ToListAsync());
+    }
+
+    [Fact]
+    public async Task Refusals_stay_within_their_number_and_keep_the_newest()
+    {
+        var refusals = store.Get<RefusalRecorder>();
+        for (var i = 0; i < 2500; i++)
+        {
+            store.Time.Advance(TimeSpan.FromMilliseconds(1));
+            refusals.Record(new(owner, $"stranger-{i}", null, null, "/", null), RefusalReason.UnknownStation);
+            if (i % 500 == 499)
+                await refusals.FlushAsync();
+        }
+
+        await using var db = database.Open(owner);
+        Assert.Equal(RefusalRecorder.MostPerOperator, await db.Refusals.CountAsync());
+        Assert.True(await db.Refusals.AnyAsync(row => row.Identity == "stranger-2499"));
+    }
+
+    private async Task<Station> AddStationAsync()
+    {
+        var station = new Station { Id = "CP" };
+        await database.WriteAsync(owner, async db => await db.AddAsync(station));
+        return station;
+    }
+}

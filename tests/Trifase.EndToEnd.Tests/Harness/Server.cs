@@ -1,0 +1,128 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+
+[assembly: AssemblyFixture(typeof(SharedServer))]
+
+namespace Trifase.EndToEnd.Tests.Harness;
+
+/// <summary>A running <c>trifase serve</c>, on the database of this run of the tests.</summary>
+public sealed partial class Server : IAsyncDisposable
+{
+    public const string AdminKey = "the-administrators-key-of-the-tests";
+
+    private readonly ConcurrentQueue<string> output = new(), log = new();
+
+    private Server(PostgresCluster? postgres) => Postgres = postgres;
+
+    /// <summary>The product's own build, of the same configuration as the tests'.</summary>
+    public static string Program { get; } = Path.Combine(
+        Machine.RepositoryRoot, "src/Trifase.Cli",
+        Path.GetRelativePath(Path.Combine(Machine.RepositoryRoot, "tests/Trifase.EndToEnd.Tests"), AppContext.BaseDirectory), "trifase");
+
+    public TemporaryFolder Data { get; } = new();
+
+    /// <summary>Null on SQLite.</summary>
+    public PostgresCluster? Postgres { get; }
+
+    public Dictionary<string, string?> Environment { get; } = new() { ["TRIFASE_ADMIN_KEY"] = AdminKey };
+
+    public Process Process { get; private set; } = null!;
+
+    public Uri Url { get; private set; } = null!;
+
+    public string Output => string.Join('\n', output);
+
+    public string Log => string.Join('\n', log);
+
+    public Api Admin => new(this, AdminKey, operatorId: null);
+
+    public string[] StorageArguments => Postgres is null ? ["--data", Data.Path] : ["--data", Data.Path, "--database", Postgres.Url];
+
+    public static async Task<Server> CreateAsync() => new(await PostgresCluster.CreateIfWantedAsync());
+
+    public static async Task<Server> StartAsync(params string[] arguments)
+    {
+        var server = await CreateAsync();
+        await server.LaunchAsync(arguments);
+        return server;
+    }
+
+    public async Task LaunchAsync(params string[] arguments)
+    {
+        output.Clear();
+        string[] urls = arguments.Contains("--urls") ? [] : ["--urls", "http://127.0.0.1:0"];
+
+        // The signal for a file that may grow no further is ignored, so that such a write fails as it does on a full disk.
+        var start = new ProcessStartInfo("sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", Program, "serve", .. StorageArguments, .. urls, .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in Environment)
+            start.Environment[name] = value;
+        Process = Process.Start(start)!;
+        Process.OutputDataReceived += (_, line) => output.Enqueue(line.Data ?? "");
+        Process.ErrorDataReceived += (_, line) => log.Enqueue(line.Data ?? "");
+        Process.BeginOutputReadLine();
+        Process.BeginErrorReadLine();
+
+        await Wait.Until(() => Assert.True(Process.HasExited || Output.Contains("  Data "), Log));
+        Assert.False(Process.HasExited, Log);
+        Url = new(Listening().Match(Output).Groups[1].Value);
+    }
+
+    public async Task<HttpStatusCode> HealthAsync() => (await Api.Http.GetAsync(new Uri(Url, "/healthz"))).StatusCode;
+
+    /// <summary>A new operator, which keeps a test apart from the others on the same server.</summary>
+    public async Task<Api> NewOperatorAsync()
+    {
+        var id = $"op-{Guid.NewGuid():N}";
+        return new(this, (await Admin.PostAsync("operators", new { id, name = id })).Text("apiKey"), id);
+    }
+
+    public Task KillAsync()
+    {
+        Process.Kill();
+        return Process.WaitForExitAsync();
+    }
+
+    public async Task<int> TerminateAsync()
+    {
+        await Machine.SucceedAsync("sh", "-c", $"kill -TERM {Process.Id}");
+        await Process.WaitForExitAsync().WaitAsync(Wait.Deadline);
+        return Process.ExitCode;
+    }
+
+    /// <summary>All that the database holds as text, to show that something is not in it.</summary>
+    public async Task<string> StoredTextAsync()
+    {
+        if (Postgres is not null)
+            return await Postgres.DumpAsync();
+
+        var copy = Data.Combine($"{Guid.NewGuid()}.db");
+        await Machine.SucceedAsync(Program, "backup", "--data", Data.Path, copy);
+        return await File.ReadAllTextAsync(copy, System.Text.Encoding.Latin1);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (Process is not null)
+            await KillAsync();
+        await (Postgres?.DisposeAsync() ?? default);
+        Data.Dispose();
+        Assert.DoesNotContain(log, line => line.Contains("could not be handled") || line.Contains("Unhandled exception"));
+    }
+
+    [GeneratedRegex(@"Listening +(\S+)")]
+    private static partial Regex Listening();
+}
+
+public sealed class SharedServer : IAsyncLifetime
+{
+    public Server Server { get; private set; } = null!;
+
+    public async ValueTask InitializeAsync() => Server = await Server.StartAsync();
+
+    public ValueTask DisposeAsync() => Server.DisposeAsync();
+}

@@ -1,0 +1,66 @@
+// Plays a charger with npm's ocpp-rpc, which holds every frame in both directions against the official schemas.
+// node strict-charger.mjs API_URL KEY OCPP_URL PROTOCOL
+import assert from 'node:assert/strict';
+import { createRequire } from 'node:module';
+
+const [api, key, endpoint, protocol] = process.argv.slice(2);
+const require = createRequire(import.meta.url);
+const { RPCClient } = require('ocpp-rpc');
+const schemas = require(`ocpp-rpc/lib/schemas/${protocol.replaceAll('.', '_')}.json`);
+const now = () => new Date().toISOString();
+console.warn = () => {}; // The validator remarks on the style of the official schemas.
+
+/** A payload with every field of its schema. */
+function example(id) {
+  const root = schemas.find(schema => schema.$id === `urn:${id}`);
+  const build = schema => {
+    if (schema.$ref) return build(root.definitions[schema.$ref.split('/').pop()]);
+    if (schema.enum) return schema.enum[0];
+    if (schema.type === 'object') return Object.fromEntries(Object.entries(schema.properties ?? {}).map(([name, field]) => [name, build(field)]));
+    if (schema.type === 'array') return [build(schema.items)];
+    return { 'date-time': now(), uri: 'ftp://127.0.0.1/file' }[schema.format] ?? { integer: 1, number: 16, boolean: true }[schema.type] ?? 'CARD';
+  };
+  return build(root);
+}
+
+async function request(method, path, body) {
+  const response = await fetch(`${api}/${path}`, { method, body: JSON.stringify(body), headers: { authorization: `Bearer ${key}` } });
+  return { status: response.status, body: await response.json() };
+}
+
+const { password } = (await request('PUT', 'stations/STRICT', {})).body;
+await request('PUT', 'tokens/CARD', { group: 'a group whose name is too long for a station', expiresAt: '2099-01-01T00:00:00Z' });
+
+const client = new RPCClient({ endpoint, identity: 'STRICT', password, protocols: [protocol], strictMode: true, reconnect: false });
+const violations = [];
+let last;
+client.on('strictValidationFailure', ({ method, error }) => violations.push(`${method}: ${error.message}`));
+client.handle(({ method, params }) => {
+  last = { method, params, result: example(`${method}.conf`) };
+  return last.result;
+});
+await client.connect();
+await client.call('BootNotification', example('BootNotification.req'));
+
+const [fromStation, toStation] = [[], []];
+for (const action of schemas.map(schema => schema.$id.match(/^urn:(\w+)\.req$/)?.[1]).filter(Boolean)) {
+  const payload = example(`${action}.req`);
+  await client.call(action, payload).then(() => fromStation.push(action), error => assert.equal(error.rpcErrorCode, 'NotSupported', `${action}: ${error}`));
+
+  const sent = await request('POST', `stations/STRICT/ocpp/${action}`, payload);
+  if (sent.status === 400) continue;
+  assert.deepEqual({ method: action, params: payload, result: sent.body }, last);
+  toStation.push(action);
+}
+
+const commands = {
+  start: { token: 'CARD', evse: 1 }, unlock: { evse: 1 }, reset: { type: 'hard' }, availability: { operative: false, evse: 1 }, 'clear-cache': {},
+  trigger: { message: 'statusNotification', evse: 1 }, 'read-configuration': { keys: ['HeartbeatInterval'] },
+  'change-configuration': { key: 'HeartbeatInterval', value: '60' },
+};
+for (const [name, body] of Object.entries(commands))
+  assert.match((await request('POST', `stations/STRICT/commands/${name}`, body)).body.status, /^(accepted|unlocked)$/, name);
+
+await client.close();
+assert.deepEqual(violations, []);
+console.log(JSON.stringify({ fromStation: fromStation.length, toStation: toStation.length, both: fromStation.filter(action => toStation.includes(action)) }));

@@ -1,0 +1,5 @@
+global using System.Net;
+global using Trifase.EndToEnd.Tests.Harness;
+global using static Trifase.EndToEnd.Tests.Harness.Charger;
+global using static Trifase.EndToEnd.Tests.Harness.JsonAssertions;
+global using static Trifase.EndToEnd.Tests.Harness.Messages;

@@ -1,0 +1,57 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Trifase.TestSupport;
+
+public sealed record Finished(int Status, string Output, string Error);
+
+public static class Machine
+{
+    public static string RepositoryRoot { get; } = FindRoot(new(AppContext.BaseDirectory));
+
+    public static int FreePort()
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    public static async Task<Finished> RunAsync(string program, params string[] arguments)
+    {
+        using var process = Process.Start(new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = Path.GetTempPath(),
+        })!;
+        try
+        {
+            var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+            await process.WaitForExitAsync().WaitAsync(Wait.Deadline * 2);
+            return new(process.ExitCode, await output, await error);
+        }
+        finally
+        {
+            process.Kill(entireProcessTree: true);
+        }
+    }
+
+    public static async Task<string> SucceedAsync(string program, params string[] arguments) => await RunAsync(program, arguments) switch
+    {
+        { Status: 0 } finished => finished.Output,
+        var failed => throw new InvalidOperationException($"{program} ended with {failed.Status}:\n{failed.Output}\n{failed.Error}"),
+    };
+
+    private static string FindRoot(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "Trifase.slnx")) ? folder.FullName : FindRoot(folder.Parent!);
+}
+
+public sealed class TemporaryFolder : IDisposable
+{
+    public string Path { get; } = Directory.CreateTempSubdirectory("trifase-test-").FullName;
+
+    public string Combine(string name) => System.IO.Path.Combine(Path, name);
+
+    public void Dispose() => Directory.Delete(Path, recursive: true);
+}

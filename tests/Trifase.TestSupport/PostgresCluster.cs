@@ -1,0 +1,65 @@
+namespace Trifase.TestSupport;
+
+/// <summary>A real PostgreSQL of a test's own, on loopback, in a temporary folder.</summary>
+public sealed class PostgresCluster : IAsyncDisposable
+{
+    /// <summary>Has characters that a URL must escape.</summary>
+    public const string Password = "p@ss:w/rd-of-the-tests";
+
+    private readonly TemporaryFolder folder = new();
+    private readonly int port = Machine.FreePort();
+    private bool isRunning;
+
+    /// <summary>Whether this run of the tests is the one on PostgreSQL. <c>./test</c> makes both.</summary>
+    public static bool IsWanted => Environment.GetEnvironmentVariable("TRIFASE_TEST_DATABASE") == "postgres";
+
+    public string Url => $"postgres://trifase:{Uri.EscapeDataString(Password)}@127.0.0.1:{port}/postgres";
+
+    /// <summary>Null in the run on SQLite.</summary>
+    public static async Task<PostgresCluster?> CreateIfWantedAsync()
+    {
+        if (!IsWanted)
+            return null;
+
+        var cluster = new PostgresCluster();
+        var passwordFile = cluster.folder.Combine("password");
+        await File.WriteAllTextAsync(passwordFile, Password);
+        if (Environment.IsPrivilegedProcess)
+            await Machine.SucceedAsync("chown", "-R", "nobody", cluster.folder.Path);
+        await cluster.RunAsync("initdb", "--no-sync", "-U", "trifase", "-A", "scram-sha-256", "--pwfile", passwordFile, "-E", "UTF8", "--locale", "C");
+        await cluster.StartAsync();
+        return cluster;
+    }
+
+    public async Task StartAsync()
+    {
+        await RunAsync("pg_ctl", "start", "-w", "-l", folder.Combine("log"), "-o", $"-p {port} -h 127.0.0.1 -k ''");
+        isRunning = true;
+    }
+
+    /// <summary>As in a crash: no connection is told goodbye.</summary>
+    public async Task StopAsync()
+    {
+        await RunAsync("pg_ctl", "stop", "-w", "-m", "immediate");
+        isRunning = false;
+    }
+
+    public Task<string> DumpAsync() => Machine.SucceedAsync(PathOf("pg_dump"), "--data-only", Url);
+
+    public async ValueTask DisposeAsync()
+    {
+        if (isRunning)
+            await StopAsync();
+        folder.Dispose();
+    }
+
+    // Debian keeps the server's programs off the PATH.
+    private static string PathOf(string program) => Directory.Exists("/usr/lib/postgresql")
+        ? Directory.GetDirectories("/usr/lib/postgresql").Order().Select(version => Path.Combine(version, "bin", program)).LastOrDefault(File.Exists) ?? program
+        : program;
+
+    // PostgreSQL refuses to run as root.
+    private Task<string> RunAsync(string program, params string[] arguments) => Environment.IsPrivilegedProcess
+        ? Machine.SucceedAsync("runuser", ["-u", "nobody", "--", PathOf(program), "-D", folder.Combine("data"), .. arguments])
+        : Machine.SucceedAsync(PathOf(program), ["-D", folder.Combine("data"), .. arguments]);
+}
