@@ -78,7 +78,7 @@ public class ServeTests
 
         Assert.Equal((1, 1), (sameData.Status, samePort.Status));
         Assert.StartsWith("trifase: Another server is using", sameData.Error);
-        Assert.Matches("^trifase: .*address already in use.\n$", samePort.Error);
+        Assert.Matches("^trifase: Cannot listen at .*already in use.*\n$", samePort.Error);
     }
 
     [Fact]

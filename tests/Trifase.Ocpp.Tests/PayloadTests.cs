@@ -8,6 +8,10 @@ namespace Trifase.Ocpp.Tests;
 public class PayloadTests
 {
     [Fact]
+    public void The_misspelt_code_of_1_6_is_kept() =>
+        Assert.Equal("OccurenceConstraintViolation", OcppVersion.V16.CodeOf(RpcError.WrongCount));
+
+    [Fact]
     public void Every_message_of_every_version_keeps_all_its_fields_through_its_type()
     {
         Assert.Equal(2 * (39 + 64), Examples.Messages.Count());

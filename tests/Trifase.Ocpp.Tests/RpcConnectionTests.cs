@@ -50,9 +50,6 @@ public sealed class RpcConnectionTests : IDisposable
         Assert.Equal((4, id, code, "{}"), ((int)answer[0]!, (string)answer[1]!, (string)answer[2]!, answer[4]!.ToJsonString()));
     }
 
-    [Fact]
-    public void The_misspelt_code_of_1_6_is_kept() => Assert.Equal("OccurenceConstraintViolation", OcppVersion.V16.CodeOf(RpcError.WrongCount));
-
     [Theory]
     [InlineData("")]
     [InlineData("hello")]

@@ -25,7 +25,7 @@ internal static class ServerHost
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = WebServices.MaxRequestBytes;
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
-        }).UseUrls(CheckUrls(settings));
+        }).UseUrls(ListenUrls.Check(settings));
 
         KeepMessagesOnSocketThreads(builder.WebHost);
 
@@ -96,23 +96,5 @@ internal static class ServerHost
         // A reader of the log that has stalled must not stall the stations.
         logging.Services.Configure<ConsoleLoggerOptions>(console =>
             (console.LogToStandardErrorThreshold, console.QueueFullMode) = (LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
-    }
-
-    private static string[] CheckUrls(Settings settings)
-    {
-        var urls = settings.Urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        foreach (var url in urls.DefaultIfEmpty(""))
-        {
-            // Kestrel takes any other host name to mean every interface, which nobody who typed one expects.
-            var isValid = Uri.TryCreate(url.Replace("://*", "://0.0.0.0").Replace("://+", "://0.0.0.0"), UriKind.Absolute, out var uri)
-                && uri is { Scheme: "http" or "https", PathAndQuery: "/" }
-                && (uri.HostNameType != UriHostNameType.Dns || uri is { Host: "localhost", Port: not 0 });
-            if (!isValid)
-                throw ProblemException.Invalid($"urls has '{url}', but takes an IP address and port, such as http://127.0.0.1:8080 or http://0.0.0.0:8080.");
-            if (uri!.Scheme == "https" && !settings.Configuration.GetSection("Kestrel:Certificates:Default").Exists())
-                throw ProblemException.Invalid("An https address needs a certificate: set Kestrel:Certificates:Default:Path and KeyPath.");
-        }
-
-        return urls;
     }
 }
