@@ -12,7 +12,8 @@ namespace Trifase.Cli;
 internal sealed class Settings(IConfiguration configuration)
 {
     public static readonly Option<string> DataFlag = Flag("--data", "DIR", "The folder of the SQLite database [default: trifase-data]");
-    public static readonly Option<string> ConfigFlag = Flag("--config", "FILE", "A JSON file of settings [default: trifase.json in the data folder]");
+    public static readonly Option<string> ConfigFlag =
+        Flag("--config", "FILE", "A JSON file of settings [default: trifase.json in the data folder]");
 
     public static readonly Option<string>[] ServerFlags =
     [
@@ -50,7 +51,9 @@ internal sealed class Settings(IConfiguration configuration)
     {
         var flags = ServerFlags.Where(flag => parsed.GetResult(flag) is not null).ToDictionary(flag => KeyOf(flag.Name), parsed.GetValue);
         var environment = new ConfigurationBuilder().AddEnvironmentVariables(EnvironmentPrefix).Build().AsEnumerable()
-            .Where(pair => pair.Value is not null).Select(pair => KeyValuePair.Create(KeyOf(pair.Key), pair.Value)).DistinctBy(pair => pair.Key.ToUpperInvariant()).ToList();
+            .Where(pair => pair.Value is not null)
+            .Select(pair => KeyValuePair.Create(KeyOf(pair.Key), pair.Value))
+            .DistinctBy(pair => pair.Key.ToUpperInvariant()).ToList();
         Settings Over(IConfigurationBuilder lower) => new(lower.AddInMemoryCollection(environment).AddInMemoryCollection(flags).Build());
 
         var withoutFile = Over(new ConfigurationBuilder());
@@ -71,13 +74,15 @@ internal sealed class Settings(IConfiguration configuration)
             CommandTimeout = Duration("command-timeout", "1s", "5m") ?? defaults.CommandTimeout,
             TraceRetention = Duration("trace-retention", "0", "3650d") ?? defaults.TraceRetention,
             TraceBytesPerStation = Text("trace-size") is not { } size ? defaults.TraceBytesPerStation
-                : double.TryParse(size, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var mebibytes) && mebibytes is >= 0.1 and <= 10_000
+                : double.TryParse(size, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var mebibytes)
+                    && mebibytes is >= 0.1 and <= 10_000
                     ? (long)(mebibytes * (1 << 20))
                     : throw ProblemException.Invalid("trace-size must be a number of MiB from 0.1 to 10000."),
         };
     }
 
-    private static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Flag(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private static string KeyOf(string name) => name.Contains(':') ? name : name.Replace("-", "").Replace("_", "");
 
@@ -88,22 +93,25 @@ internal sealed class Settings(IConfiguration configuration)
         {
             content = new ConfigurationBuilder().AddJsonStream(new MemoryStream(File.ReadAllBytes(file))).Build();
         }
-        catch (Exception error) when (error is IOException or System.Text.Json.JsonException or FormatException or InvalidOperationException)
+        catch (Exception error)
+            when (error is IOException or System.Text.Json.JsonException or FormatException or InvalidOperationException)
         {
             throw ProblemException.Invalid($"The settings file {file} cannot be read: {error.Message}");
         }
 
         string[] known = [.. ServerFlags.Select(flag => KeyOf(flag.Name)), "adminKey", "Logging", "Kestrel"];
-        return content.GetChildren().FirstOrDefault(section => !known.Contains(section.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown
-            ? throw ProblemException.Invalid($"The settings file {file} has '{unknown.Key}', which is no setting. Names are as the flags', in camelCase.")
+        return content.GetChildren().FirstOrDefault(section => !known.Contains(section.Key, StringComparer.OrdinalIgnoreCase))
+            is { } unknown
+            ? throw ProblemException.Invalid(
+                $"The settings file {file} has '{unknown.Key}', which is no setting. Names are as the flags', in camelCase.")
             : content;
     }
 
     private static TimeSpan? ParseDuration(string text)
     {
         var unit = text[^1] switch { 's' => 1, 'm' => 60, 'h' => 3600, 'd' => 86_400, _ => 0 };
-        return int.TryParse(unit == 0 ? text : text[..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var count) && count < 10_000_000
-            && (unit != 0 || count == 0)
+        return int.TryParse(unit == 0 ? text : text[..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var count)
+            && count < 10_000_000 && (unit != 0 || count == 0)
             ? TimeSpan.FromSeconds((long)count * unit)
             : null;
     }
@@ -113,5 +121,6 @@ internal sealed class Settings(IConfiguration configuration)
     private TimeSpan? Duration(string name, string least, string most) =>
         Text(name) is not { } text ? null
         : ParseDuration(text) is { } duration && duration >= ParseDuration(least) && duration <= ParseDuration(most) ? duration
-        : throw ProblemException.Invalid($"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
+        : throw ProblemException.Invalid(
+            $"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
 }

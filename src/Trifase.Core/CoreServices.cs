@@ -14,7 +14,9 @@ namespace Trifase.Core;
 
 public static class CoreServices
 {
-    /// <summary>Call before adding Orleans: hosted services stop in reverse order, and the last traces are flushed after the last message.</summary>
+    /// <summary>
+    /// Call before adding Orleans: hosted services stop in reverse order, and the last traces are flushed after the last message.
+    /// </summary>
     public static IServiceCollection AddTrifaseCore(this IServiceCollection services, DatabaseAddress address, ServerOptions options)
     {
         services.TryAddSingleton(TimeProvider.System);

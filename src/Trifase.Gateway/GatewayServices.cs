@@ -16,13 +16,16 @@ public static class GatewayServices
         return silo.AddGrainService<NodeLinks>();
     }
 
-    /// <summary>Serves stations. It goes after routing, so that it can tell a charger with a wrong URL from a request for something else.</summary>
-    public static IApplicationBuilder UseTrifaseGateway(this IApplicationBuilder app) => app.MapWhen(StationEndpoint.IsFromStation, branch =>
-    {
-        branch.Use(TolerantUpgrade.Install);
+    /// <summary>
+    /// Serves stations. It goes after routing, so that it can tell a charger with a wrong URL from a request for something else.
+    /// </summary>
+    public static IApplicationBuilder UseTrifaseGateway(this IApplicationBuilder app) =>
+        app.MapWhen(StationEndpoint.IsFromStation, branch =>
+        {
+            branch.Use(TolerantUpgrade.Install);
 
-        // Pongs keep routers' tables open. No timeout goes with them, because some chargers never answer a ping.
-        branch.UseWebSockets(new WebSocketOptions { KeepAliveInterval = TimeSpan.FromSeconds(50) });
-        branch.Run(app.ApplicationServices.GetRequiredService<StationEndpoint>().ServeAsync);
-    });
+            // Pongs keep routers' tables open. No timeout goes with them, because some chargers never answer a ping.
+            branch.UseWebSockets(new WebSocketOptions { KeepAliveInterval = TimeSpan.FromSeconds(50) });
+            branch.Run(app.ApplicationServices.GetRequiredService<StationEndpoint>().ServeAsync);
+        });
 }

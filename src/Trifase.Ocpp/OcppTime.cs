@@ -63,7 +63,9 @@ internal sealed class OcppTimeConverter : JsonConverter<OcppTime>
             throw new JsonException("A time is a string.");
 
         // The reader's own parser is quick, but is only right where the text names its zone.
-        return reader.ValueSpan is [.., (byte)'Z'] && reader.TryGetDateTimeOffset(out var moment) ? moment : OcppTime.Parse(reader.GetString()!);
+        return reader.ValueSpan is [.., (byte)'Z'] && reader.TryGetDateTimeOffset(out var moment)
+            ? moment
+            : OcppTime.Parse(reader.GetString()!);
     }
 
     public override void Write(Utf8JsonWriter writer, OcppTime value, JsonSerializerOptions options) =>

@@ -29,7 +29,8 @@ public static class WebServices
         app.MapGet("/", () => Results.Redirect(ApiDescription.ViewerPath)).ExcludeFromDescription();
         app.MapMethods("/healthz", ["GET", "HEAD"], async (StorageHealth storage) => await storage.CanWriteAsync()
             ? Results.Text("ok\n")
-            : Results.Text("The database takes no writes.\n", statusCode: StatusCodes.Status503ServiceUnavailable)).ExcludeFromDescription();
+            : Results.Text("The database takes no writes.\n", statusCode: StatusCodes.Status503ServiceUnavailable))
+            .ExcludeFromDescription();
     }
 
     /// <summary>Keeps a path for callers on this machine and for administrators.</summary>

@@ -20,7 +20,8 @@ public class SecretTests
     [InlineData("""{"vendorId":"v","data":"{\"wifiPassword\":\"hunter2\"}"}""")]
     [InlineData("""[2,"1","ChangeConfiguration",{"value":"hunter2","key":"AuthorizationKey""")]
     [InlineData("""{"key":"a","key":"AuthorizationKey","value":"hunter2"}""")]
-    public void Secrets_are_masked_wherever_they_stand(string message) => Assert.DoesNotContain("hunter2", Redaction.WithoutSecrets(message));
+    public void Secrets_are_masked_wherever_they_stand(string message) =>
+        Assert.DoesNotContain("hunter2", Redaction.WithoutSecrets(message));
 
     [Theory]
     [InlineData("""[2, "1", "ChangeConfiguration", {"key": "WebSocketPingInterval", "value": "30"}]""")]

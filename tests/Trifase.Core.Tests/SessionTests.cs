@@ -63,7 +63,8 @@ public class SessionTests
     [InlineData(900_000, 901_000, 1200, null, Doubts.RegisterWentBack)]
     [InlineData(-1, 4500, 8000, null, Doubts.RegisterWentBack)]
     [InlineData(1000, 4500, 8_000_000, null, Doubts.ImpossibleEnergy)]
-    public void A_register_that_misbehaves_is_flagged_and_never_repaired(double start, double middle, double stop, double? energy, Doubts flags)
+    public void A_register_that_misbehaves_is_flagged_and_never_repaired(
+        double start, double middle, double stop, double? energy, Doubts flags)
     {
         var session = Started(start);
         session.Measure(Register(30, middle));

@@ -60,7 +60,9 @@ public class StorageTests(Store store) : IClassFixture<Store>
     {
         using var db = database.Open(owner);
 
-        Assert.Equal([typeof(Operator)], db.Model.GetEntityTypes().Where(entity => entity.GetDeclaredQueryFilters().Count == 0).Select(entity => entity.ClrType));
+        Assert.Equal(
+            [typeof(Operator)],
+            db.Model.GetEntityTypes().Where(entity => entity.GetDeclaredQueryFilters().Count == 0).Select(entity => entity.ClrType));
     }
 
     [Fact]
@@ -83,7 +85,8 @@ public class StorageTests(Store store) : IClassFixture<Store>
     public async Task A_change_that_is_not_in_the_audit_log_is_rolled_back()
     {
         await Assert.ThrowsAsync<InvalidOperationException>(() => database.ChangeAsync(
-            new("id", "name", Role.Operator, owner), Permission.Manage, async change => await change.Db.AddAsync(new Site { Id = "s", OperatorId = owner })));
+            new("id", "name", Role.Operator, owner), Permission.Manage,
+            async change => await change.Db.AddAsync(new Site { Id = "s", OperatorId = owner })));
 
         await using var db = database.Open(owner);
         Assert.Empty(await db.Sites.ToListAsync());
@@ -100,7 +103,8 @@ public class StorageTests(Store store) : IClassFixture<Store>
             return changes;
         }
 
-        var results = await Task.WhenAll(Enumerable.Range(0, 50).Select(number => Record.ExceptionAsync(() => commits.CommitAsync(Changes(number))).AsTask()));
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 50).Select(number => Record.ExceptionAsync(() => commits.CommitAsync(Changes(number))).AsTask()));
 
         await using var db = database.Open(owner);
         Assert.Equal([25], results.Index().Where(result => result.Item is not null).Select(result => result.Index));
@@ -119,7 +123,9 @@ public class StorageTests(Store store) : IClassFixture<Store>
 
         await using var db = database.Open(owner);
         var stored = await db.Stations.SingleAsync();
-        Assert.Equal(("Renamed", "Vendor", Registration.Accepted, store.Time.Now()), (stored.Name, stored.Vendor, stored.BootAnswer, stored.BootedAt));
+        Assert.Equal(
+            ("Renamed", "Vendor", Registration.Accepted, store.Time.Now()),
+            (stored.Name, stored.Vendor, stored.BootAnswer, stored.BootedAt));
     }
 
     [Fact]

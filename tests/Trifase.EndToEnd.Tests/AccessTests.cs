@@ -17,7 +17,9 @@ public class AccessTests(SharedServer shared) : OperatorTests(shared)
         await theirs.StopAsync(transaction);
 
         await SessionsShouldBe(new { status = "active" });
-        foreach (var list in new[] { "sites", "drivers", "vehicles", "groups", "tokens", "refusals", "events?station=own", $"sessions?token={Card}" })
+        string[] lists =
+            ["sites", "drivers", "vehicles", "groups", "tokens", "refusals", "events?station=own", $"sessions?token={Card}"];
+        foreach (var list in lists)
             await south.ListAsync(list).ShouldBe();
         Assert.DoesNotContain("own", (await south.ListAsync("audit")).Each<string>("objectId"));
         await south.ListAsync("operators").ShouldBe(new { id = south.OperatorId });
@@ -151,9 +153,17 @@ public class AccessTests(SharedServer shared) : OperatorTests(shared)
 
         var entries = await Api.ListAsync($"audit?objectId={Card}").ShouldBe(
             new { action = "token.delete", after = Null },
-            new { action = "token.update", actorName = "First key", before = new { status = "active" }, after = new { status = "blocked" } },
+            new
+            {
+                action = "token.update",
+                actorName = "First key",
+                before = new { status = "active" },
+                after = new { status = "blocked" },
+            },
             new { action = "token.create", before = Null });
-        Assert.All(entries.Each<DateTimeOffset>("at"), at => Assert.InRange(at, DateTimeOffset.UtcNow.AddMinutes(-10), DateTimeOffset.UtcNow));
+        Assert.All(
+            entries.Each<DateTimeOffset>("at"),
+            at => Assert.InRange(at, DateTimeOffset.UtcNow.AddMinutes(-10), DateTimeOffset.UtcNow));
     }
 
     [Fact]

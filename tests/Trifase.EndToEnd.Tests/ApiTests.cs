@@ -42,8 +42,10 @@ public partial class ApiTests(SharedServer shared) : OperatorTests(shared)
     [Fact]
     public async Task Requests_are_limited_in_size_and_depth_and_unknown_routes_are_problems_too()
     {
-        (await Api.TryAsync("PUT", "tokens/A", new string(' ', 2 << 20))).ShouldBeProblem(HttpStatusCode.RequestEntityTooLarge, "1048576 bytes");
-        (await Api.TryAsync("PUT", "tokens/A", $$"""{"label":{{new string('[', 5000)}}""")).ShouldBeProblem(HttpStatusCode.BadRequest, "depth");
+        (await Api.TryAsync("PUT", "tokens/A", new string(' ', 2 << 20)))
+            .ShouldBeProblem(HttpStatusCode.RequestEntityTooLarge, "1048576 bytes");
+        (await Api.TryAsync("PUT", "tokens/A", $$"""{"label":{{new string('[', 5000)}}"""))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "depth");
         (await Api.TryAsync("GET", "chargers")).ShouldBeProblem(HttpStatusCode.NotFound);
         (await Api.TryAsync("DELETE", "sessions/1")).ShouldBeProblem(HttpStatusCode.MethodNotAllowed);
     }
@@ -53,7 +55,8 @@ public partial class ApiTests(SharedServer shared) : OperatorTests(shared)
     {
         Assert.Equal(HttpStatusCode.Created, (await Api.TryAsync("PUT", "stations/CP1", new { name = "One", contact = "Gate" })).Status);
 
-        (await Api.PatchAsync("stations/CP1", new { contact = Null, @public = true })).ShouldHave(new { name = "One", contact = Null, @public = true });
+        (await Api.PatchAsync("stations/CP1", new { contact = Null, @public = true }))
+            .ShouldHave(new { name = "One", contact = Null, @public = true });
         var document = await Api.GetAsync("stations/CP1");
         (await Api.PutAsync("stations/CP1", document)).ShouldHave(document);
         (await Api.PutAsync("stations/CP1", new { })).ShouldHave(new { name = Null, @public = false });
@@ -100,7 +103,9 @@ public partial class ApiTests(SharedServer shared) : OperatorTests(shared)
             await charger.MeterAsync(null, wh / 1003, wh);
         var first = (await Api.ListAsync("sessions?evse=1"))[0].Text("id");
 
-        foreach (var (list, count) in new[] { ("sessions", 7), ("tokens", 8), ($"sessions/{first}/readings", 7), ($"sessions?from={At(1)}&until={At(2)}", 3) })
+        (string, int)[] lists =
+            [("sessions", 7), ("tokens", 8), ($"sessions/{first}/readings", 7), ($"sessions?from={At(1)}&until={At(2)}", 3)];
+        foreach (var (list, count) in lists)
         {
             var whole = await Api.ListAsync(list);
             Assert.Equal(count, whole.Count);
@@ -113,12 +118,17 @@ public partial class ApiTests(SharedServer shared) : OperatorTests(shared)
     {
         var text = await Api.Http.GetStringAsync(new Uri(Server.Url, "/api/openapi.json"));
         var document = JsonNode.Parse(text)!;
-        var operations = document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject()).Select(operation => operation.Value!).ToList();
+        var operations = document["paths"]!.AsObject()
+            .SelectMany(path => path.Value!.AsObject())
+            .Select(operation => operation.Value!)
+            .ToList();
         var schemas = document["components"]!["schemas"]!.AsObject();
 
         Assert.All(operations, operation => Assert.NotEmpty(operation.Text("summary")));
         Assert.Distinct(operations.Select(operation => operation.Text("operationId")));
-        Assert.All(References().Matches(text), reference => Assert.Contains(reference.Groups[1].Value, schemas.Select(schema => $"#/components/schemas/{schema.Key}")));
+        Assert.All(
+            References().Matches(text),
+            reference => Assert.Contains(reference.Groups[1].Value, schemas.Select(schema => $"#/components/schemas/{schema.Key}")));
         Assert.Contains("station", document["paths"]!["/api/v1/sessions"]!["get"]!["parameters"]!.AsArray().Each<string>("name"));
         schemas["Session"].ShouldHave(new { properties = new { startedAt = new { type = "string", format = "date-time" } } });
 

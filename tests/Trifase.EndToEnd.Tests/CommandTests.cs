@@ -6,15 +6,20 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
 {
     [Theory]
     [InlineData(V16, "start", """{"token":"04a1b2c3","evse":2}""", "RemoteStartTransaction", """{"idTag":"04A1B2C3","connectorId":2}""")]
-    [InlineData(V201, "start", """{"token":"04a1b2c3","evse":2}""", "RequestStartTransaction", """{"idToken":{"idToken":"04A1B2C3"},"evseId":2}""")]
+    [InlineData(V201, "start", """{"token":"04a1b2c3","evse":2}""",
+        "RequestStartTransaction", """{"idToken":{"idToken":"04A1B2C3"},"evseId":2}""")]
     [InlineData(V16, "reset", "", "Reset", """{"type":"Soft"}""")]
     [InlineData(V201, "reset", """{"type":"hard"}""", "Reset", """{"type":"Immediate"}""")]
     [InlineData(V16, "availability", """{"operative":false}""", "ChangeAvailability", """{"connectorId":0,"type":"Inoperative"}""")]
-    [InlineData(V201, "availability", """{"operative":true,"evse":2}""", "ChangeAvailability", """{"evse":{"id":2},"operationalStatus":"Operative"}""")]
-    [InlineData(V16, "trigger", """{"message":"logStatusNotification"}""", "TriggerMessage", """{"requestedMessage":"DiagnosticsStatusNotification"}""")]
-    [InlineData(V201, "trigger", """{"message":"meterValues","evse":1}""", "TriggerMessage", """{"requestedMessage":"MeterValues","evse":{"id":1}}""")]
+    [InlineData(V201, "availability", """{"operative":true,"evse":2}""",
+        "ChangeAvailability", """{"evse":{"id":2},"operationalStatus":"Operative"}""")]
+    [InlineData(V16, "trigger", """{"message":"logStatusNotification"}""",
+        "TriggerMessage", """{"requestedMessage":"DiagnosticsStatusNotification"}""")]
+    [InlineData(V201, "trigger", """{"message":"meterValues","evse":1}""",
+        "TriggerMessage", """{"requestedMessage":"MeterValues","evse":{"id":1}}""")]
     [InlineData(V16, "change-configuration", """{"key":"A","value":"1"}""", "ChangeConfiguration", """{"key":"A","value":"1"}""")]
-    public async Task A_command_is_put_in_the_stations_own_words(string protocol, string command, string body, string action, string payload)
+    public async Task A_command_is_put_in_the_stations_own_words(
+        string protocol, string command, string body, string action, string payload)
     {
         using var charger = await Api.AddChargerAsync(protocol: protocol);
 
@@ -37,8 +42,11 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
         await Api.PostAsync("stations/CP1/commands/stop", new { session = session.Text("id") });
         await Api.PostAsync("stations/CP1/commands/stop", new { evse = 1 });
 
-        Assert.Equal([session.Text("transactionId"), session.Text("transactionId")], charger.Received.Select(call => $"{call.Payload["transactionId"]}"));
-        (await Api.TryAsync("POST", "stations/CP2/commands/stop", new { session = session.Text("id") })).ShouldBeProblem(HttpStatusCode.NotFound);
+        Assert.Equal(
+            [session.Text("transactionId"), session.Text("transactionId")],
+            charger.Received.Select(call => $"{call.Payload["transactionId"]}"));
+        (await Api.TryAsync("POST", "stations/CP2/commands/stop", new { session = session.Text("id") }))
+            .ShouldBeProblem(HttpStatusCode.NotFound);
     }
 
     [Theory]
@@ -53,7 +61,8 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
         (await Api.PostAsync("stations/CP1/commands/unlock", new { evse = 1 })).ShouldHave(new { status = result });
 
         await Api.ListAsync("audit?objectType=station").ShouldBe(
-            new { action = "station.unlock", before = new { evse = 1 }, after = new { status = result } }, new { action = "station.create" });
+            new { action = "station.unlock", before = new { evse = 1 }, after = new { status = result } },
+            new { action = "station.create" });
     }
 
     [Fact]
@@ -118,7 +127,8 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
             _ => "OccurenceConstraintViolation",
         };
 
-        var result = await Api.PostAsync("stations/CP1/commands/read-configuration", new { keys = new[] { "HeartbeatInterval", "Nope", "ApnPassword" } });
+        var result = await Api.PostAsync(
+            "stations/CP1/commands/read-configuration", new { keys = new[] { "HeartbeatInterval", "Nope", "ApnPassword" } });
 
         result.ShouldHave(new
         {
@@ -133,10 +143,12 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
         using var charger = await Api.AddChargerAsync(protocol: V201);
         var (component, variable) = (new { name = "SampledDataCtrlr" }, new { name = "TxUpdatedInterval" });
         var results = new[] { new { component, variable, attributeStatus = "Accepted", attributeValue = "60" } };
-        charger.Answer = (action, _) => action == "GetVariables" ? new { getVariableResult = results } : new { setVariableResult = results };
+        charger.Answer = (action, _) =>
+            action == "GetVariables" ? new { getVariableResult = results } : new { setVariableResult = results };
 
         var read = await Api.PostAsync("stations/CP1/commands/read-configuration", new { keys = new[] { "MeterValueSampleInterval" } });
-        var changed = await Api.PostAsync("stations/CP1/commands/change-configuration", new { key = "MeterValueSampleInterval", value = "10" });
+        var changed = await Api.PostAsync(
+            "stations/CP1/commands/change-configuration", new { key = "MeterValueSampleInterval", value = "10" });
 
         read.ShouldHave(new { configuration = new[] { new { key = "MeterValueSampleInterval", value = "60" } } });
         changed.ShouldHave(new { status = "accepted" });
@@ -152,12 +164,17 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
 
         foreach (var evse in new[] { 1, 2 })
         {
+            const string Reading = """{"value":"7","mutability":"ReadOnly"}""";
+            var requestId = charger.Received.Single().Payload["requestId"];
             await charger.CallAsync("NotifyReport", $$$"""
-                {"requestId":{{{charger.Received.Single().Payload["requestId"]}}},"generatedAt":"{{{At(0)}}}","seqNo":{{{evse - 1}}},"tbc":{{{2 - evse}}},"reportData":[
-                  {"component":{"name":"EVSE","evse":{"id":{{{evse}}}}},"variable":{"name":"Power"},"variableAttribute":[{"value":"7","mutability":"ReadOnly"}]}]}
+                {"requestId":{{{requestId}}},"generatedAt":"{{{At(0)}}}","seqNo":{{{evse - 1}}},"tbc":{{{2 - evse}}},"reportData":[
+                  {"component":{"name":"EVSE","evse":{"id":{{{evse}}}}},"variable":{"name":"Power"},"variableAttribute":[{{{Reading}}}]}]}
                 """);
         }
 
-        (await reading).ShouldHave(new { configuration = new[] { new { key = "EVSE@1.Power", readOnly = true }, new { key = "EVSE@2.Power", readOnly = true } } });
+        (await reading).ShouldHave(new
+        {
+            configuration = new[] { new { key = "EVSE@1.Power", readOnly = true }, new { key = "EVSE@2.Power", readOnly = true } },
+        });
     }
 }

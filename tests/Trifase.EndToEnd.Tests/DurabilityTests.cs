@@ -32,7 +32,9 @@ public class DurabilityTests
             await charger.StopAsync(transaction, meterStop: 30_000);
 
             var session = (await api.ListAsync($"sessions?station=CP{index}").ShouldBe(new { energyWh = 30_000, flags = None }))[0];
-            Assert.Equal(Enumerable.Range(1, unanswered), (await api.ListAsync($"sessions/{session.Text("id")}/readings")).Each<int>("value"));
+            Assert.Equal(
+                Enumerable.Range(1, unanswered),
+                (await api.ListAsync($"sessions/{session.Text("id")}/readings")).Each<int>("value"));
             Assert.DoesNotContain(await charger.StartAsync(minute: 90, meterStart: 30_000), transactions);
         }
     }
@@ -45,13 +47,16 @@ public class DurabilityTests
         await using var server = await Server.StartAsync();
         var api = server.Admin;
         await api.PutAsync($"tokens/{Card}");
-        using Charger patient = await api.AddChargerAsync("PATIENT"), hasty = await api.AddChargerAsync("HASTY"), gone = await api.AddChargerAsync("GONE");
+        using Charger patient = await api.AddChargerAsync("PATIENT");
+        using Charger hasty = await api.AddChargerAsync("HASTY");
+        using Charger gone = await api.AddChargerAsync("GONE");
         var transaction = await patient.StartAsync();
         Task LimitFilesAsync(string bytes) => Machine.SucceedAsync("prlimit", $"--pid={server.Process.Id}", $"--fsize={bytes}:");
 
         await (server.Postgres?.StopAsync() ?? LimitFilesAsync("1"));
         var stop = patient.StopAsync(transaction);
-        await hasty.SendAsync($$"""[2,"first try","StartTransaction",{"connectorId":1,"idTag":"{{Card}}","meterStart":1000,"timestamp":"{{At(0)}}"}]""");
+        await hasty.SendAsync(
+            $$"""[2,"first try","StartTransaction",{"connectorId":1,"idTag":"{{Card}}","meterStart":1000,"timestamp":"{{At(0)}}"}]""");
         gone.Socket.Abort();
         await Wait.Until(async () => Assert.Equal(HttpStatusCode.ServiceUnavailable, await server.HealthAsync()));
         (await api.TryAsync("PUT", "tokens/NEW")).ShouldBeProblem(HttpStatusCode.ServiceUnavailable);
@@ -75,7 +80,8 @@ public class DurabilityTests
         await using var server = await Server.StartAsync();
         await using var restored = await Server.CreateAsync();
         var copy = restored.Data.Combine("trifase.db");
-        Task<Finished> BackUpAsync() => Machine.RunAsync("env", $"TRIFASE_DATABASE={server.Postgres?.Url}", Server.Program, "backup", "--data", server.Data.Path, copy);
+        Task<Finished> BackUpAsync() => Machine.RunAsync(
+            "env", $"TRIFASE_DATABASE={server.Postgres?.Url}", Server.Program, "backup", "--data", server.Data.Path, copy);
         if (PostgresCluster.IsWanted)
         {
             Assert.Equal(new(2, "", "trifase: This server uses PostgreSQL. Back it up with pg_dump.\n"), await BackUpAsync());

@@ -83,14 +83,21 @@ public class HandshakeTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(url, Basic("admin", "right")));
         for (var i = 0; i < 3; i++)
             Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(url, Basic("CP1", "wrong")));
-        Assert.Equal(HttpStatusCode.BadRequest, (await Api.Http.GetAsync(new UriBuilder(Api.StationUrl("OLD")) { Scheme = "http" }.Uri)).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.BadRequest,
+            (await Api.Http.GetAsync(new UriBuilder(Api.StationUrl("OLD")) { Scheme = "http" }.Uri)).StatusCode);
         using var unsupported = await ConnectAsync(Api.StationUrl("OLD"), "ocpp0.7");
         await unsupported.Closed.WaitAsync(Wait.Deadline);
 
         Assert.Null(unsupported.Socket.SubProtocol);
         Assert.Equal(
-            ["CP1 missingPassword 1", "CP1 wrongPassword 3", "CP1 wrongUserName 1", "OLD notWebSocket 1", "OLD unsupportedProtocol 1", "cp1 unknownStation 1"],
-            (await Api.ListAsync("refusals")).Select(refusal => $"{refusal!["station"]} {refusal["reason"]} {refusal["count"]}").Order(StringComparer.Ordinal));
+            [
+                "CP1 missingPassword 1", "CP1 wrongPassword 3", "CP1 wrongUserName 1",
+                "OLD notWebSocket 1", "OLD unsupportedProtocol 1", "cp1 unknownStation 1",
+            ],
+            (await Api.ListAsync("refusals"))
+                .Select(refusal => $"{refusal!["station"]} {refusal["reason"]} {refusal["count"]}")
+                .Order(StringComparer.Ordinal));
     }
 
     [Theory]
@@ -103,7 +110,8 @@ public class HandshakeTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal(HttpStatusCode.NotFound, await KnockAsync(new(Api.StationUrl(""), path + id)));
 
         await Server.Admin.ListAsync($"refusals?station={id}").ShouldBe(new { reason, path = path + id });
-        await (await Server.Admin.NewKeyAsync(new { name = "Default operator", role = "operator" })).ListAsync($"refusals?station={id}").ShouldBe();
+        await (await Server.Admin.NewKeyAsync(new { name = "Default operator", role = "operator" }))
+            .ListAsync($"refusals?station={id}").ShouldBe();
     }
 
     [Theory]
@@ -154,16 +162,20 @@ public class HandshakeTests(SharedServer shared) : OperatorTests(shared)
 
         Assert.Contains("permessage-deflate", charger.Socket.HttpResponseHeaders!["Sec-WebSocket-Extensions"].Single());
         Assert.Equal(WebSocketCloseStatus.MessageTooBig, charger.Socket.CloseStatus);
-        await Wait.Until(() => Api.ListAsync("events?type=station.disconnected").ShouldBe(new { message = "A message may have at most 1048576 bytes" }));
+        await Wait.Until(() =>
+            Api.ListAsync("events?type=station.disconnected").ShouldBe(new { message = "A message may have at most 1048576 bytes" }));
     }
 
     [Fact]
     public async Task Broken_frames_keep_the_socket_and_their_bytes_are_in_the_trace()
     {
         using var charger = await Api.AddChargerAsync();
-        var latin1 = Encoding.Latin1.GetBytes($$"""[2,"b","BootNotification",{"chargePointVendor":"Peña{{'\0'}}","chargePointModel":"{{new string('M', 200)}}"}]""");
+        var latin1 = Encoding.Latin1.GetBytes(
+            $$"""[2,"b","BootNotification",{"chargePointVendor":"Peña{{'\0'}}","chargePointModel":"{{new string('M', 200)}}"}]""");
 
-        foreach (var frame in new[] { "", "hello", """[2,"cut","Heartbeat",{""", $$"""[2,"deep","DataTransfer",{"data":{{new string('[', 70_000)}}""" })
+        string[] frames =
+            ["", "hello", """[2,"cut","Heartbeat",{""", $$"""[2,"deep","DataTransfer",{"data":{{new string('[', 70_000)}}"""];
+        foreach (var frame in frames)
             await charger.SendAsync(frame);
         await charger.SendAsync(latin1);
 
@@ -184,7 +196,8 @@ public class HandshakeTests(SharedServer shared) : OperatorTests(shared)
         using var answering = await Api.AddChargerAsync("ANSWERS", settings: settings);
         answering.Answer = (_, _) => "NotImplemented";
         await Api.PutAsync("stations/PINGS", settings);
-        using var pinging = await ConnectAsync(Api.StationUrl("PINGS"), configure: options => options.KeepAliveInterval = TimeSpan.FromMilliseconds(200));
+        using var pinging = await ConnectAsync(
+            Api.StationUrl("PINGS"), configure: options => options.KeepAliveInterval = TimeSpan.FromMilliseconds(200));
         pinging.Answer = (_, _) => null;
         using var silent = await Api.AddChargerAsync("SILENT", settings: settings with { heartbeatSeconds = 3 });
         silent.Answer = (_, _) => null;

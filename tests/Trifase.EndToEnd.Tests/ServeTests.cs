@@ -24,7 +24,11 @@ public class ServeTests
         await charger.Closed.WaitAsync(Wait.Deadline);
         Assert.Equal(WebSocketCloseStatus.EndpointUnavailable, charger.Socket.CloseStatus);
         var log = new JsonArray([.. server.Log.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonNode.Parse(line))]);
-        log.ShouldHave(new object[] { new { State = new { Station = "CP1", Protocol = V16 } }, new { State = new { Reason = "The server is stopping" } } });
+        log.ShouldHave(new object[]
+        {
+            new { State = new { Station = "CP1", Protocol = V16 } },
+            new { State = new { Reason = "The server is stopping" } },
+        });
         await server.LaunchAsync();
         Assert.Equal(2, (await admin.ListAsync("stations/CP1/trace")).Count);
         Assert.DoesNotContain("trf_", server.Output);
@@ -87,7 +91,10 @@ public class ServeTests
         await using var server = await Server.StartAsync();
         using var charger = await server.Admin.AddChargerAsync();
         async Task<HttpResponseMessage> ScrapeThroughProxyAsync(string key) => await Api.Http.SendAsync(
-            new(HttpMethod.Get, new Uri(server.Url, "/metrics")) { Headers = { { "X-Forwarded-For", "192.0.2.1" }, { "Authorization", $"Bearer {key}" } } });
+            new(HttpMethod.Get, new Uri(server.Url, "/metrics"))
+            {
+                Headers = { { "X-Forwarded-For", "192.0.2.1" }, { "Authorization", $"Bearer {key}" } },
+            });
 
         var metrics = await Api.Http.GetStringAsync(new Uri(server.Url, "/metrics"));
 
@@ -110,7 +117,10 @@ public class ServeTests
         using var certificate = new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256)
             .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
         foreach (var (setting, pem) in new[] { ("Path", certificate.ExportCertificatePem()), ("KeyPath", key.ExportPkcs8PrivateKeyPem()) })
-            await File.WriteAllTextAsync(server.Environment[$"TRIFASE_Kestrel__Certificates__Default__{setting}"] = server.Data.Combine(setting), pem);
+        {
+            await File.WriteAllTextAsync(
+                server.Environment[$"TRIFASE_Kestrel__Certificates__Default__{setting}"] = server.Data.Combine(setting), pem);
+        }
         await server.LaunchAsync("--urls", "https://127.0.0.1:0");
 
         using var charger = await ConnectAsync(server.Admin.StationUrl("CP1"), configure: options =>

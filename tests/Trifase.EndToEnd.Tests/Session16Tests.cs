@@ -8,14 +8,16 @@ public class Session16Tests(SharedServer shared) : OperatorTests(shared)
         using var charger = await Api.AddChargerAsync();
         var id = await charger.StartAsync(idTag: Card.ToLowerInvariant());
         await charger.StatusAsync("Charging");
+        const string Blank = """{"value":"","measurand":"Voltage"}""";
         await charger.CallAsync("MeterValues", $$"""
             {"connectorId":1,"transactionId":{{id}},"meterValue":[{"timestamp":"{{At(30)}}","sampledValue":[
-              {"value":"4.35","unit":"kWh"}, {"value":7.2,"measurand":"Power.Active.Import","unit":"KW"}, {"value":"","measurand":"Voltage"},
+              {"value":"4.35","unit":"kWh"}, {"value":7.2,"measurand":"Power.Active.Import","unit":"KW"}, {{Blank}},
               {"value":"31","measurand":"Current.Import","phase":"L2","unit":"Amp"}, {"value":"3","measurand":"Fan.Level","unit":"step"}]}]}
             """);
         await SessionsShouldBe(new { status = "active", energyWh = 3350, powerW = 7200, chargingState = "charging", endedAt = Null });
 
-        await charger.CallAsync("StopTransaction", new { transactionId = id, meterStop = 8000, timestamp = At(60), reason = "EVDisconnected" });
+        await charger.CallAsync(
+            "StopTransaction", new { transactionId = id, meterStop = 8000, timestamp = At(60), reason = "EVDisconnected" });
 
         var sessions = await SessionsShouldBe(new
         {
@@ -32,7 +34,14 @@ public class Session16Tests(SharedServer shared) : OperatorTests(shared)
             cost = Null,
         });
         await ReadingsOf(sessions[0]).ShouldBe(
-            new { at = At(30), measurand = "Energy.Active.Import.Register", value = 4350, unit = "Wh", reported = new { value = 4.35, unit = "kWh" } },
+            new
+            {
+                at = At(30),
+                measurand = "Energy.Active.Import.Register",
+                value = 4350,
+                unit = "Wh",
+                reported = new { value = 4.35, unit = "kWh" },
+            },
             new { measurand = "Power.Active.Import", value = 7200, unit = "W" },
             new { measurand = "Current.Import", value = 31, unit = "A", phase = "L2" },
             new { measurand = "Fan.Level", value = 3, unit = "step" });
@@ -181,7 +190,9 @@ public class Session16Tests(SharedServer shared) : OperatorTests(shared)
         await charger.StopAsync(old);
         await charger.StatusAsync("Available", At(61));
 
-        await SessionsShouldBe(new { status = "active", energyWh = 0, flags = None }, new { status = "ended", energyWh = 7000, flags = None });
+        await SessionsShouldBe(
+            new { status = "active", energyWh = 0, flags = None },
+            new { status = "ended", energyWh = 7000, flags = None });
         (await Api.GetAsync("stations/CP1")).ShouldHave(new { connectors = new[] { new { status = "charging" } } });
         await Api.ListAsync("stations/CP1/statuses").ShouldBe(new { status = "charging" }, new { status = "available" });
     }
@@ -217,7 +228,8 @@ public class Session16Tests(SharedServer shared) : OperatorTests(shared)
     {
         using var charger = await Api.AddChargerAsync(settings: new { timeZone = "America/Montevideo" });
 
-        await charger.CallAsync("StartTransaction", new { connectorId = 1, idTag = Card, meterStart = 0, timestamp = At(-180).TrimEnd('Z') });
+        await charger.CallAsync(
+            "StartTransaction", new { connectorId = 1, idTag = Card, meterStart = 0, timestamp = At(-180).TrimEnd('Z') });
 
         await SessionsShouldBe(new { startedAt = At(0), flags = None });
     }
@@ -226,11 +238,14 @@ public class Session16Tests(SharedServer shared) : OperatorTests(shared)
     public async Task A_start_and_a_stop_with_unreadable_meters_are_acknowledged_and_flagged()
     {
         using var charger = await Api.AddChargerAsync();
-        var start = await charger.CallAsync("StartTransaction", new { ConnectorId = "1", idTag = Card, meterStart = "", timestamp = At(0) });
+        var start = await charger.CallAsync(
+            "StartTransaction", new { ConnectorId = "1", idTag = Card, meterStart = "", timestamp = At(0) });
 
-        await charger.CallAsync("StopTransaction", new { transactionId = $"{start["transactionId"]}", timestamp = At(60), reason = "CatOnCable" });
+        await charger.CallAsync(
+            "StopTransaction", new { transactionId = $"{start["transactionId"]}", timestamp = At(60), reason = "CatOnCable" });
 
-        await SessionsShouldBe(new { evse = 1, energyWh = Null, stopReason = "other", flags = new[] { "missingStartReading", "missingStopReading" } });
+        await SessionsShouldBe(
+            new { evse = 1, energyWh = Null, stopReason = "other", flags = new[] { "missingStartReading", "missingStopReading" } });
     }
 
     [Fact]
@@ -250,11 +265,13 @@ public class Session16Tests(SharedServer shared) : OperatorTests(shared)
         using var charger = await Api.AddChargerAsync();
         await charger.StopAsync(await charger.StartAsync(meterStart: 900_000, idTag: "MISREAD"), meterStop: 1200);
         var id = Assert.Single(await Api.ListAsync("sessions?needsReview=true")).Text("id");
-        (await Api.TryAsync("POST", $"sessions/{id}/correct", new { energyWh = 1200 })).ShouldBeProblem(HttpStatusCode.BadRequest, "reason");
+        (await Api.TryAsync("POST", $"sessions/{id}/correct", new { energyWh = 1200 }))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "reason");
 
         await Api.PostAsync($"sessions/{id}/correct", new { energyWh = 1200, token = Card, reason = "The meter was replaced" });
 
-        await SessionsShouldBe(new { energyWh = 1200, token = Card, needsReview = false, review = new { reason = "The meter was replaced" } });
+        await SessionsShouldBe(
+            new { energyWh = 1200, token = Card, needsReview = false, review = new { reason = "The meter was replaced" } });
         await Api.ListAsync($"audit?objectType=session&objectId={id}")
             .ShouldBe(new { action = "session.correct", before = new { energyWh = Null }, after = new { energyWh = 1200 } });
     }

@@ -37,7 +37,8 @@ public class Session201Tests(SharedServer shared) : OperatorTests(shared)
 
         Assert.Null((await charger.EventAsync("Started", 7, new { }))["idTokenInfo"]);
         await charger.EventAsync("Updated", 8, new { evse = new { id = 2, connectorId = 3 } });
-        (await charger.EventAsync("Updated", 9, new { idToken = new { idToken = Card } })).ShouldHave(new { idTokenInfo = new { status = "Accepted" } });
+        (await charger.EventAsync("Updated", 9, new { idToken = new { idToken = Card } }))
+            .ShouldHave(new { idTokenInfo = new { status = "Accepted" } });
         await charger.EventAsync("Ended", 10, new { idToken = new { idToken = "RELATIVE" } });
 
         await SessionsShouldBe(new { evse = 2, connector = 3, token = Card, energyWh = 3000, flags = None });
@@ -58,9 +59,15 @@ public class Session201Tests(SharedServer shared) : OperatorTests(shared)
     {
         using var charger = await Api.AddChargerAsync(protocol: V201);
         await charger.EventAsync("Started", 0);
-        var sample = new { value = "45", unitOfMeasure = new { unit = "kWh", multiplier = -1 }, signedMeterValue = new { signedMeterData = "T0NNRg==" } };
+        var sample = new
+        {
+            value = "45",
+            unitOfMeasure = new { unit = "kWh", multiplier = -1 },
+            signedMeterValue = new { signedMeterData = "T0NNRg==" },
+        };
 
-        await charger.CallAsync("MeterValues", new { evseId = 1, meterValue = new[] { new { timestamp = At(30), sampledValue = new[] { sample } } } });
+        await charger.CallAsync(
+            "MeterValues", new { evseId = 1, meterValue = new[] { new { timestamp = At(30), sampledValue = new[] { sample } } } });
 
         var sessions = await SessionsShouldBe(new { energyWh = 3500 });
         Assert.Contains("T0NNRg==", (await ReadingsOf(sessions[0]))[1].Text("signedData"));
@@ -95,15 +102,18 @@ public class Session201Tests(SharedServer shared) : OperatorTests(shared)
         for (var i = 0; i < 2; i++)
         {
             await charger.CallAsync("SecurityEventNotification", new { type = "TamperDetectionActivated", timestamp = At(1) });
+            var tripped = $$"""{"eventId":1,"timestamp":"{{At(2)}}","trigger":"Delta","actualValue":"true","component":"""
+                + """{"name":"RCD"},"variable":{"name":"Tripped"}}""";
             await charger.CallAsync("NotifyEvent", $$$"""
                 {"generatedAt":"{{{At(2)}}}","seqNo":0,"eventData":[
-                  {"eventId":1,"timestamp":"{{{At(2)}}}","trigger":"Delta","actualValue":"true","component":{"name":"RCD"},"variable":{"name":"Tripped"}},
+                  {{{tripped}}},
                   {"eventId":2,"timestamp":"{{{At(2)}}}","trigger":"Delta","actualValue":"Faulted",
                    "component":{"name":"Connector","evse":{"id":1,"connectorId":1}},"variable":{"name":"AvailabilityState"}}]}
                 """);
         }
 
-        (await charger.CallAsync("DataTransfer", new { vendorId = "Acme", data = new { depth = 3 } })).ShouldHave(new { status = "UnknownVendorId" });
+        (await charger.CallAsync("DataTransfer", new { vendorId = "Acme", data = new { depth = 3 } }))
+            .ShouldHave(new { status = "UnknownVendorId" });
 
         await Api.ListAsync("events?station=CP1").ShouldBe(
             new { type = "station.dataTransfer", details = new { data = new { depth = 3 } } },

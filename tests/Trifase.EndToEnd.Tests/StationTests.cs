@@ -6,13 +6,16 @@ public class StationTests(SharedServer shared) : OperatorTests(shared)
     public async Task The_inventory_joins_what_the_operator_set_and_what_the_station_reports()
     {
         var position = new { latitude = -34.9, longitude = -56.16 };
-        using var charger = await Api.AddChargerAsync(settings: new { position, @public = true, language = "es-UY", contact = "Gate house" });
+        using var charger = await Api.AddChargerAsync(
+            settings: new { position, @public = true, language = "es-UY", contact = "Gate house" });
         await Api.PutAsync("stations/CP1/evses/1/connectors/1", new { type = "ccs2", mode = "mode4", volts = 800, amps = 200 });
 
-        await charger.CallAsync("BootNotification", new { chargePointVendor = "", chargePointModel = 7, chargeBoxSerialNumber = "S1", iccid = "8959" });
+        await charger.CallAsync(
+            "BootNotification", new { chargePointVendor = "", chargePointModel = 7, chargeBoxSerialNumber = "S1", iccid = "8959" });
         await charger.StatusAsync("Available", connectorId: 0);
         await charger.StatusAsync("Dancing", connectorId: 2);
-        await charger.CallAsync("StatusNotification", new { connectorId = 1, status = "faulted", errorCode = "ShutterJammed", vendorErrorCode = 17 });
+        await charger.CallAsync(
+            "StatusNotification", new { connectorId = 1, status = "faulted", errorCode = "ShutterJammed", vendorErrorCode = 17 });
 
         (await Api.GetAsync("stations/CP1")).ShouldHave(new
         {
@@ -27,11 +30,21 @@ public class StationTests(SharedServer shared) : OperatorTests(shared)
             status = "available",
             connectors = new object[]
             {
-                new { evse = 1, connector = 1, status = "faulted", errorCode = "ShutterJammed", type = "ccs2", mode = "mode4", volts = 800 },
+                new
+                {
+                    evse = 1,
+                    connector = 1,
+                    status = "faulted",
+                    errorCode = "ShutterJammed",
+                    type = "ccs2",
+                    mode = "mode4",
+                    volts = 800,
+                },
                 new { evse = 2, connector = 1, status = "unknown" },
             },
         });
-        await Api.ListAsync("events?severity=error").ShouldBe(new { type = "connector.faulted", message = "EVSE 1 is faulted: ShutterJammed, 17" });
+        await Api.ListAsync("events?severity=error")
+            .ShouldBe(new { type = "connector.faulted", message = "EVSE 1 is faulted: ShutterJammed, 17" });
         await Api.ListAsync("stations?status=faulted").ShouldBe(new { id = "CP1" });
     }
 
@@ -55,7 +68,8 @@ public class StationTests(SharedServer shared) : OperatorTests(shared)
 
         (await charger.BootAsync()).ShouldHave(new { status = "Pending", interval = 30 });
         Assert.Equal("SecurityError", (string?)(await charger.ExchangeAsync("Heartbeat", "{}"))[2]);
-        (await Api.TryAsync("POST", "stations/CP1/commands/start", new { token = Card })).ShouldBeProblem(HttpStatusCode.Conflict, "pending");
+        (await Api.TryAsync("POST", "stations/CP1/commands/start", new { token = Card }))
+            .ShouldBeProblem(HttpStatusCode.Conflict, "pending");
         await Api.PostAsync("stations/CP1/commands/trigger", new { message = "heartbeat" });
         await charger.HeartbeatAsync();
 

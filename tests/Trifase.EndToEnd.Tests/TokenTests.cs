@@ -32,7 +32,8 @@ public class TokenTests(SharedServer shared) : OperatorTests(shared)
 
         await Api.DeleteAsync("tokens/ABC");
         Assert.Equal("Invalid", await charger.VerdictAsync("AbC"));
-        (await Api.ListAsync("events?type=token.refused"))[0].ShouldHave(new { token = "ABC", message = "A token was refused: it is unknown" });
+        (await Api.ListAsync("events?type=token.refused"))[0]
+            .ShouldHave(new { token = "ABC", message = "A token was refused: it is unknown" });
     }
 
     [Theory]
@@ -98,7 +99,9 @@ public class TokenTests(SharedServer shared) : OperatorTests(shared)
     public async Task A_session_that_lost_its_stop_never_locks_the_card_out()
     {
         await Api.PutAsync($"tokens/{Card}", new { singleSession = true });
-        using Charger first = await Api.AddChargerAsync("CP1"), second = await Api.AddChargerAsync("CP2"), third = await Api.AddChargerAsync("CP3");
+        using Charger first = await Api.AddChargerAsync("CP1");
+        using Charger second = await Api.AddChargerAsync("CP2");
+        using Charger third = await Api.AddChargerAsync("CP3");
         var accepted = new { idTagInfo = new { status = "Accepted" } };
         await first.StartAsync();
 

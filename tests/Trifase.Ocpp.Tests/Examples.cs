@@ -11,7 +11,10 @@ internal static class Examples
         from version in new[] { (OcppVersion.V16, "V16"), (OcppVersion.V201, "V201") }
         from action in version.Item1.Actions.Values.OrderBy(action => action.Name, StringComparer.Ordinal)
         from half in new[] { ("Request", action.Request), ("Response", action.Response) }
-        select (action.Name, typeof(OcppVersion).Assembly.GetType($"Trifase.Ocpp.{version.Item2}.{action.Name}{half.Item1}", true)!, half.Item2);
+        select (
+            action.Name,
+            typeof(OcppVersion).Assembly.GetType($"Trifase.Ocpp.{version.Item2}.{action.Name}{half.Item1}", true)!,
+            half.Item2);
 
     public static byte[] Bytes(this string text) => Encoding.UTF8.GetBytes(text);
 

@@ -11,7 +11,8 @@ public partial class MutatedFrameTests
 {
     private static readonly string[] Oddities =
     [
-        "null", "[]", "{}", "[null]", "[[1]]", "\"\"", "true", "-0", "1e999", "1e-999", "99999999999999999999999999999999", "0.5", "\"\\ud800\"",
+        "null", "[]", "{}", "[null]", "[[1]]", "\"\"", "true", "-0", "1e999", "1e-999",
+        "99999999999999999999999999999999", "0.5", "\"\\ud800\"",
         "\"\\u0000\"", "\"\\x\"", "\"\t\"", "{\"a\":1,\"a\":2}", "\"9999-12-31T23:59:59-14:00\"", "\"0001-01-01T00:00:00Z\"",
         new string('[', 59) + new string(']', 59), new string('[', 200),
     ];
@@ -26,7 +27,9 @@ public partial class MutatedFrameTests
     public void A_mutated_frame_is_read_or_refused_and_never_crashes_the_parser()
     {
         var messages = Examples.Messages
-            .Select(message => (message.Type, message.Shape, Frame: $"[2,\"id\",\"{message.Action}\",{Examples.Of(message.Shape).ToJsonString()}]".Bytes()))
+            .Select(message => (
+                message.Type, message.Shape,
+                Frame: $"[2,\"id\",\"{message.Action}\",{Examples.Of(message.Shape).ToJsonString()}]".Bytes()))
             .ToArray();
         var (read, refused) = (0, 0);
 
@@ -64,7 +67,10 @@ public partial class MutatedFrameTests
         var at = place % Math.Max(1, bytes.Length);
         var text = Encoding.Latin1.GetString(bytes);
         if (kind >= 4 && Value().Matches(text) is { Count: > 0 } values && values[place % values.Count] is var chosen)
-            return Encoding.Latin1.GetBytes(text.Remove(chosen.Index, chosen.Length).Insert(chosen.Index, Oddities[value % Oddities.Length]));
+        {
+            return Encoding.Latin1.GetBytes(
+                text.Remove(chosen.Index, chosen.Length).Insert(chosen.Index, Oddities[value % Oddities.Length]));
+        }
 
         return bytes.Length == 0 ? [value] : kind switch
         {

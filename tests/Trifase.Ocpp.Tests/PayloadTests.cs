@@ -52,7 +52,9 @@ public class PayloadTests
             {"connectorId":1,"meterValue":{"sampledValue":[null,{"value":5,"unit":"KWH"},{"value":"6","unit":"furlong"},[],"7"]}}
             """.Bytes());
 
-        Assert.Equal([("5", "kWh"), ("6", "furlong"), ("7", null)], request.MeterValue.Single().SampledValue.Select(sample => (sample.Value, sample.Unit?.Text)));
+        Assert.Equal(
+            [("5", "kWh"), ("6", "furlong"), ("7", null)],
+            request.MeterValue.Single().SampledValue.Select(sample => (sample.Value, sample.Unit?.Text)));
     }
 
     [Fact]
@@ -70,7 +72,9 @@ public class PayloadTests
 
     [Fact]
     public void A_number_that_a_message_cannot_do_without_is_not_made_up() =>
-        Assert.Equal(RpcError.MissingField, Assert.Throws<RpcException>(() => Payload.Read<GetLocalListVersionResponse>("{}".Bytes())).Error);
+        Assert.Equal(
+            RpcError.MissingField,
+            Assert.Throws<RpcException>(() => Payload.Read<GetLocalListVersionResponse>("{}".Bytes())).Error);
 
     [Theory]
     [InlineData("""{"connectorId":1,"idTag":"A","reservationId":1}""", "expiryDate", RpcError.MissingField)]
@@ -95,7 +99,8 @@ public class PayloadTests
     [InlineData("16.15", false)]
     public void A_limit_in_1_6_has_one_decimal(string limit, bool isValid)
     {
-        var json = $$$"""{"status":"Accepted","chargingSchedule":{"chargingRateUnit":"A","chargingSchedulePeriod":[{"startPeriod":0,"limit":{{{limit}}}}]}}""";
+        var json = """{"status":"Accepted","chargingSchedule":"""
+            + $$$"""{"chargingRateUnit":"A","chargingSchedulePeriod":[{"startPeriod":0,"limit":{{{limit}}}}]}}""";
 
         Assert.Equal(isValid, Payload.Check(json.Bytes(), OcppVersion.V16.Actions["GetCompositeSchedule"].Response).Count == 0);
     }

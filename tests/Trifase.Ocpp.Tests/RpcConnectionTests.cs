@@ -165,7 +165,13 @@ public sealed class RpcConnectionTests : IDisposable
         await client.ConnectAsync((IPEndPoint)listener.LocalEndpoint);
         peer = WebSocket.CreateFromStream(client.GetStream(), new() { IsServer = false });
         var socket = WebSocket.CreateFromStream((await listener.AcceptTcpClientAsync()).GetStream(), new() { IsServer = true });
-        rpc = new(socket, new() { Version = version ?? OcppVersion.V16, Side = OcppSide.Server, Time = time, MaxFramesPerSecond = framesPerSecond });
+        rpc = new(socket, new()
+        {
+            Version = version ?? OcppVersion.V16,
+            Side = OcppSide.Server,
+            Time = time,
+            MaxFramesPerSecond = framesPerSecond,
+        });
         running = rpc.RunAsync(handler ?? (_ => new("{}".Bytes())));
     }
 

@@ -26,7 +26,8 @@ public sealed class PostgresCluster : IAsyncDisposable
         await File.WriteAllTextAsync(passwordFile, Password);
         if (Environment.IsPrivilegedProcess)
             await Machine.SucceedAsync("chown", "-R", "nobody", cluster.folder.Path);
-        await cluster.RunAsync("initdb", "--no-sync", "-U", "trifase", "-A", "scram-sha-256", "--pwfile", passwordFile, "-E", "UTF8", "--locale", "C");
+        await cluster.RunAsync(
+            "initdb", "--no-sync", "-U", "trifase", "-A", "scram-sha-256", "--pwfile", passwordFile, "-E", "UTF8", "--locale", "C");
         await cluster.StartAsync();
         return cluster;
     }
@@ -55,7 +56,9 @@ public sealed class PostgresCluster : IAsyncDisposable
 
     // Debian keeps the server's programs off the PATH.
     private static string PathOf(string program) => Directory.Exists("/usr/lib/postgresql")
-        ? Directory.GetDirectories("/usr/lib/postgresql").Order().Select(version => Path.Combine(version, "bin", program)).LastOrDefault(File.Exists) ?? program
+        ? Directory.GetDirectories("/usr/lib/postgresql").Order()
+            .Select(version => Path.Combine(version, "bin", program))
+            .LastOrDefault(File.Exists) ?? program
         : program;
 
     // PostgreSQL refuses to run as root.

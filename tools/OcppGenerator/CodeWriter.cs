@@ -49,7 +49,8 @@ internal sealed class CodeWriter(Edition edition, Model model)
     }
 
     private static string Enum(string name, IReadOnlyList<string> values) => Block(
-        $"[JsonConverter(typeof(OpenEnumerationConverter<{name}>))]\npublic readonly record struct {name}(string Text) : IOpenEnumeration<{name}>",
+        $"[JsonConverter(typeof(OpenEnumerationConverter<{name}>))]\n"
+            + $"public readonly record struct {name}(string Text) : IOpenEnumeration<{name}>",
         [
             .. values.Select(value => $"public static {name} {SchemaReader.Pascal(value)} => new(\"{value}\");"),
             $"public static IReadOnlyList<string> Known {{ get; }} = [{string.Join(", ", values.Select(value => $"\"{value}\""))}];",

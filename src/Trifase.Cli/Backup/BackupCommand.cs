@@ -19,7 +19,8 @@ internal static class BackupCommand
 
     private static int Run(Settings settings, string file)
     {
-        var source = settings.Database.SqliteFile ?? throw ProblemException.Invalid("This server uses PostgreSQL. Back it up with pg_dump.");
+        var source = settings.Database.SqliteFile
+            ?? throw ProblemException.Invalid("This server uses PostgreSQL. Back it up with pg_dump.");
         var target = Path.GetFullPath(file.Length > 0 ? file : ".");
         if (!File.Exists(source))
             throw ProblemException.Invalid($"There is no database at {source}. Name the server's folder with --data.");

@@ -30,7 +30,8 @@ internal static class ServerHost
         KeepMessagesOnSocketThreads(builder.WebHost);
 
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb();
-        builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
+        builder.Services.AddOpenTelemetry()
+            .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         builder.UseOrleans(silo => silo
             .UseLocalhostClustering(gatewayPort: 0)
 

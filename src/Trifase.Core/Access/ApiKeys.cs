@@ -63,7 +63,9 @@ public sealed class ApiKeys(Database database, ServerOptions options)
             return Issue(change, input);
         });
 
-    /// <summary>Gives a server that nobody could administer a new key: on its first start, or once all were revoked. Otherwise null.</summary>
+    /// <summary>
+    /// Gives a server that nobody could administer a new key: on its first start, or once all were revoked. Otherwise null.
+    /// </summary>
     public async Task<string?> CreateFirstAdministratorAsync(DateTimeOffset now)
     {
         await using (var db = database.Open(Operator.Server))

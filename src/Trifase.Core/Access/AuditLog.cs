@@ -21,17 +21,18 @@ public sealed class AuditEntry : LogRow
 
     public string? After { get; set; }
 
-    internal static AuditEntry Of(Caller caller, DateTimeOffset now, string kind, string id, string verb, object? before, object? after) => new()
-    {
-        At = now,
-        ActorId = caller.Id,
-        ActorName = caller.Name,
-        ObjectType = kind,
-        ObjectId = id,
-        Verb = verb,
-        Before = Serialize(before),
-        After = Serialize(after),
-    };
+    internal static AuditEntry Of(Caller caller, DateTimeOffset now, string kind, string id, string verb, object? before, object? after) =>
+        new()
+        {
+            At = now,
+            ActorId = caller.Id,
+            ActorName = caller.Name,
+            ObjectType = kind,
+            ObjectId = id,
+            Verb = verb,
+            Before = Serialize(before),
+            After = Serialize(after),
+        };
 
     internal static string? Serialize(object? document) => document is null ? null : JsonSerializer.Serialize(document, Documents.Options);
 }

@@ -15,7 +15,9 @@ public sealed class Authenticator(Database database, ServerOptions options, Time
     {
         // Comparing hashes leaks nothing about the key through timing.
         var hash = ApiKey.HashOf(secret);
-        var caller = hash == adminHash ? new("environment", "TRIFASE_ADMIN_KEY", Role.Administrator, Operator.Default) : await FindAsync(hash);
+        var caller = hash == adminHash
+            ? new("environment", "TRIFASE_ADMIN_KEY", Role.Administrator, Operator.Default)
+            : await FindAsync(hash);
         if (caller is null || operatorId is null)
             return caller;
 

@@ -14,7 +14,8 @@ public sealed record Caller(
         Role.Aggregator or Role.Operator => permission != Permission.ManageServer,
         Role.Maintainer => permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.Charge or Permission.Command,
         Role.Driver => permission is Permission.ReadStations or Permission.ReadDrivers or Permission.Charge,
-        Role.ReadOnly => permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.ReadDrivers or Permission.ReadAudit,
+        Role.ReadOnly =>
+            permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.ReadDrivers or Permission.ReadAudit,
         _ => false,
     };
 

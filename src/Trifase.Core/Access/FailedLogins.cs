@@ -25,16 +25,20 @@ public sealed class FailedLogins(TimeProvider time) : IDisposable
         lock (gate)
         {
             var tally = Current(key) ?? new(0, time.GetUtcNow() + Window);
-            tallies.Set(key, tally with { Count = tally.Count + 1 }, new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = Window });
+            tallies.Set(
+                key,
+                tally with { Count = tally.Count + 1 },
+                new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = Window });
         }
     }
 
     public void Dispose() => tallies.Dispose();
 
     /// <summary>One IPv6 subscriber holds a whole /64.</summary>
-    private static string Network(IPAddress? address) => address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false }
-        ? Convert.ToHexString(address.GetAddressBytes().AsSpan(0, 8))
-        : $"{address}";
+    private static string Network(IPAddress? address) =>
+        address is { AddressFamily: AddressFamily.InterNetworkV6, IsIPv4MappedToIPv6: false }
+            ? Convert.ToHexString(address.GetAddressBytes().AsSpan(0, 8))
+            : $"{address}";
 
     private Tally? Current((string, string) key) => tallies.Get<Tally>(key) is { } tally && tally.Until > time.GetUtcNow() ? tally : null;
 

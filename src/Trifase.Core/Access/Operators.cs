@@ -30,7 +30,8 @@ public sealed record OperatorInput(string Name, bool SingleSession = false);
 
 /// <param name="ApiKey">A key with the role operator. Only the answer to the creation has it.</param>
 public sealed record OperatorView(
-    string Id, string Name, bool SingleSession, DateTimeOffset CreatedAt, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? ApiKey = null);
+    string Id, string Name, bool SingleSession, DateTimeOffset CreatedAt,
+        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? ApiKey = null);
 
 public sealed partial class Operators(Database database) : ICatalog<OperatorInput, OperatorView>
 {

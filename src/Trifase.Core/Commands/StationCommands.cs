@@ -22,7 +22,8 @@ public sealed class StationCommands(Database database, StationLinks links, Telem
 
             var driver = token?.DriverId is { } driverId ? await db.Drivers.FirstOrDefaultAsync(row => row.Id == driverId) : null;
             return new StartTransactionCommand(
-                token?.Uid ?? request.Token, token?.Type ?? TokenType.App, token?.GroupId ?? driver?.GroupId, Check.Range(request.Evse, "evse", 1, int.MaxValue));
+                token?.Uid ?? request.Token, token?.Type ?? TokenType.App, token?.GroupId ?? driver?.GroupId,
+                Check.Range(request.Evse, "evse", 1, int.MaxValue));
         });
 
     public Task<CommandResult> StopAsync(Caller caller, string stationId, StopRequest request) =>
@@ -38,7 +39,8 @@ public sealed class StationCommands(Database database, StationLinks links, Telem
             };
 
             // A session that we ended provisionally may still be running at the station.
-            return session.StationKey != station.Key ? throw ProblemException.NotFound($"session of '{stationId}' with the id", request.Session!)
+            return session.StationKey != station.Key
+                ? throw ProblemException.NotFound($"session of '{stationId}' with the id", request.Session!)
                 : session.HasStop ? throw ProblemException.Conflict("The station has stopped this session already.")
                 : new StopTransactionCommand(session.TransactionId);
         });
@@ -61,10 +63,12 @@ public sealed class StationCommands(Database database, StationLinks links, Telem
 
     public static string VerbOf(Type command) => JsonNamingPolicy.CamelCase.ConvertName(command.Name[..^"Command".Length]);
 
-    private static JsonElement WithoutSecrets(object document) => Documents.ParseLeniently(Redaction.WithoutSecrets(AuditEntry.Serialize(document)!));
+    private static JsonElement WithoutSecrets(object document) =>
+        Documents.ParseLeniently(Redaction.WithoutSecrets(AuditEntry.Serialize(document)!));
 
     private async Task<CommandResult> SendAsync(
-        Caller caller, string stationId, Permission needed, string verb, object request, Func<TrifaseDb, Station, Task<StationCommand>> prepare)
+        Caller caller, string stationId, Permission needed, string verb, object request,
+        Func<TrifaseDb, Station, Task<StationCommand>> prepare)
     {
         var (link, command, entry) = await database.ChangeAsync(caller, needed, async change =>
         {
@@ -77,7 +81,8 @@ public sealed class StationCommands(Database database, StationLinks links, Telem
         try
         {
             var result = await links.SendAsync(link, command);
-            await RecordOutcomeAsync(entry, "answered", result.RawPayload is { } raw ? Documents.ParseLeniently(raw) : result with { Configuration = null });
+            await RecordOutcomeAsync(
+                entry, "answered", result.RawPayload is { } raw ? Documents.ParseLeniently(raw) : result with { Configuration = null });
             return result;
         }
         catch (ProblemException problem)
@@ -93,7 +98,8 @@ public sealed class StationCommands(Database database, StationLinks links, Telem
             throw new ProblemException(Problem.StationOffline, $"The station '{station.Id}' is offline.");
 
         var startsOrStops = command is StartTransactionCommand or StopTransactionCommand
-            or RawCommand { Action: "RemoteStartTransaction" or "RemoteStopTransaction" or "RequestStartTransaction" or "RequestStopTransaction" };
+            or RawCommand { Action: "RemoteStartTransaction" or "RemoteStopTransaction" }
+            or RawCommand { Action: "RequestStartTransaction" or "RequestStopTransaction" };
         if (station.Standing == Registration.Rejected || (station.Standing == Registration.Pending && startsOrStops))
             throw new ProblemException(Problem.StationNotAccepted, $"The station '{station.Id}' is {Documents.NameOf(station.Standing)}.");
     }

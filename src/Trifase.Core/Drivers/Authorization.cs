@@ -15,8 +15,8 @@ public enum Verdict
 /// <param name="IsSingleSession">It may charge in one place at a time.</param>
 [GenerateSerializer, Immutable]
 public sealed record Authorization(
-    Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null, string? VehicleId = null,
-    bool IsSingleSession = false)
+    Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null,
+    string? VehicleId = null, bool IsSingleSession = false)
 {
     public bool IsAccepted => Verdict == Verdict.Accepted;
 

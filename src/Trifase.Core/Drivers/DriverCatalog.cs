@@ -27,7 +27,8 @@ public enum Standing
 /// <param name="Status">Blocking a driver blocks all their tokens and keys.</param>
 /// <param name="Group">The group of those of their tokens that name none. It is created if it is new.</param>
 public sealed record DriverInput(
-    string? Name = null, string? Email = null, string? Phone = null, string? Language = null, Standing Status = Standing.Active, string? Group = null);
+    string? Name = null, string? Email = null, string? Phone = null, string? Language = null, Standing Status = Standing.Active,
+    string? Group = null);
 
 public sealed record DriverView(string Id, string? Name, string? Email, string? Phone, string? Language, Standing Status, string? Group);
 
@@ -59,5 +60,6 @@ public sealed class DriverCatalog(Database database, DriverErasure erasure)
         row.MakeFindableBy(row.Name, row.Email, row.Phone);
     }
 
-    private protected override DriverView ToView(Driver row) => new(row.Id, row.Name, row.Email, row.Phone, row.Language, row.Status, row.GroupId);
+    private protected override DriverView ToView(Driver row) =>
+        new(row.Id, row.Name, row.Email, row.Phone, row.Language, row.Status, row.GroupId);
 }

@@ -50,7 +50,8 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
     private static async Task<List<long>> AnonymiseHistoryAsync(TrifaseDb db, string id, Traits traits)
     {
         // A card that was another driver's before keeps that driver's sessions.
-        var sessions = db.Sessions.Where(session => session.DriverId == id || (session.DriverId == null && traits.Tokens.Contains(session.TokenId!)));
+        var sessions = db.Sessions
+            .Where(session => session.DriverId == id || (session.DriverId == null && traits.Tokens.Contains(session.TokenId!)));
         var events = db.Events.Where(row => traits.PastTokens.Contains(row.TokenId!));
         var stations = await sessions.Select(session => session.StationKey).Union(events.Select(row => row.StationKey)).ToListAsync();
 
@@ -87,7 +88,8 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         var others = db.AuditEntries.Where(entry => entry.ObjectType == Station.Kind || entry.ObjectType == Sessions.Session.Kind);
         await foreach (var entry in others.AsAsyncEnumerable())
         {
-            var (before, after) = (Redaction.WithoutTokens(entry.Before, traits.PastTokens), Redaction.WithoutTokens(entry.After, traits.PastTokens));
+            var before = Redaction.WithoutTokens(entry.Before, traits.PastTokens);
+            var after = Redaction.WithoutTokens(entry.After, traits.PastTokens);
             if (before != entry.Before || after != entry.After)
                 (db.Attach(entry).Entity.Before, entry.After) = (before, after);
         }

@@ -14,7 +14,9 @@ public sealed class Group : NamedRow
     /// <summary>Null means everywhere.</summary>
     public string[]? Sites { get; set; }
 
-    /// <summary>The group as stations are told it: its id where that fits their 20 ASCII characters, and otherwise a digest of it.</summary>
+    /// <summary>
+    /// The group as stations are told it: its id where that fits their 20 ASCII characters, and otherwise a digest of it.
+    /// </summary>
     public static string TagOf(string id) =>
         id.Length <= 20 && Ascii.IsValid(id) ? id : Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(id)), 0, 10);
 }
@@ -44,7 +46,8 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         return id;
     }
 
-    private protected override IQueryable<Group> Visible(IQueryable<Group> rows, Caller caller) => rows.WhereGiven(caller.DriverId, _ => false);
+    private protected override IQueryable<Group> Visible(IQueryable<Group> rows, Caller caller) =>
+        rows.WhereGiven(caller.DriverId, _ => false);
 
     private protected override async Task ApplyAsync(Change change, Group row, string id, GroupInput input)
     {
@@ -66,7 +69,10 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
     private static async Task RequireDistinctAsync(TrifaseDb db, string id)
     {
         var folded = NamedRow.Fold(id);
-        var similar = await db.Groups.Where(group => group.SearchText.StartsWith(folded) && group.Id != id).Select(group => group.Id).ToListAsync();
+        var similar = await db.Groups
+            .Where(group => group.SearchText.StartsWith(folded) && group.Id != id)
+            .Select(group => group.Id)
+            .ToListAsync();
         if (similar.Find(other => other.Equals(id, StringComparison.OrdinalIgnoreCase)) is { } twin)
             throw ProblemException.Conflict($"Stations ignore letter case, and would take the group '{id}' for the existing '{twin}'.");
     }

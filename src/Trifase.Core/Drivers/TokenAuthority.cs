@@ -12,7 +12,8 @@ internal sealed class TokenAuthority(Database database, StationLinks links) : ID
     /// <summary>Judges the token alone, without regard to its other sessions.</summary>
     public async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
     {
-        var judged = (await facts.FindAsync(station.OperatorId, Token.IdOf(presented)))?.Judge(station, now) ?? new(Verdict.Unknown, presented);
+        var judged = (await facts.FindAsync(station.OperatorId, Token.IdOf(presented)))?.Judge(station, now)
+            ?? new(Verdict.Unknown, presented);
         return !station.AcceptAnyToken ? judged
             : judged.IsAccepted ? judged with { IsSingleSession = false }
 

@@ -57,10 +57,11 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
 {
     internal const string Kind = "token";
 
-    public Task<Page<TokenView>> ListAsync(Caller caller, TokenFilter filter, PageRequest page) => ListAsync(caller, page, filter.Search, rows => rows
-        .WhereGiven(filter.Driver, token => token.DriverId == filter.Driver)
-        .WhereGiven(filter.Group, token => token.GroupId == filter.Group)
-        .WhereGiven(filter.Status, token => token.Status == filter.Status));
+    public Task<Page<TokenView>> ListAsync(Caller caller, TokenFilter filter, PageRequest page) =>
+        ListAsync(caller, page, filter.Search, rows => rows
+            .WhereGiven(filter.Driver, token => token.DriverId == filter.Driver)
+            .WhereGiven(filter.Group, token => token.GroupId == filter.Group)
+            .WhereGiven(filter.Status, token => token.Status == filter.Status));
 
     private protected override string KeyOf(string id) => Token.IdOf(id);
 
@@ -81,5 +82,6 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
     }
 
     private protected override TokenView ToView(Token row) =>
-        new(row.Uid, row.Status, row.Type, row.Label, row.ExpiresAt, row.GroupId, row.DriverId, row.VehicleId, row.Sites, row.SingleSession);
+        new(row.Uid, row.Status, row.Type, row.Label, row.ExpiresAt, row.GroupId, row.DriverId, row.VehicleId,
+            row.Sites, row.SingleSession);
 }

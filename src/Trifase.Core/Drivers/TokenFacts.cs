@@ -24,7 +24,8 @@ internal sealed record TokenFacts(
         string? Text(int column) => row.IsDBNull(column) ? null : row.GetString(column);
 
         // A list is an array in PostgreSQL, and JSON in SQLite.
-        string[]? List(int column) => row.GetValue(column) is var value && value is string json ? JsonSerializer.Deserialize<string[]>(json) : value as string[];
+        string[]? List(int column) =>
+            row.GetValue(column) is var value && value is string json ? JsonSerializer.Deserialize<string[]>(json) : value as string[];
 
         return new(
             row.GetString(0), row.GetBoolean(1), row.IsDBNull(2) ? null : DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(2)),

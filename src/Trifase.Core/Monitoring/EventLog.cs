@@ -30,7 +30,8 @@ public sealed class EventLog(Database database)
 
         var seesDrivers = caller.Can(Permission.ReadDrivers);
         return events.Select(row => new EventView(
-            row.Key.ToString(CultureInfo.InvariantCulture), row.Type, row.Severity, row.At, row.ReceivedAt, row.StationId, row.Evse, row.Message,
+            row.Key.ToString(CultureInfo.InvariantCulture), row.Type, row.Severity, row.At, row.ReceivedAt, row.StationId, row.Evse,
+            row.Message,
             seesDrivers ? row.TokenId : null,
             row.Details is null ? null : Documents.ParseLeniently(seesDrivers ? row.Details : Redaction.WithoutPeople(row.Details))));
     }

@@ -11,7 +11,8 @@ public static partial class Redaction
 {
     public const string Mask = "***";
 
-    private static readonly string[] SecretWords = ["password", "passwd", "passphrase", "secret", "authorizationkey", "authkey", "apikey", "privatekey"];
+    private static readonly string[] SecretWords =
+        ["password", "passwd", "passphrase", "secret", "authorizationkey", "authkey", "apikey", "privatekey"];
     private static readonly string[] SecretEndings = ["pin", "psk", "pwd"];
 
     /// <summary>Text without any of these holds no secret, which spares nearly every message the parsing.</summary>
@@ -34,12 +35,14 @@ public static partial class Redaction
     internal static string WithoutPeople(string json) => Rewrite(json, MaskIfPersonal, _ => true);
 
     /// <summary>Masks given tokens wherever they stand as a whole string.</summary>
-    internal static string? WithoutTokens(string? json, IEnumerable<string> tokens) => json is null ? null : tokens.Aggregate(json, (text, token) => text
-        .Replace($"\"{token}\"", $"\"{Mask}\"", StringComparison.OrdinalIgnoreCase)
-        .Replace($"\\\"{token}\\\"", $"\\\"{Mask}\\\"", StringComparison.OrdinalIgnoreCase)
-        .Replace(JsonSerializer.Serialize(token, Documents.Options), $"\"{Mask}\"", StringComparison.OrdinalIgnoreCase));
+    internal static string? WithoutTokens(string? json, IEnumerable<string> tokens) =>
+        json is null ? null : tokens.Aggregate(json, (text, token) => text
+            .Replace($"\"{token}\"", $"\"{Mask}\"", StringComparison.OrdinalIgnoreCase)
+            .Replace($"\\\"{token}\\\"", $"\\\"{Mask}\\\"", StringComparison.OrdinalIgnoreCase)
+            .Replace(JsonSerializer.Serialize(token, Documents.Options), $"\"{Mask}\"", StringComparison.OrdinalIgnoreCase));
 
-    private static bool LooksSecret(string text) => Words().Matches(text).Any(word => IsSecretName(word.Value) || word.Value is "KeyCode" or "vpn");
+    private static bool LooksSecret(string text) =>
+        Words().Matches(text).Any(word => IsSecretName(word.Value) || word.Value is "KeyCode" or "vpn");
 
     private static JsonNode? MaskIfSecret(JsonObject owner, string name, JsonNode value)
     {
@@ -98,6 +101,8 @@ public static partial class Redaction
     [GeneratedRegex("[A-Za-z]+")]
     private static partial Regex Words();
 
-    [GeneratedRegex("id_?tag|id_?token|customerIdentifier|signedMeterData|totalCost|^certificate$|^content$|^exiRequest$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        "id_?tag|id_?token|customerIdentifier|signedMeterData|totalCost|^certificate$|^content$|^exiRequest$",
+        RegexOptions.IgnoreCase)]
     private static partial Regex PersonalName();
 }

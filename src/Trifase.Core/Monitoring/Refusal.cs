@@ -29,14 +29,20 @@ public sealed class Refusal : Row
 
     public static string Explain(RefusalReason reason) => reason switch
     {
-        RefusalReason.UnknownStation => "No station has this identity, in which letter case counts. Register it, or adopt it from the refusals.",
-        RefusalReason.UnknownOperator => "The URL names an operator that does not exist. It must end in /ocpp/IDENTITY or /ocpp/OPERATOR/IDENTITY.",
-        RefusalReason.WrongPath => "The URL must end in /ocpp/IDENTITY or /ocpp/OPERATOR/IDENTITY. Many chargers append their identity themselves.",
-        RefusalReason.NotWebSocket => "The request did not ask for a WebSocket. Set the charger to OCPP-J, and let any proxy pass Upgrade on.",
-        RefusalReason.MissingPassword => "The charger sent no password. Turn on its Basic authentication, or set the station's security to 'none'.",
+        RefusalReason.UnknownStation =>
+            "No station has this identity, in which letter case counts. Register it, or adopt it from the refusals.",
+        RefusalReason.UnknownOperator =>
+            "The URL names an operator that does not exist. It must end in /ocpp/IDENTITY or /ocpp/OPERATOR/IDENTITY.",
+        RefusalReason.WrongPath =>
+            "The URL must end in /ocpp/IDENTITY or /ocpp/OPERATOR/IDENTITY. Many chargers append their identity themselves.",
+        RefusalReason.NotWebSocket =>
+            "The request did not ask for a WebSocket. Set the charger to OCPP-J, and let any proxy pass Upgrade on.",
+        RefusalReason.MissingPassword =>
+            "The charger sent no password. Turn on its Basic authentication, or set the station's security to 'none'.",
         RefusalReason.WrongUserName => "The user name of the charger's Basic authentication must be its identity.",
         RefusalReason.WrongPassword => "The password is wrong. Set the same one on the station and in the charger.",
-        RefusalReason.TooManyFailures => $"After {FailedLogins.Limit} failed logins within a minute, this address must wait for the minute to end.",
+        RefusalReason.TooManyFailures =>
+            $"After {FailedLogins.Limit} failed logins within a minute, this address must wait for the minute to end.",
         _ => "The charger offers no OCPP version that this server speaks.",
     };
 }

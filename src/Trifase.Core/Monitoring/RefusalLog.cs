@@ -10,8 +10,8 @@ namespace Trifase.Core.Monitoring;
 /// <param name="Protocols">The subprotocols that it offered.</param>
 /// <param name="HasPassword">An unknown station sent a password, which it keeps if it is adopted.</param>
 public sealed record RefusalView(
-    string Id, string Station, RefusalReason Reason, string Message, string? RemoteAddress, string Path, string? Protocols, bool HasPassword,
-    long Count, DateTimeOffset FirstAt, DateTimeOffset LastAt);
+    string Id, string Station, RefusalReason Reason, string Message, string? RemoteAddress, string Path, string? Protocols,
+    bool HasPassword, long Count, DateTimeOffset FirstAt, DateTimeOffset LastAt);
 
 public sealed record RefusalFilter(string? Station = null, RefusalReason? Reason = null);
 

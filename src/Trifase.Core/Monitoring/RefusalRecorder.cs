@@ -54,34 +54,47 @@ public sealed class RefusalRecorder(Database database, Telemetry telemetry, Time
     internal Task PurgeAsync()
     {
         var cutoff = time.Now() - Retention;
-        return database.WriteAsync(Operator.Server, db => db.OfAllOperators<Refusal>().Where(row => row.LastAt < cutoff).ExecuteDeleteAsync());
+        return database.WriteAsync(
+            Operator.Server, db => db.OfAllOperators<Refusal>().Where(row => row.LastAt < cutoff).ExecuteDeleteAsync());
     }
 
     private Task StoreAsync(string owner, Dictionary<Source, Tally> tallies)
     {
         // Hashed before the transaction, which stations' messages wait for.
         var hashes = tallies.ToDictionary(pair => pair.Key, pair =>
-            pair.Key.Reason == RefusalReason.UnknownStation && pair.Value.Latest.Password is { Length: > 0 } sent ? StationPassword.Hash(sent) : null);
+            pair.Key.Reason == RefusalReason.UnknownStation && pair.Value.Latest.Password is { Length: > 0 } sent
+                ? StationPassword.Hash(sent)
+                : null);
         var identities = tallies.Keys.Select(source => source.Identity).ToList();
 
         return database.WriteAsync(owner, async db =>
         {
             var known = (await db.Refusals.AsTracking().Where(row => identities.Contains(row.Identity)).ToListAsync())
                 .ToDictionary(row => new Source(row.Identity, row.Address, row.Reason));
-            var registered = await db.Stations.InService().Select(station => station.Id).Where(id => identities.Contains(id)).ToHashSetAsync();
+            var registered = await db.Stations.InService()
+                .Select(station => station.Id)
+                .Where(id => identities.Contains(id))
+                .ToHashSetAsync();
             foreach (var (source, tally) in tallies)
             {
                 if (source.Reason == RefusalReason.UnknownStation && registered.Contains(source.Identity))
                     continue;
 
                 var row = known.GetValueOrDefault(source)
-                    ?? db.Add(new Refusal { Identity = source.Identity, Address = source.Address, Reason = source.Reason, FirstAt = tally.FirstAt }).Entity;
+                    ?? db.Add(new Refusal
+                    {
+                        Identity = source.Identity,
+                        Address = source.Address,
+                        Reason = source.Reason,
+                        FirstAt = tally.FirstAt,
+                    }).Entity;
                 (row.Count, row.LastAt, row.PasswordHash) = (row.Count + tally.Count, tally.LastAt, hashes[source]);
                 (row.Path, row.Protocols) = (Station.Reported(tally.Latest.Path) ?? "", Station.Reported(tally.Latest.Protocols));
             }
 
             await db.SaveChangesAsync();
-            var surplus = db.Refusals.OrderByDescending(row => row.LastAt).ThenByDescending(row => row.Key).Skip(MostPerOperator).Select(row => row.Key);
+            var surplus = db.Refusals.OrderByDescending(row => row.LastAt).ThenByDescending(row => row.Key)
+                .Skip(MostPerOperator).Select(row => row.Key);
             await db.Refusals.Where(row => surplus.Contains(row.Key)).ExecuteDeleteAsync();
         });
     }

@@ -31,7 +31,8 @@ public sealed class StationEvent : LogRow
 
 /// <summary>An event that is about to be recorded.</summary>
 [GenerateSerializer, Immutable]
-public sealed record Notice(string Type, Severity Severity, string Message, StationTime Time = default, int? Evse = null, string? Details = null);
+public sealed record Notice(
+    string Type, Severity Severity, string Message, StationTime Time = default, int? Evse = null, string? Details = null);
 
 public enum Severity
 {

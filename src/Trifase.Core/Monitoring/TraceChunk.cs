@@ -63,7 +63,8 @@ public sealed class TraceChunk : LogRow
         for (var rest = plain.ToArray().AsMemory(); !rest.IsEmpty; rest = rest[(HeaderLength + entries[^1].Bytes.Length)..])
         {
             var at = DateTimeOffset.FromUnixTimeMilliseconds(BinaryPrimitives.ReadInt64LittleEndian(rest.Span));
-            entries.Add(new(at, (TraceDirection)rest.Span[8], rest.Slice(HeaderLength, BinaryPrimitives.ReadInt32LittleEndian(rest.Span[9..]))));
+            entries.Add(new(
+                at, (TraceDirection)rest.Span[8], rest.Slice(HeaderLength, BinaryPrimitives.ReadInt32LittleEndian(rest.Span[9..]))));
         }
 
         return entries;

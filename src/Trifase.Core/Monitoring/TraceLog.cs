@@ -72,7 +72,9 @@ public sealed class TraceLog(Database database, TraceRecorder recorder, ServerOp
     private static TraceEntry WithoutTokens(TraceEntry entry, IReadOnlyList<string> tokens)
     {
         var text = Encoding.UTF8.GetString(entry.Bytes.Span);
-        return Redaction.WithoutTokens(text, tokens) is { } masked && masked != text ? entry with { Bytes = Encoding.UTF8.GetBytes(masked) } : entry;
+        return Redaction.WithoutTokens(text, tokens) is { } masked && masked != text
+            ? entry with { Bytes = Encoding.UTF8.GetBytes(masked) }
+            : entry;
     }
 
     private static TraceView ViewOf(TraceEntry entry, Caller caller)

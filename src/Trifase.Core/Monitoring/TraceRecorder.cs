@@ -68,7 +68,10 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         await using var db = database.Open(Operator.Server);
         var oversized = db.OfAllOperators<TraceChunk>().GroupBy(chunk => chunk.StationKey)
             .Where(chunks => chunks.Sum(chunk => (long)chunk.Size) > options.TraceBytesPerStation).Select(chunks => chunks.Key);
-        foreach (var station in await db.OfAllOperators<Stations.Station>().Where(row => oversized.Contains(row.Key)).ToListAsync(CancellationToken.None))
+        var stations = await db.OfAllOperators<Stations.Station>()
+            .Where(row => oversized.Contains(row.Key))
+            .ToListAsync(CancellationToken.None);
+        foreach (var station in stations)
             await TrimAsync(station.OperatorId, station.Key);
     }
 

@@ -3,7 +3,9 @@ using Trifase.Core.Storage;
 
 namespace Trifase.Core.Sessions;
 
-/// <summary>All the samples of one moment, in one row. <see cref="LogRow.At"/> is the station's own time, or ours if it gave none.</summary>
+/// <summary>
+/// All the samples of one moment, in one row. <see cref="LogRow.At"/> is the station's own time, or ours if it gave none.
+/// </summary>
 public sealed class Reading : LogRow
 {
     public long StationKey { get; init; }

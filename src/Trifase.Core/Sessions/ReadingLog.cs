@@ -22,7 +22,8 @@ public sealed class ReadingLog(Database database)
     {
         await using var db = database.Open(caller, Permission.ReadDiagnostics);
         var key = (await db.Stations.GetAsync(caller, stationId)).Key;
-        return await PageAsync(db.Readings.Where(reading => reading.StationKey == key && reading.SessionKey == null), measurand, period, page);
+        return await PageAsync(
+            db.Readings.Where(reading => reading.StationKey == key && reading.SessionKey == null), measurand, period, page);
     }
 
     /// <summary>A cursor is a moment, and the number of that moment's samples which have been given.</summary>
@@ -61,7 +62,8 @@ public sealed class ReadingLog(Database database)
     /// <summary>A stop often repeats samples that were sent during the session, grouped differently; each is shown once.</summary>
     private static IEnumerable<ReadingView> ViewsOf(IEnumerable<Reading> moment) => moment
         .SelectMany(row => SamplePacking.Unpack(row.Samples).Select(sample => ViewOf(row, sample)))
-        .DistinctBy(view => (view.Evse, view.Measurand, view.Phase, view.Location ?? "Outlet", view.Context, view.Value, view.Unit, view.SignedData));
+        .DistinctBy(view =>
+            (view.Evse, view.Measurand, view.Phase, view.Location ?? "Outlet", view.Context, view.Value, view.Unit, view.SignedData));
 
     private static ReadingView ViewOf(Reading row, Sample sample)
     {

@@ -23,21 +23,24 @@ public sealed record Sample(
     internal const string End = "Transaction.End";
     internal const string Periodic = "Sample.Periodic";
 
-    private static readonly FrozenDictionary<string, (string Unit, int Exponent)> Units = new (string Unit, int Exponent, string Spellings)[]
-    {
-        ("Wh", 0, "Wh W.h W·h W-h Whr watthour"), ("Wh", 3, "kWh kW.h kW·h kW-h kWhr kilowatthour"),
-        ("W", 0, "W Watt Watts"), ("W", 3, "kW kilowatt"),
-        ("varh", 0, "varh"), ("varh", 3, "kvarh"), ("var", 0, "var"), ("var", 3, "kvar"),
-        ("VAh", 0, "VAh"), ("VAh", 3, "kVAh"), ("VA", 0, "VA"), ("VA", 3, "kVA"),
-        ("A", 0, "A Amp Amps Ampere"), ("V", 0, "V Volt Volts"), ("Hz", 0, "Hz Hertz"),
-        ("Celsius", 0, "Celsius Celcius °C C"), ("Percent", 0, "Percent Percentage %"),
-    }.SelectMany(row => row.Spellings.Split(' ').Select(spelling => KeyValuePair.Create(spelling, (row.Unit, row.Exponent))))
-        .ToFrozenDictionary(StringComparer.OrdinalIgnoreCase);
+    private static readonly FrozenDictionary<string, (string Unit, int Exponent)> Units =
+        new (string Unit, int Exponent, string Spellings)[]
+        {
+            ("Wh", 0, "Wh W.h W·h W-h Whr watthour"), ("Wh", 3, "kWh kW.h kW·h kW-h kWhr kilowatthour"),
+            ("W", 0, "W Watt Watts"), ("W", 3, "kW kilowatt"),
+            ("varh", 0, "varh"), ("varh", 3, "kvarh"), ("var", 0, "var"), ("var", 3, "kvar"),
+            ("VAh", 0, "VAh"), ("VAh", 3, "kVAh"), ("VA", 0, "VA"), ("VA", 3, "kVA"),
+            ("A", 0, "A Amp Amps Ampere"), ("V", 0, "V Volt Volts"), ("Hz", 0, "Hz Hertz"),
+            ("Celsius", 0, "Celsius Celcius °C C"), ("Percent", 0, "Percent Percentage %"),
+        }.SelectMany(row => row.Spellings.Split(' ').Select(spelling => KeyValuePair.Create(spelling, (row.Unit, row.Exponent))))
+            .ToFrozenDictionary(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>In Wh, W, A and so on. A unit that we do not know stays as it is, and so is never counted as energy.</summary>
     internal (double? Value, string? Unit) InBaseUnit()
     {
-        var (unit, exponent) = Unit is null ? (DefaultUnit(), 0) : Units.TryGetValue(Unit.Replace(" ", ""), out var known) ? known : (Unit, 0);
+        var (unit, exponent) = Unit is null ? (DefaultUnit(), 0)
+            : Units.TryGetValue(Unit.Replace(" ", ""), out var known) ? known
+            : (Unit, 0);
         if (Value is not { } value || Multiplier is < -12 or > 12)
             return (null, unit);
 

@@ -17,18 +17,23 @@ internal static class SamplePacking
     /// <summary>Stored data refers to these by position: only ever add to the end.</summary>
     private static readonly string[] Terms =
     [
-        "Energy.Active.Import.Register", "Energy.Active.Export.Register", "Energy.Reactive.Import.Register", "Energy.Reactive.Export.Register",
-        "Energy.Active.Import.Interval", "Energy.Active.Export.Interval", "Energy.Reactive.Import.Interval", "Energy.Reactive.Export.Interval",
+        "Energy.Active.Import.Register", "Energy.Active.Export.Register",
+        "Energy.Reactive.Import.Register", "Energy.Reactive.Export.Register",
+        "Energy.Active.Import.Interval", "Energy.Active.Export.Interval",
+        "Energy.Reactive.Import.Interval", "Energy.Reactive.Export.Interval",
         "Energy.Active.Net", "Energy.Reactive.Net", "Energy.Apparent.Net", "Energy.Apparent.Import", "Energy.Apparent.Export",
         "Power.Active.Import", "Power.Active.Export", "Power.Reactive.Import", "Power.Reactive.Export", "Power.Offered", "Power.Factor",
         "Current.Import", "Current.Export", "Current.Offered", "Voltage", "Frequency", "Temperature", "SoC", "RPM",
-        "Wh", "kWh", "varh", "kvarh", "W", "kW", "VA", "kVA", "var", "kvar", "A", "V", "K", "Celcius", "Celsius", "Fahrenheit", "Percent", "Hz",
+        "Wh", "kWh", "varh", "kvarh", "W", "kW", "VA", "kVA", "var", "kvar",
+        "A", "V", "K", "Celcius", "Celsius", "Fahrenheit", "Percent", "Hz",
         "L1", "L2", "L3", "N", "L1-N", "L2-N", "L3-N", "L1-L2", "L2-L3", "L3-L1",
         "Outlet", "Inlet", "Cable", "EV", "Body",
-        "Sample.Periodic", "Sample.Clock", "Transaction.Begin", "Transaction.End", "Interruption.Begin", "Interruption.End", "Trigger", "Other",
+        "Sample.Periodic", "Sample.Clock", "Transaction.Begin", "Transaction.End",
+        "Interruption.Begin", "Interruption.End", "Trigger", "Other",
     ];
 
-    private static readonly FrozenDictionary<string, byte> Codes = Terms.Index().ToFrozenDictionary(term => term.Item, term => (byte)(term.Index + 1));
+    private static readonly FrozenDictionary<string, byte> Codes =
+        Terms.Index().ToFrozenDictionary(term => term.Item, term => (byte)(term.Index + 1));
 
     [Flags]
     private enum Parts : byte
@@ -71,11 +76,17 @@ internal static class SamplePacking
 
         while (reader.BaseStream.Position < packed.Length)
         {
-            var (measurand, unit, phase, location, context) = (ReadTerm(reader)!, ReadTerm(reader), ReadTerm(reader), ReadTerm(reader), ReadTerm(reader));
+            var measurand = ReadTerm(reader)!;
+            var unit = ReadTerm(reader);
+            var phase = ReadTerm(reader);
+            var location = ReadTerm(reader);
+            var context = ReadTerm(reader);
             var parts = (Parts)reader.ReadByte();
             decimal? value = parts.HasFlag(Parts.Value) ? decimal.Parse(reader.ReadString(), CultureInfo.InvariantCulture) : null;
             var multiplier = parts.HasFlag(Parts.Multiplier) ? reader.Read7BitEncodedInt() : 0;
-            yield return new(measurand, value, unit, multiplier, phase, location, context, parts.HasFlag(Parts.SignedData) ? reader.ReadString() : null);
+            yield return new(
+                measurand, value, unit, multiplier, phase, location, context,
+                parts.HasFlag(Parts.SignedData) ? reader.ReadString() : null);
         }
     }
 

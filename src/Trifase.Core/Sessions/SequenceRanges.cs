@@ -14,7 +14,9 @@ internal static class SequenceRanges
 
     public static string Add(string? ranges, long number)
     {
-        var known = ranges?.Split(',').Select(range => range.Split('-')).Select(ends => (First: Number(ends[0]), Last: Number(ends[1]))) ?? [];
+        var known = ranges?.Split(',')
+            .Select(range => range.Split('-'))
+            .Select(ends => (First: Number(ends[0]), Last: Number(ends[1]))) ?? [];
         var merged = new List<(long First, long Last)>();
         foreach (var range in known.Append((First: number, Last: number)).Order())
         {

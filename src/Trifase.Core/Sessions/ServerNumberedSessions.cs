@@ -33,7 +33,8 @@ internal static class ServerNumberedSessions
     {
         var at = turn.Resolve(stop.Time);
         var token = stop.Token is null ? null : await book.Admission.LookUpAsync(turn, stop.Token);
-        var session = turn.Changes.Edit(await book.NumberedAsync(stop.TransactionId) ?? await PlaceStrayStopAsync(turn, book, stop, at, token));
+        var session = turn.Changes.Edit(
+            await book.NumberedAsync(stop.TransactionId) ?? await PlaceStrayStopAsync(turn, book, stop, at, token));
         if (session.HasStop && stop.MeterWh is { } meterWh && meterWh != session.MeterStopWh)
             NoteConflictingStop(turn, session, meterWh, stop.Time);
 
@@ -47,7 +48,8 @@ internal static class ServerNumberedSessions
     public static void NoteConflictingStop(Turn turn, Session session, double meterWh, StationTime time)
     {
         session.Doubt(Doubts.ConflictingStop);
-        var message = string.Create(CultureInfo.InvariantCulture, $"Session {session.Key} was stopped again, with the meter at {meterWh} Wh");
+        var message = string.Create(
+            CultureInfo.InvariantCulture, $"Session {session.Key} was stopped again, with the meter at {meterWh} Wh");
         turn.Raise(new(EventTypes.ConflictingStop, Severity.Warning, message, time, session.Evse));
     }
 
@@ -59,7 +61,8 @@ internal static class ServerNumberedSessions
         // Without a time, only a session that is still open can be the same one.
         var twins = await book.QueryAsync(rows => rows
             .Where(session => session.ReportedStartAt == at.Stated && session.Numbering == Numbering.Server && session.Evse == evse)
-            .Where(session => (start.MeterWh == null || session.MeterStartWh == start.MeterWh) && (at.Stated != null || session.EndedAt == null))
+            .Where(session => (start.MeterWh == null || session.MeterStartWh == start.MeterWh)
+                && (at.Stated != null || session.EndedAt == null))
             .OrderByDescending(session => session.Key).Take(20));
         return twins.Find(session => Station.Reported(start.Token) is { } token ? session.HasToken(token) : session.Token is null);
     }
@@ -94,5 +97,6 @@ internal static class ServerNumberedSessions
     }
 
     private static bool CouldEnd(Authorization? token, Session session) =>
-        token is null || session.Token is null || session.HasToken(token.Token) || (token.GroupId is not null && token.GroupId == session.GroupId);
+        token is null || session.Token is null || session.HasToken(token.Token)
+        || (token.GroupId is not null && token.GroupId == session.GroupId);
 }

@@ -79,7 +79,8 @@ public sealed partial class Session
         if (!HasStop || MeterStopWh is null)
             MeterStopWh = reading.RegisterWh(Sample.End) ?? MeterStopWh;
 
-        ReadingsWentBack |= (at > LastReadingAt && wh < LastReadingWh - RoundingWh) || (at < LastReadingAt && wh > LastReadingWh + RoundingWh)
+        ReadingsWentBack |= (at > LastReadingAt && wh < LastReadingWh - RoundingWh)
+            || (at < LastReadingAt && wh > LastReadingWh + RoundingWh)
             || (at > FirstReadingAt && wh < FirstReadingWh - RoundingWh) || (at < FirstReadingAt && wh > FirstReadingWh + RoundingWh);
         if (FirstReadingAt is null || at < FirstReadingAt || (at == FirstReadingAt && wh < FirstReadingWh))
             (FirstReadingAt, FirstReadingWh) = (at, wh);
@@ -102,7 +103,8 @@ public sealed partial class Session
         var startWh = MeterStartWh ?? (HasStart && (isStartSure || !(FirstReadingAt >= EndedAt)) ? FirstReadingWh : null);
         var endWh = (HasStop ? MeterStopWh : null) ?? LastReadingWh;
 
-        var doubts = If(HasStart && !IsActive && !isStartSure, Doubts.MissingStartReading) | If(HasStop && !isStopSure, Doubts.MissingStopReading)
+        var doubts = If(HasStart && !IsActive && !isStartSure, Doubts.MissingStartReading)
+            | If(HasStop && !isStopSure, Doubts.MissingStopReading)
             | If(ReadingsWentBack || FirstReadingWh < startWh - RoundingWh || LastReadingWh > endWh + RoundingWh, Doubts.RegisterWentBack);
         if (endWh - startWh is not { } energyWh)
             return (IsActive && HasStart ? 0 : null, doubts);

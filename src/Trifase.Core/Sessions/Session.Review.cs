@@ -22,7 +22,10 @@ public sealed partial class Session
     internal void Amend(SessionAmendment amendment, Authorization? token, string reviewer, DateTimeOffset now)
     {
         if (amendment.Closes != IsActive)
-            throw ProblemException.Conflict(IsActive ? "The session is still active. Stop or close it first." : "The session has ended already.");
+        {
+            throw ProblemException.Conflict(
+                IsActive ? "The session is still active. Stop or close it first." : "The session has ended already.");
+        }
         if (token is not null && IsAnonymous)
             throw ProblemException.Conflict("The session's driver was erased, so it stays anonymous.");
 

@@ -81,7 +81,8 @@ public sealed partial class Session : Row
     internal bool HasStop => EndReceivedAt is not null;
 
     /// <summary>The verdict as it was first given.</summary>
-    internal Authorization Authorization => new(Verdict ?? Drivers.Verdict.Unknown, Token ?? "", TokenExpiresAt, GroupId, DriverId, VehicleId);
+    internal Authorization Authorization =>
+        new(Verdict ?? Drivers.Verdict.Unknown, Token ?? "", TokenExpiresAt, GroupId, DriverId, VehicleId);
 
     internal static Session Open(long key, Station station, string transactionId, Numbering numbering, Moment at) => new()
     {
@@ -165,7 +166,8 @@ public sealed partial class Session : Row
             StartedAt = Clock.Earlier(StartedAt, at.At);
         (EndedAt, ReportedEndAt, EndReceivedAt) = (Clock.Later(at.At, StartedAt), at.Stated, at.Received);
         (MeterStopWh, StopReason) = (meterWh ?? MeterStopWh, reason);
-        Doubt((!at.IsBelieved || at.At < StartedAt ? Doubts.ImpossibleTime : Doubts.None) | (ReviewedAt is null ? Doubts.None : Doubts.StopAfterReview));
+        Doubt((!at.IsBelieved || at.At < StartedAt ? Doubts.ImpossibleTime : Doubts.None)
+            | (ReviewedAt is null ? Doubts.None : Doubts.StopAfterReview));
     }
 
     internal void EndProvisionally(DateTimeOffset at)
@@ -187,13 +189,17 @@ public sealed partial class Session : Row
     {
         Token = authorization.Token.Length == 0 ? null : authorization.Token;
         (TokenId, Verdict, TokenSequence) = (Token is null ? null : Drivers.Token.IdOf(Token), authorization.Verdict, sequence);
-        (DriverId, VehicleId, GroupId, TokenExpiresAt) = (authorization.DriverId, authorization.VehicleId, authorization.GroupId, authorization.ExpiresAt);
+        DriverId = authorization.DriverId;
+        VehicleId = authorization.VehicleId;
+        GroupId = authorization.GroupId;
+        TokenExpiresAt = authorization.ExpiresAt;
         Assess();
     }
 
     private void Assess()
     {
-        const Doubts Seen = Doubts.GuessedStop | Doubts.ConflictingStop | Doubts.ImpossibleTime | Doubts.IncompleteMessage | Doubts.StopAfterReview;
+        const Doubts Seen =
+            Doubts.GuessedStop | Doubts.ConflictingStop | Doubts.ImpossibleTime | Doubts.IncompleteMessage | Doubts.StopAfterReview;
         var (measuredWh, ofMeter) = AssessMeter();
         Flags = (Flags & Seen) | ofMeter
             | If(!HasStart, Doubts.MissingStart)

@@ -8,13 +8,15 @@ namespace Trifase.Core.Sessions;
 internal sealed class SessionAdmission(TokenAuthority tokens, IGrainFactory grains)
 {
     /// <summary>A token that is only mentioned, as in a stop.</summary>
-    public Task<Authorization> LookUpAsync(Turn turn, string token) => tokens.JudgeAsync(turn.Station, Station.Reported(token) ?? "", turn.Now);
+    public Task<Authorization> LookUpAsync(Turn turn, string token) =>
+        tokens.JudgeAsync(turn.Station, Station.Reported(token) ?? "", turn.Now);
 
     /// <summary>A card held to the reader, to start or to stop.</summary>
     public async Task<Authorization> AskAsync(Turn turn, string token)
     {
         var judged = await LookUpAsync(turn, token);
-        var isBusy = judged is { IsAccepted: true, IsSingleSession: true } && await tokens.IsChargingElsewhereAsync(turn.Station, null, token);
+        var isBusy = judged is { IsAccepted: true, IsSingleSession: true }
+            && await tokens.IsChargingElsewhereAsync(turn.Station, null, token);
         return Conclude(turn, judged, isBusy, evse: null);
     }
 

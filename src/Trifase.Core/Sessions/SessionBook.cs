@@ -28,7 +28,8 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
 
         var id = transactionId.Value.ToString(CultureInfo.InvariantCulture);
         return ActiveWith(id) ?? await FirstAsync(rows => rows
-            .Where(session => session.TransactionId == id && session.Numbering == Numbering.Server).OrderByDescending(session => session.Key));
+            .Where(session => session.TransactionId == id && session.Numbering == Numbering.Server)
+            .OrderByDescending(session => session.Key));
     }
 
     /// <summary>The session that was running on an EVSE at a moment.</summary>
@@ -75,7 +76,9 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
         session.Place(evse, connector, ratings.Contains(null) ? null : ratings.Max());
     }
 
-    /// <summary>An EVSE serves one vehicle at a time, so of two sessions on it the earlier has ended, even if its stop never came.</summary>
+    /// <summary>
+    /// An EVSE serves one vehicle at a time, so of two sessions on it the earlier has ended, even if its stop never came.
+    /// </summary>
     public async ValueTask OccupyAsync(Turn turn, Session session)
     {
         if (session is { IsActive: true, Evse: > 0, HasStart: true })

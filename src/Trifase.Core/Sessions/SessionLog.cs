@@ -25,8 +25,12 @@ public sealed class SessionLog(Database database, IGrainFactory grains)
             .WhereGiven(filter.Group, session => session.GroupId == filter.Group)
 
             // Each case is spelt out, because a partial index is not used for a condition with a parameter.
-            .WhereGiven(filter.Status, filter.Status == SessionStatus.Active ? session => session.EndedAt == null : session => session.EndedAt != null)
-            .WhereGiven(filter.Flagged, filter.Flagged == true ? session => session.Flags != Doubts.None : session => session.Flags == Doubts.None)
+            .WhereGiven(
+                filter.Status,
+                filter.Status == SessionStatus.Active ? session => session.EndedAt == null : session => session.EndedAt != null)
+            .WhereGiven(
+                filter.Flagged,
+                filter.Flagged == true ? session => session.Flags != Doubts.None : session => session.Flags == Doubts.None)
             .WhereGiven(filter.NeedsReview, filter.NeedsReview == true ? session => session.NeedsReview : session => !session.NeedsReview);
         return (await sessions.PageNewestFirstAsync(page, period, nameof(Session.StartedAt))).Select(SessionView.Of);
     }
@@ -40,7 +44,9 @@ public sealed class SessionLog(Database database, IGrainFactory grains)
     public Task<SessionView> CorrectAsync(Caller caller, string id, SessionCorrection correction) => AmendAsync(
         caller, id, new(Closes: false, correction.Reason, correction.EnergyWh, correction.StartedAt, correction.EndedAt, correction.Token));
 
-    /// <summary>Ends a session in our records only. If the station's stop ever comes, it replaces the end and flags the session again.</summary>
+    /// <summary>
+    /// Ends a session in our records only. If the station's stop ever comes, it replaces the end and flags the session again.
+    /// </summary>
     public Task<SessionView> CloseAsync(Caller caller, string id, SessionClosing closing) =>
         AmendAsync(caller, id, new(Closes: true, closing.Reason, closing.EnergyWh, StartedAt: null, closing.EndedAt, Token: null));
 

@@ -38,7 +38,8 @@ internal static class StationNamedSessions
     private static void Stop(Turn turn, Session session, TransactionReport report, Moment at, TimedSamples[] readings)
     {
         // The last event may also carry the whole session's readings; one that is not marked as the end must at least be recent.
-        var recent = Array.FindAll(readings, reading => at.At - reading.At.At <= TimeSpan.FromMinutes(1) && reading.RegisterWh(Sample.Begin) is null);
+        var recent = Array.FindAll(
+            readings, reading => at.At - reading.At.At <= TimeSpan.FromMinutes(1) && reading.RegisterWh(Sample.Begin) is null);
         var meterWh = Registers(readings, Sample.End).LastOrDefault() ?? Registers(recent, null).LastOrDefault();
         if (session is { HasStop: true, MeterStopWh: { } first } && meterWh is { } second && second != first)
             ServerNumberedSessions.NoteConflictingStop(turn, session, second, report.Time);
@@ -48,7 +49,8 @@ internal static class StationNamedSessions
     private static IEnumerable<double?> Registers(TimedSamples[] readings, string? context) =>
         readings.Select(reading => reading.RegisterWh(context)).Where(wh => wh is not null);
 
-    private static async Task<Authorization> AuthorizeAsync(Turn turn, SessionBook book, Session session, TransactionReport report, string token)
+    private static async Task<Authorization> AuthorizeAsync(
+        Turn turn, SessionBook book, Session session, TransactionReport report, string token)
     {
         var isKnown = session.Verdict is not null && (token.Length == 0 ? session.Token is null : session.HasToken(token));
         if (isKnown && report.Sequence == session.TokenSequence)
@@ -69,7 +71,8 @@ internal static class StationNamedSessions
         var id = named ?? (report.Evse is { } evse ? book.ActiveOn(evse)?.TransactionId : null) ?? $"unnamed-{report.Evse ?? 0}";
         var session = book.ActiveWith(id) is { } active && at.At >= active.StartedAt
             ? active
-            : await FindStoredAsync(book, id, report.Step, at) ?? book.ActiveWith(id) ?? await book.OpenAsync(turn, at, Numbering.Station, id);
+            : await FindStoredAsync(book, id, report.Step, at) ?? book.ActiveWith(id)
+                ?? await book.OpenAsync(turn, at, Numbering.Station, id);
         if (named is null)
             turn.Changes.Edit(session).Doubt(Doubts.IncompleteMessage);
         return session;
@@ -82,7 +85,8 @@ internal static class StationNamedSessions
             .Where(session => session.TransactionId == id && session.Numbering == Numbering.Station)
             .OrderByDescending(session => session.Key).Take(20));
         return step == TransactionStep.Started
-            ? namesakes.Find(session => !session.HasStart || session.ReportedStartAt == at.Stated || (at.IsBelieved && session.Covers(at.At)))
+            ? namesakes.Find(session =>
+                !session.HasStart || session.ReportedStartAt == at.Stated || (at.IsBelieved && session.Covers(at.At)))
             : namesakes.Find(session => session.StartedAt <= at.At) ?? namesakes.FirstOrDefault();
     }
 }

@@ -36,8 +36,11 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
         double? total = null, line1 = null, line2 = null, line3 = null;
         foreach (var sample in Samples)
         {
-            if (sample.Measurand != measurand || sample.Location is not (null or "Outlet" or "Cable") || (context ?? sample.Context) != sample.Context)
+            if (sample.Measurand != measurand || sample.Location is not (null or "Outlet" or "Cable")
+                || (context ?? sample.Context) != sample.Context)
+            {
                 continue;
+            }
             if (sample.InBaseUnit() is not ({ } value, var actualUnit) || actualUnit != unit)
                 continue;
 

@@ -4,7 +4,9 @@ using Trifase.Core.Storage;
 
 namespace Trifase.Core.Stations;
 
-/// <summary>What the operator knows of a station's connectors, and their history. A connector appears by itself when it first reports.</summary>
+/// <summary>
+/// What the operator knows of a station's connectors, and their history. A connector appears by itself when it first reports.
+/// </summary>
 public sealed class ConnectorCatalog(Database database, StationCatalog stations)
 {
     private const string Kind = "connector";
@@ -44,7 +46,8 @@ public sealed class ConnectorCatalog(Database database, StationCatalog stations)
         var changes = await db.StatusChanges.Where(row => row.StationKey == key).WhereGiven(evse, row => row.Evse == evse)
             .PageNewestFirstAsync(page, period);
         return changes.Select(row =>
-            new StatusChangeView(row.At, row.ReceivedAt, row.Evse, row.Connector, row.Status, row.ErrorCode, row.VendorErrorCode, row.Info));
+            new StatusChangeView(
+                row.At, row.ReceivedAt, row.Evse, row.Connector, row.Status, row.ErrorCode, row.VendorErrorCode, row.Info));
     }
 
     private static async Task<(Station, Connector?)> FindAsync(Change change, string stationId, int evse, int number)

@@ -21,7 +21,8 @@ internal static class ConnectorStatuses
             ErrorCode = Station.Reported(report.ErrorCode),
             VendorErrorCode = Station.Reported(report.VendorErrorCode),
             Info = Station.Reported(report.Info),
-            Fingerprint = Fingerprint.Of($"{report.Evse}|{report.Connector}|{report.Status}|{report.ErrorCode}|{report.VendorErrorCode}|{report.Info}"),
+            Fingerprint = Fingerprint.Of(
+                $"{report.Evse}|{report.Connector}|{report.Status}|{report.ErrorCode}|{report.VendorErrorCode}|{report.Info}"),
         };
 
         var connector = FindOrAdd(turn, report);

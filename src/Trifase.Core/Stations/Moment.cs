@@ -13,13 +13,17 @@ public readonly record struct StationTime(DateTime? Clock, TimeSpan? Offset)
         if (Clock is not { } clock)
             return new(null, now);
         if (Offset is not null || zone is null || clock.Year is < 1900 or > 9000)
-            return new(DateTimeOffset.UnixEpoch.AddTicks(InRange(clock - DateTime.UnixEpoch - (Offset ?? default))).ToStoredPrecision(), now);
+        {
+            return new(
+                DateTimeOffset.UnixEpoch.AddTicks(InRange(clock - DateTime.UnixEpoch - (Offset ?? default))).ToStoredPrecision(), now);
+        }
 
         // The hour that a clock change repeats is read as whichever of the two lies nearer to now.
         var (local, tzdb) = (LocalDateTime.FromDateTime(clock), DateTimeZoneProviders.Tzdb[zone]);
         var mapping = tzdb.MapLocal(local);
         ZonedDateTime[] readings = mapping.Count == 2 ? [mapping.First(), mapping.Last()] : [tzdb.AtLeniently(local)];
-        return new(readings.Select(zoned => zoned.ToInstant().ToDateTimeOffset()).MinBy(at => (at - now).Duration()).ToStoredPrecision(), now);
+        return new(
+            readings.Select(zoned => zoned.ToInstant().ToDateTimeOffset()).MinBy(at => (at - now).Duration()).ToStoredPrecision(), now);
     }
 
     private static long InRange(TimeSpan sinceEpoch) =>

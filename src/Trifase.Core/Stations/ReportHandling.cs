@@ -12,11 +12,15 @@ internal static class ReportHandling
     private static readonly TimeSpan PendingRetry = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan RejectedRetry = TimeSpan.FromMinutes(5);
 
-    public static ValueTask<StationAnswer> HandleAsync(Turn turn, SessionBook sessions, StationReport report, bool wasAskedFor, ServerOptions options)
+    public static ValueTask<StationAnswer> HandleAsync(
+        Turn turn, SessionBook sessions, StationReport report, bool wasAskedFor, ServerOptions options)
     {
         var standing = turn.Station.RequireInService().Standing;
         if (report is not BootReport && standing != Registration.Accepted && !(wasAskedFor && standing == Registration.Pending))
-            throw new ProblemException(Problem.StationNotAccepted, $"The station is {Documents.NameOf(standing)}; it may only send BootNotification.");
+        {
+            throw new ProblemException(
+                Problem.StationNotAccepted, $"The station is {Documents.NameOf(standing)}; it may only send BootNotification.");
+        }
         if (!(turn.Now - turn.Station.LastSeenAt < LastSeenPrecision))
             turn.Changes.Edit(turn.Station).See(turn.Now);
 

@@ -95,7 +95,10 @@ public sealed class Station : NamedRow
     internal void Boot(BootReport boot, DateTimeOffset now)
     {
         (Vendor, Model, Serial, Firmware) = (Reported(boot.Vendor), Reported(boot.Model), Reported(boot.Serial), Reported(boot.Firmware));
-        (Iccid, Imsi, MeterType, MeterSerial) = (Reported(boot.Iccid), Reported(boot.Imsi), Reported(boot.MeterType), Reported(boot.MeterSerial));
+        Iccid = Reported(boot.Iccid);
+        Imsi = Reported(boot.Imsi);
+        MeterType = Reported(boot.MeterType);
+        MeterSerial = Reported(boot.MeterSerial);
         (BootedAt, BootAnswer) = (now, Registration);
     }
 

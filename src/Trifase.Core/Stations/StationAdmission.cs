@@ -10,11 +10,14 @@ namespace Trifase.Core.Stations;
 /// <summary>A station's attempt to connect.</summary>
 /// <param name="Credentials">The decoded bytes of its Basic authentication, if it sent any.</param>
 /// <param name="Protocols">The subprotocols that it offered.</param>
-public sealed record ConnectionAttempt(string OperatorId, string Identity, byte[]? Credentials, IPAddress? Address, string Path, string? Protocols)
+public sealed record ConnectionAttempt(
+    string OperatorId, string Identity, byte[]? Credentials, IPAddress? Address, string Path, string? Protocols)
 {
     /// <summary>Null unless the user name is the identity. Both may hold colons, and a 1.6 password any byte at all.</summary>
     internal byte[]? Password =>
-        Encoding.UTF8.GetBytes($"{Identity}:") is var prefix && Credentials.AsSpan().StartsWith(prefix) ? Credentials![prefix.Length..] : null;
+        Encoding.UTF8.GetBytes($"{Identity}:") is var prefix && Credentials.AsSpan().StartsWith(prefix)
+            ? Credentials![prefix.Length..]
+            : null;
 }
 
 /// <param name="LastProtocol">What it spoke last time, if it has ever connected.</param>
@@ -23,9 +26,13 @@ public sealed record AdmittedStation(string OperatorId, long Key, string Id, str
 /// <summary>Decides who may connect as a station.</summary>
 public sealed class StationAdmission(Database database, FailedLogins failures, ServerOptions options) : IDisposable
 {
-    private readonly PreparedRead<Login> logins = new(database, """
-        SELECT "key", security, password_hash, protocol, heartbeat_seconds FROM stations WHERE operator_id = @operator AND id = @id AND NOT is_removed
-        """, row => new(row.GetInt64(0), Enum.Parse<Security>(row.GetString(1)), row[2] as string, row[3] as string, row.IsDBNull(4) ? null : row.GetInt32(4)));
+    private readonly PreparedRead<Login> logins = new(
+        database,
+        "SELECT \"key\", security, password_hash, protocol, heartbeat_seconds FROM stations "
+            + "WHERE operator_id = @operator AND id = @id AND NOT is_removed",
+        row => new(
+            row.GetInt64(0), Enum.Parse<Security>(row.GetString(1)), row[2] as string, row[3] as string,
+            row.IsDBNull(4) ? null : row.GetInt32(4)));
 
     /// <summary>Exactly one of the two is given.</summary>
     public async Task<(AdmittedStation? Station, RefusalReason? Refusal)> AdmitAsync(ConnectionAttempt attempt)

@@ -35,7 +35,9 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
     public Task<Saved<StationView>> PutAsync(Caller caller, string id, Func<StationView?, StationInput> edit) =>
         ChangeAsync(caller, change => SaveAsync(change, id, edit));
 
-    /// <summary>Registers an unknown station as it presented itself, with the password it sent or with none, so that its next try succeeds.</summary>
+    /// <summary>
+    /// Registers an unknown station as it presented itself, with the password it sent or with none, so that its next try succeeds.
+    /// </summary>
     public async Task<StationView> AdoptAsync(Caller caller, long refusalKey, Func<StationInput, StationInput> edit)
     {
         await refusals.FlushAsync();
@@ -76,8 +78,8 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
     }
 
     private static StationInput SettingsOf(Station station) => new(
-        station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken, station.HeartbeatSeconds,
-        station.TimeZone, station.Language, station.Contact, station.Address,
+        station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
+        station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
         station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic);
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
@@ -110,13 +112,19 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         if (input is { Password: not null, Security: Security.None })
             throw ProblemException.Invalid("password has no use with security 'none'. Leave one of them out.");
         station.PasswordHash ??= presentedPasswordHash;
-        var generated = input is { Password: null, Security: Security.Basic } && station.PasswordHash is null ? StationPassword.Generate() : null;
+        var generated = input is { Password: null, Security: Security.Basic } && station.PasswordHash is null
+            ? StationPassword.Generate()
+            : null;
         var password = input.Password is null ? generated : Check.RequiredText(input.Password, "password", 128);
         if (password is not null)
             station.PasswordHash = StationPassword.Hash(Encoding.UTF8.GetBytes(password));
 
         if (before is null)
-            await db.Refusals.Where(refusal => refusal.Identity == id && refusal.Reason == RefusalReason.UnknownStation).ExecuteDeleteAsync();
+        {
+            await db.Refusals
+                .Where(refusal => refusal.Identity == id && refusal.Reason == RefusalReason.UnknownStation)
+                .ExecuteDeleteAsync();
+        }
         change.Record(Station.Kind, id, before, SettingsOf(station) with { Password = password is null ? null : "(changed)" });
         var view = ToView(station, change.Caller) with
         {

@@ -9,7 +9,8 @@ namespace Trifase.Core.Stations;
 
 /// <summary>What all stations' desks share.</summary>
 internal sealed record DeskServices(
-    Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains, ServerOptions Options, TimeProvider Time);
+    Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains,
+    ServerOptions Options, TimeProvider Time);
 
 /// <summary>
 /// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a

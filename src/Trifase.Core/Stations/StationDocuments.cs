@@ -140,7 +140,8 @@ public sealed record StationFilter(
 /// <param name="Volts">For AC, line to neutral.</param>
 /// <param name="MaxKw">With it, or with volts and amps, an amount of energy that the connector cannot have delivered is flagged.</param>
 public sealed record ConnectorInput(
-    ConnectorType? Type = null, ChargingMode? Mode = null, int? Phases = null, double? Volts = null, double? Amps = null, double? MaxKw = null);
+    ConnectorType? Type = null, ChargingMode? Mode = null, int? Phases = null,
+    double? Volts = null, double? Amps = null, double? MaxKw = null);
 
 /// <param name="Status">The last one reported, also while the station is offline.</param>
 /// <param name="StatusAt">Since when it has been in that status.</param>
@@ -154,4 +155,5 @@ public sealed record ConnectorView(
 }
 
 public sealed record StatusChangeView(
-    DateTimeOffset At, DateTimeOffset ReceivedAt, int Evse, int Connector, ConnectorStatus Status, string? ErrorCode, string? VendorErrorCode, string? Info);
+    DateTimeOffset At, DateTimeOffset ReceivedAt, int Evse, int Connector, ConnectorStatus Status,
+    string? ErrorCode, string? VendorErrorCode, string? Info);

@@ -37,7 +37,8 @@ public sealed class StationLinks(IServiceProvider services, IClusterMembershipSe
 
     internal Task<CommandResult> SendAsync(StationLink link, StationCommand command) => NodeOf(link).SendAsync(link.Id, command);
 
-    internal Task CloseAsync(StationLink? link, string reason) => IsLive(link) ? NodeOf(link!).CloseAsync(link!.Id, reason) : Task.CompletedTask;
+    internal Task CloseAsync(StationLink? link, string reason) =>
+        IsLive(link) ? NodeOf(link!).CloseAsync(link!.Id, reason) : Task.CompletedTask;
 
     private INodeLinks NodeOf(StationLink link) => GetGrainService(SiloAddress.FromParsableString(link.Node));
 }

@@ -29,12 +29,15 @@ internal static class StationPassword
     public static bool Matches(byte[] password, string? hash) =>
         hash?.Split(':') is [_, var rounds, var salt, var expected]
         && CryptographicOperations.FixedTimeEquals(
-            Derive(password, Convert.FromBase64String(salt), int.Parse(rounds, CultureInfo.InvariantCulture)), Convert.FromBase64String(expected));
+            Derive(password, Convert.FromBase64String(salt), int.Parse(rounds, CultureInfo.InvariantCulture)),
+            Convert.FromBase64String(expected));
 
     private static byte[] Derive(byte[] password, byte[] salt, int rounds) =>
         Rfc2898DeriveBytes.Pbkdf2(Canonical(password), salt, rounds, HashAlgorithmName.SHA256, 32);
 
-    /// <summary>A 1.6 key is configured in hex and sent decoded, though many chargers send the hex itself. Both are the same secret.</summary>
+    /// <summary>
+    /// A 1.6 key is configured in hex and sent decoded, though many chargers send the hex itself. Both are the same secret.
+    /// </summary>
     private static byte[] Canonical(byte[] password) =>
         password.Length is >= 32 and <= 40 && password.Length % 2 == 0 && password.All(character => char.IsAsciiHexDigit((char)character))
             ? Convert.FromHexString(Encoding.ASCII.GetString(password))

@@ -17,7 +17,9 @@ internal static class StationQueries
         await stations.VisibleTo(caller).InService().FirstOrDefaultAsync(station => station.Id == id)
         ?? throw ProblemException.NotFound(Station.Kind, id);
 
-    /// <summary>For filtering a history by station: the station's key, one that matches nothing, or null when no station is named.</summary>
+    /// <summary>
+    /// For filtering a history by station: the station's key, one that matches nothing, or null when no station is named.
+    /// </summary>
     public static async Task<long?> KeyOfAsync(this IQueryable<Station> stations, string? id) => id is null
         ? null
         : await stations.Where(station => station.Id == id).Select(station => station.Key).FirstOrDefaultAsync();

@@ -38,7 +38,10 @@ public sealed class Database : IDisposable
         await using (var db = Open(Operator.Server))
         {
             if ((await db.Database.GetAppliedMigrationsAsync()).Except(db.Database.GetMigrations()).Any())
-                throw ProblemException.Conflict($"The database ({Address}) was written by a later version of Trifase. Upgrade the program.");
+            {
+                throw ProblemException.Conflict(
+                    $"The database ({Address}) was written by a later version of Trifase. Upgrade the program.");
+            }
 
             // EF's lock is a table row on SQLite, which a crash leaves behind. The data folder's lock already keeps others out.
             if (db is SqliteDb)

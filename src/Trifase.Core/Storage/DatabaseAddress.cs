@@ -22,13 +22,18 @@ public sealed class DatabaseAddress
         return new(new SqliteConnectionStringBuilder { DataSource = file, DefaultTimeout = 5 }.ToString(), file, $"SQLite, {file}");
     }
 
-    /// <summary>Reads <c>postgres://USER:PASSWORD@HOST:PORT/DB</c>. Query parameters are Npgsql's, such as <c>sslmode=require</c>.</summary>
+    /// <summary>
+    /// Reads <c>postgres://USER:PASSWORD@HOST:PORT/DB</c>. Query parameters are Npgsql's, such as <c>sslmode=require</c>.
+    /// </summary>
     public static DatabaseAddress FromUrl(string url)
     {
-        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri) || uri.Scheme is not ("postgres" or "postgresql") || uri.AbsolutePath.Length < 2)
+        if (!Uri.TryCreate(url, UriKind.Absolute, out var uri)
+            || uri.Scheme is not ("postgres" or "postgresql")
+            || uri.AbsolutePath.Length < 2)
         {
             throw ProblemException.Invalid(
-                "The database must be given as postgres://USER:PASSWORD@HOST:PORT/DB, with special characters in the password percent-encoded.");
+                "The database must be given as postgres://USER:PASSWORD@HOST:PORT/DB, "
+                + "with special characters in the password percent-encoded.");
         }
 
         var login = uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();

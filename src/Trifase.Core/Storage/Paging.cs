@@ -32,7 +32,8 @@ internal static class Paging
     }
 
     /// <summary>Applies a filter only if its value was given.</summary>
-    public static IQueryable<T> WhereGiven<T>(this IQueryable<T> rows, object? value, System.Linq.Expressions.Expression<Func<T, bool>> filter) =>
+    public static IQueryable<T> WhereGiven<T>(
+        this IQueryable<T> rows, object? value, System.Linq.Expressions.Expression<Func<T, bool>> filter) =>
         value is null ? rows : rows.Where(filter);
 
     public static Task<Page<T>> PageByIdAsync<T>(this IQueryable<T> rows, PageRequest page) where T : class
@@ -44,7 +45,8 @@ internal static class Paging
         }
 
         var ordered = rows.OrderBy(row => EF.Property<string>(row, "Id"));
-        return TakeAsync(ordered.Select(row => new Keyed<T, string>(row, EF.Property<string>(row, "Id"), 0)), page, last => Encode(last.Order));
+        return TakeAsync(
+            ordered.Select(row => new Keyed<T, string>(row, EF.Property<string>(row, "Id"), 0)), page, last => Encode(last.Order));
     }
 
     /// <param name="timeProperty">The rows are ordered by it, and then by their <c>Key</c>.</param>
@@ -63,7 +65,8 @@ internal static class Paging
 
         var keyed = rows
             .OrderByDescending(row => EF.Property<DateTimeOffset>(row, timeProperty)).ThenByDescending(row => EF.Property<long>(row, "Key"))
-            .Select(row => new Keyed<T, DateTimeOffset>(row, EF.Property<DateTimeOffset>(row, timeProperty), EF.Property<long>(row, "Key")));
+            .Select(row => new Keyed<T, DateTimeOffset>(
+                row, EF.Property<DateTimeOffset>(row, timeProperty), EF.Property<long>(row, "Key")));
         return TakeAsync(keyed, page, last => Encode(last.Order.ToUnixTimeMilliseconds(), last.Key));
     }
 
@@ -78,7 +81,8 @@ internal static class Paging
     public static (DateTimeOffset At, long Number) DecodeTime(string cursor)
     {
         var (milliseconds, number) = DecodeNumbers(cursor);
-        return milliseconds >= DateTimeOffset.MinValue.ToUnixTimeMilliseconds() && milliseconds <= DateTimeOffset.MaxValue.ToUnixTimeMilliseconds()
+        return milliseconds >= DateTimeOffset.MinValue.ToUnixTimeMilliseconds()
+            && milliseconds <= DateTimeOffset.MaxValue.ToUnixTimeMilliseconds()
             ? (DateTimeOffset.FromUnixTimeMilliseconds(milliseconds), number)
             : throw BadCursor();
     }
@@ -95,7 +99,9 @@ internal static class Paging
     private static string Encode(string position) => Base64Url.EncodeToString(Encoding.UTF8.GetBytes($">>{position}"));
 
     private static string Decode(string cursor) =>
-        Base64Url.IsValid(cursor) && Encoding.UTF8.GetString(Base64Url.DecodeFromChars(cursor)) is ['>', '>', .. var position] && !position.Contains('\0')
+        Base64Url.IsValid(cursor)
+        && Encoding.UTF8.GetString(Base64Url.DecodeFromChars(cursor)) is ['>', '>', .. var position]
+        && !position.Contains('\0')
             ? position
             : throw BadCursor();
 

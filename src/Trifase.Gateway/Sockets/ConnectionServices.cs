@@ -9,5 +9,5 @@ namespace Trifase.Gateway.Sockets;
 
 /// <summary>What all connections share, behind one reference each.</summary>
 internal sealed record ConnectionServices(
-    IGrainFactory Grains, StationInbox Inbox, StationLinks Links, TraceRecorder Traces, StorageHealth Storage, Telemetry Telemetry, ServerOptions Options,
-    TimeProvider Time, IHostApplicationLifetime Lifetime, ILogger<StationConnection> Logger);
+    IGrainFactory Grains, StationInbox Inbox, StationLinks Links, TraceRecorder Traces, StorageHealth Storage, Telemetry Telemetry,
+    ServerOptions Options, TimeProvider Time, IHostApplicationLifetime Lifetime, ILogger<StationConnection> Logger);

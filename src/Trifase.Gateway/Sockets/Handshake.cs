@@ -37,6 +37,8 @@ internal static class Handshake
 
         var encoded = header["Basic ".Length..].Trim();
         var bytes = new byte[encoded.Length + 3];
-        return Convert.TryFromBase64String(encoded.PadRight((encoded.Length + 3) / 4 * 4, '='), bytes, out var length) ? bytes[..length] : [];
+        return Convert.TryFromBase64String(encoded.PadRight((encoded.Length + 3) / 4 * 4, '='), bytes, out var length)
+            ? bytes[..length]
+            : [];
     }
 }

@@ -7,7 +7,8 @@ using Trifase.Gateway.Translation;
 namespace Trifase.Gateway.Sockets;
 
 /// <summary>Opens this node's sockets to the rest of the server. Calls to it run side by side, so a slow station delays no other.</summary>
-internal sealed class NodeLinks(GrainId id, Silo silo, ILoggerFactory loggers, ConnectionTable table) : GrainService(id, silo, loggers), INodeLinks
+internal sealed class NodeLinks(GrainId id, Silo silo, ILoggerFactory loggers, ConnectionTable table)
+    : GrainService(id, silo, loggers), INodeLinks
 {
     // Task.Run takes the work off this service's single thread.
     public Task<CommandResult> SendAsync(string linkId, StationCommand command) =>

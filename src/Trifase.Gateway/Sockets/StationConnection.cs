@@ -26,7 +26,9 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
     public Liveness Liveness { get; } = new(station.Heartbeat, services.Time);
 
     /// <summary>Serves the station until the socket closes, and returns why it did.</summary>
-    /// <param name="accept">Called once the connection is on record, so that a station which sees its socket open is already online.</param>
+    /// <param name="accept">
+    /// Called once the connection is on record, so that a station which sees its socket open is already online.
+    /// </param>
     public async Task<string> RunAsync(string? remoteAddress, Func<Task<WebSocket>> accept)
     {
         var reason = "The handshake did not finish";
@@ -85,7 +87,8 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
         }
     }
 
-    private static bool IsStorageDown(Exception error) => error is ProblemException { Problem: Problem.StorageUnavailable } or TimeoutException;
+    private static bool IsStorageDown(Exception error) =>
+        error is ProblemException { Problem: Problem.StorageUnavailable } or TimeoutException;
 
     private RpcOptions RpcOptions() => new()
     {
@@ -95,7 +98,8 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
         Time = services.Time,
         ReadyForCall = bootGate.WaitAsync,
         Observer = (direction, frame) => services.Traces.Record(
-            station.OperatorId, station.Key, direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation, frame),
+            station.OperatorId, station.Key,
+            direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation, frame),
     };
 
     private async ValueTask<byte[]?> HandleAsync(StationChannel channel, IncomingCall call)
@@ -121,7 +125,8 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
         }
         finally
         {
-            services.Telemetry.Messages.Add(1, new("action", call.Action.Name), new("protocol", translation.Version.Subprotocol), new("outcome", outcome));
+            services.Telemetry.Messages.Add(
+                1, new("action", call.Action.Name), new("protocol", translation.Version.Subprotocol), new("outcome", outcome));
             services.Telemetry.MessageDuration.Record(services.Time.GetElapsedTime(started).TotalSeconds);
         }
     }
@@ -138,8 +143,11 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
             }
             catch (Exception error) when (error is ProblemException or TimeoutException)
             {
-                if (!IsStorageDown(error) || !await WaitForStorageAsync(() => services.Lifetime.ApplicationStopping.IsCancellationRequested))
+                if (!IsStorageDown(error)
+                    || !await WaitForStorageAsync(() => services.Lifetime.ApplicationStopping.IsCancellationRequested))
+                {
                     return;
+                }
             }
         }
     }

@@ -15,7 +15,8 @@ namespace Trifase.Gateway.Sockets;
 
 /// <summary>Where stations connect: lets one in and serves it, or refuses it and notes why.</summary>
 internal sealed partial class StationEndpoint(
-    StationAdmission admission, RefusalRecorder refusals, ConnectionTable table, ConnectionServices services, ILogger<StationEndpoint> logger)
+    StationAdmission admission, RefusalRecorder refusals, ConnectionTable table, ConnectionServices services,
+    ILogger<StationEndpoint> logger)
 {
     public static bool IsFromStation(HttpContext context) => context.GetEndpoint() is null
         && (context.Request.Path.StartsWithSegments($"/{Handshake.Root}") || context.Request.Headers.SecWebSocketKey.Count > 0)
@@ -32,11 +33,13 @@ internal sealed partial class StationEndpoint(
             else
                 await AcceptAsync(context, attempt, station);
         }
-        catch (Exception error) when (!context.Response.HasStarted && (Database.IsFailure(error) || error is ProblemException or TimeoutException))
+        catch (Exception error)
+            when (!context.Response.HasStarted && (Database.IsFailure(error) || error is ProblemException or TimeoutException))
         {
             // The station stays offline, where it keeps its messages, and tries again.
             context.Response.Headers.RetryAfter = "5";
-            await AnswerAsync(context, StatusCodes.Status503ServiceUnavailable, "The server cannot store messages at the moment. Try again.");
+            await AnswerAsync(
+                context, StatusCodes.Status503ServiceUnavailable, "The server cannot store messages at the moment. Try again.");
         }
     }
 
@@ -52,7 +55,8 @@ internal sealed partial class StationEndpoint(
         refusals.Record(attempt, reason);
         var status = reason switch
         {
-            RefusalReason.MissingPassword or RefusalReason.WrongUserName or RefusalReason.WrongPassword => StatusCodes.Status401Unauthorized,
+            RefusalReason.MissingPassword or RefusalReason.WrongUserName or RefusalReason.WrongPassword =>
+                StatusCodes.Status401Unauthorized,
             RefusalReason.TooManyFailures => StatusCodes.Status429TooManyRequests,
             RefusalReason.NotWebSocket => StatusCodes.Status400BadRequest,
             _ => StatusCodes.Status404NotFound,
@@ -84,9 +88,15 @@ internal sealed partial class StationEndpoint(
         using var listed = table.Add(connection);
         var reason = await connection.RunAsync(attempt.Address?.ToString(), async () =>
         {
-            // Each message is compressed on its own, so that an idle socket holds no compressor and no secret shares a window with other text.
+            // Each message is compressed on its own, so that an idle socket holds no compressor
+            // and no secret shares a window with other text.
             var socket = await context.WebSockets.AcceptWebSocketAsync(
-                new WebSocketAcceptContext { SubProtocol = subprotocol, DangerousEnableCompression = true, DisableServerContextTakeover = true });
+                new WebSocketAcceptContext
+                {
+                    SubProtocol = subprotocol,
+                    DangerousEnableCompression = true,
+                    DisableServerContextTakeover = true,
+                });
             LogConnected(station.OperatorId, station.Id, translation.Version.Subprotocol, attempt.Address);
             return socket;
         });

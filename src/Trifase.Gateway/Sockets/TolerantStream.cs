@@ -88,7 +88,12 @@ internal sealed class TolerantStream(IDuplexPipe transport, Action? onActivity) 
                     break;
                 case Part.Length:
                     maskLength = bytes[0] >= 0x80 ? 4 : 0;
-                    (lengthBytesLeft, bytesLeft) = (bytes[0] & 0x7F) switch { 126 => (2, 0ul), 127 => (8, 0ul), var length => (0, (ulong)length) };
+                    (lengthBytesLeft, bytesLeft) = (bytes[0] & 0x7F) switch
+                    {
+                        126 => (2, 0ul),
+                        127 => (8, 0ul),
+                        var length => (0, (ulong)length),
+                    };
                     EndOfLengthByte();
                     break;
                 case Part.ExtendedLength:

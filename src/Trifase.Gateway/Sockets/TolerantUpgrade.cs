@@ -15,11 +15,16 @@ internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, IConnectionTran
     public static Task Install(HttpContext context, RequestDelegate next)
     {
         if (context.Features.Get<IHttpUpgradeFeature>() is { } upgrade)
-            context.Features.Set<IHttpUpgradeFeature>(new TolerantUpgrade(upgrade, context.Features.GetRequiredFeature<IConnectionTransportFeature>()));
+        {
+            context.Features.Set<IHttpUpgradeFeature>(
+                new TolerantUpgrade(upgrade, context.Features.GetRequiredFeature<IConnectionTransportFeature>()));
+        }
         return next(context);
     }
 
-    /// <summary>After the upgrade HTTP has no more to say, so its streams are passed over for the connection's own pipes (above TLS).</summary>
+    /// <summary>
+    /// After the upgrade HTTP has no more to say, so its streams are passed over for the connection's own pipes (above TLS).
+    /// </summary>
     public async Task<Stream> UpgradeAsync()
     {
         await inner.UpgradeAsync();

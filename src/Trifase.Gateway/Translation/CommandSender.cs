@@ -13,8 +13,11 @@ internal static class CommandSender
 
     public static async Task<CommandResult> SendAsync(ITranslation translation, StationChannel channel, StationCommand command)
     {
-        if (command is TriggerCommand or RawCommand { Action: "TriggerMessage" or "ExtendedTriggerMessage" or "GetBaseReport" or "GetReport" })
+        if (command is TriggerCommand
+            or RawCommand { Action: "TriggerMessage" or "ExtendedTriggerMessage" or "GetBaseReport" or "GetReport" })
+        {
             channel.NoteAskingForMessages();
+        }
         try
         {
             return command switch
@@ -34,7 +37,8 @@ internal static class CommandSender
             {
                 CallFailure.Closed => Offline(),
                 CallFailure.Busy => new ProblemException(Problem.StationSilent, failed.Message),
-                CallFailure.Unanswered => new ProblemException(Problem.StationSilent, $"{failed.Message} The station may still have acted on it."),
+                CallFailure.Unanswered =>
+                    new ProblemException(Problem.StationSilent, $"{failed.Message} The station may still have acted on it."),
                 _ => new ProblemException(Problem.StationError, Redaction.WithoutSecrets(failed.Message)),
             };
         }
@@ -47,7 +51,8 @@ internal static class CommandSender
     }
 
     /// <summary>A station limits how many keys it takes at once, and refuses more with an error.</summary>
-    private static async Task<CommandResult> ReadConfigurationAsync(ITranslation translation, StationChannel channel, ReadConfigurationCommand read)
+    private static async Task<CommandResult> ReadConfigurationAsync(
+        ITranslation translation, StationChannel channel, ReadConfigurationCommand read)
     {
         try
         {
@@ -57,14 +62,19 @@ internal static class CommandSender
         {
             var first = await ReadConfigurationAsync(translation, channel, new(keys[..(keys.Length / 2)]));
             var second = await ReadConfigurationAsync(translation, channel, new(keys[(keys.Length / 2)..]));
-            return first with { Configuration = [.. first.Configuration!, .. second.Configuration!], UnknownKeys = [.. first.UnknownKeys!, .. second.UnknownKeys!] };
+            return first with
+            {
+                Configuration = [.. first.Configuration!, .. second.Configuration!],
+                UnknownKeys = [.. first.UnknownKeys!, .. second.UnknownKeys!],
+            };
         }
     }
 
     private static CommandResult WithoutSecrets(CommandResult result) => result with
     {
         Configuration = result.Configuration?
-            .Select(setting => setting.Value is not null && Redaction.IsSecretName(setting.Key) ? setting with { Value = Redaction.Mask } : setting)
+            .Select(setting =>
+                setting.Value is not null && Redaction.IsSecretName(setting.Key) ? setting with { Value = Redaction.Mask } : setting)
             .ToArray(),
     };
 }

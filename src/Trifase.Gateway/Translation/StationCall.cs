@@ -32,5 +32,6 @@ internal readonly struct StationCall(StationConnection connection, StationChanne
         ReportAsync(new NoticeReport([notice with { Details = Encoding.UTF8.GetString(call.Payload.Span) }]), response);
 
     /// <summary>For a call that nothing in the domain acts on.</summary>
-    public ValueTask<TResponse> KeepAsync<TResponse>(TResponse response) => KeepAsync(new(EventTypes.Message, Severity.Info, Action), response);
+    public ValueTask<TResponse> KeepAsync<TResponse>(TResponse response) =>
+        KeepAsync(new(EventTypes.Message, Severity.Info, Action), response);
 }

@@ -37,7 +37,8 @@ internal static class Wording
         type switch
         {
             "StartupOfTheDevice" or "ResetOrReboot" or "SettingSystemTime" or "FirmwareUpdated" => Severity.Info,
-            "TamperDetectionActivated" or "AttemptedReplayAttacks" or "InvalidFirmwareSignature" or "InvalidFirmwareSigningCertificate" => Severity.Error,
+            "TamperDetectionActivated" or "AttemptedReplayAttacks" or "InvalidFirmwareSignature"
+                or "InvalidFirmwareSigningCertificate" => Severity.Error,
             _ => Severity.Warning,
         },
         $"Security event {type}{(techInfo.OrNull() is null ? "" : $": {techInfo}")}",

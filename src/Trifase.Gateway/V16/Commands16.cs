@@ -19,7 +19,8 @@ internal static class Commands16
             (await rpc.CallAsync(new RemoteStopTransactionRequest { TransactionId = ToNumber(stop.TransactionId) })).Status.ToResult(),
         UnlockCommand unlock => (await rpc.CallAsync(new UnlockConnectorRequest { ConnectorId = unlock.Evse })).Status.ToResult(),
         ResetCommand reset =>
-            (await rpc.CallAsync(new ResetRequest { Type = reset.Type == ResetKind.Hard ? ResetType.Hard : ResetType.Soft })).Status.ToResult(),
+            (await rpc.CallAsync(
+                new ResetRequest { Type = reset.Type == ResetKind.Hard ? ResetType.Hard : ResetType.Soft })).Status.ToResult(),
         AvailabilityCommand availability => (await rpc.CallAsync(ToRequest(availability))).Status.ToResult(),
         ClearCacheCommand => (await rpc.CallAsync(new ClearCacheRequest())).Status.ToResult(),
         TriggerCommand trigger => (await rpc.CallAsync(ToRequest(trigger))).Status.ToResult(),

@@ -17,15 +17,18 @@ internal sealed class Translation16 : ITranslation
 
     public CallRouter<StationCall> Router { get; } = new CallRouter<StationCall>()
         .On<BootNotificationRequest, BootNotificationResponse>(BootAsync)
-        .On<HeartbeatRequest, HeartbeatResponse>((call, _) => call.ReportAsync(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
+        .On<HeartbeatRequest, HeartbeatResponse>((call, _) =>
+            call.ReportAsync(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
         .On<StatusNotificationRequest, StatusNotificationResponse>(StatusAsync)
         .On<AuthorizeRequest, AuthorizeResponse>(AuthorizeAsync)
         .On<StartTransactionRequest, StartTransactionResponse>(StartAsync)
         .On<StopTransactionRequest, StopTransactionResponse>(StopAsync)
         .On<MeterValuesRequest, MeterValuesResponse>((call, request) =>
-            call.ReportAsync(new MeterReport(request.ConnectorId, request.TransactionId, ToReadings(request.MeterValue)), new MeterValuesResponse()))
+            call.ReportAsync(
+                new MeterReport(request.ConnectorId, request.TransactionId, ToReadings(request.MeterValue)), new MeterValuesResponse()))
         .On<DataTransferRequest, DataTransferResponse>((call, request) => call.KeepAsync(
-            DataTransferNotice(request.VendorId, request.MessageId), new DataTransferResponse { Status = DataTransferStatus.UnknownVendorId }))
+            DataTransferNotice(request.VendorId, request.MessageId),
+            new DataTransferResponse { Status = DataTransferStatus.UnknownVendorId }))
         .On<SecurityEventNotificationRequest, SecurityEventNotificationResponse>((call, request) =>
             call.KeepAsync(SecurityNotice(request.Type, request.TechInfo, request.Timestamp), new SecurityEventNotificationResponse()))
         .On<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>((call, request) =>
@@ -36,7 +39,8 @@ internal sealed class Translation16 : ITranslation
             call.KeepAsync(LogUploadNotice(request.Status.Text), new DiagnosticsStatusNotificationResponse()))
         .On<LogStatusNotificationRequest, LogStatusNotificationResponse>((call, request) =>
             call.KeepAsync(LogUploadNotice(request.Status.Text), new LogStatusNotificationResponse()))
-        .On<SignCertificateRequest, SignCertificateResponse>((call, _) => call.KeepAsync(new SignCertificateResponse { Status = GenericStatus.Rejected }));
+        .On<SignCertificateRequest, SignCertificateResponse>((call, _) =>
+            call.KeepAsync(new SignCertificateResponse { Status = GenericStatus.Rejected }));
 
     public Task<CommandResult> SendAsync(StationChannel channel, StationCommand command) => Commands16.SendAsync(channel.Rpc, command);
 
@@ -45,7 +49,12 @@ internal sealed class Translation16 : ITranslation
         var answer = await call.ReportAsync(new BootReport(
             request.ChargePointVendor, request.ChargePointModel, request.ChargePointSerialNumber.OrNull() ?? request.ChargeBoxSerialNumber,
             request.FirmwareVersion, request.Iccid, request.Imsi, request.MeterType, request.MeterSerialNumber));
-        return new() { Status = new(answer.Boot!.Registration.ToString()), Interval = (int)answer.Boot.Interval.TotalSeconds, CurrentTime = call.Now };
+        return new()
+        {
+            Status = new(answer.Boot!.Registration.ToString()),
+            Interval = (int)answer.Boot.Interval.TotalSeconds,
+            CurrentTime = call.Now,
+        };
     }
 
     private static ValueTask<StatusNotificationResponse> StatusAsync(StationCall call, StatusNotificationRequest request)
@@ -66,7 +75,8 @@ internal sealed class Translation16 : ITranslation
         if (request is { ConnectorId: null, IdTag: "", MeterStart: null, Timestamp.Clock: null })
             throw new RpcException(RpcError.MissingField, "The start has no connectorId, idTag, meterStart or timestamp.");
 
-        var answer = await call.ReportAsync(new StartReport(request.ConnectorId, request.IdTag, (double?)request.MeterStart, request.Timestamp.ToStationTime()));
+        var answer = await call.ReportAsync(
+            new StartReport(request.ConnectorId, request.IdTag, (double?)request.MeterStart, request.Timestamp.ToStationTime()));
         return new() { TransactionId = answer.TransactionId, IdTagInfo = ToIdTagInfo(answer.Authorization!) };
     }
 
@@ -96,7 +106,8 @@ internal sealed class Translation16 : ITranslation
     };
 
     private static MeterReading[] ToReadings(IReadOnlyList<MeterValue> values) =>
-        [.. values.Select(value => new MeterReading(value.Timestamp.ToStationTime(), [.. value.SampledValue.Select(ToSample).OfType<Sample>()]))];
+        [.. values.Select(value =>
+            new MeterReading(value.Timestamp.ToStationTime(), [.. value.SampledValue.Select(ToSample).OfType<Sample>()]))];
 
     /// <summary>Null for an empty sample, which is no reading and never zero.</summary>
     private static Sample? ToSample(SampledValue sampled)

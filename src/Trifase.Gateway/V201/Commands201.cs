@@ -25,7 +25,8 @@ internal static class Commands201
                 var unlocked = await rpc.CallAsync(new UnlockConnectorRequest { EvseId = unlock.Evse, ConnectorId = unlock.Connector });
                 return Result(unlocked.Status, unlocked.StatusInfo);
             case ResetCommand reset:
-                var resetting = await rpc.CallAsync(new ResetRequest { Type = reset.Type == ResetKind.Hard ? ResetType.Immediate : ResetType.OnIdle });
+                var resetting = await rpc.CallAsync(
+                    new ResetRequest { Type = reset.Type == ResetKind.Hard ? ResetType.Immediate : ResetType.OnIdle });
                 return Result(resetting.Status, resetting.StatusInfo);
             case AvailabilityCommand availability:
                 var changed = await rpc.CallAsync(ToRequest(availability));
@@ -37,7 +38,9 @@ internal static class Commands201
                 var triggered = await rpc.CallAsync(ToRequest(trigger));
                 return Result(triggered.Status, triggered.StatusInfo);
             case ReadConfigurationCommand read:
-                return await (read.Keys is null or [] ? Configuration201.ReadAllAsync(channel) : Configuration201.ReadAsync(rpc, read.Keys));
+                return await (read.Keys is null or []
+                    ? Configuration201.ReadAllAsync(channel)
+                    : Configuration201.ReadAsync(rpc, read.Keys));
             case ChangeConfigurationCommand change:
                 return await Configuration201.ChangeAsync(rpc, change);
             default:

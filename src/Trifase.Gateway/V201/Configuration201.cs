@@ -41,7 +41,8 @@ internal static class Configuration201
         var requestId = channel.ExpectReport();
         try
         {
-            var response = await channel.Rpc.CallAsync(new GetBaseReportRequest { RequestId = requestId, ReportBase = ReportBase.ConfigurationInventory });
+            var response = await channel.Rpc.CallAsync(
+                new GetBaseReportRequest { RequestId = requestId, ReportBase = ReportBase.ConfigurationInventory });
             var settings = new List<Setting>();
             for (var isUnfinished = response.Status == GenericDeviceModelStatus.Accepted; isUnfinished;)
             {

@@ -9,15 +9,20 @@ using static Trifase.Gateway.Translation.Wording;
 
 namespace Trifase.Gateway.V201;
 
-/// <summary>OCPP 2.0.1's calls from a station that are kept as events. Where one asks for a service that we lack, the answer says so.</summary>
+/// <summary>
+/// OCPP 2.0.1's calls from a station that are kept as events. Where one asks for a service that we lack, the answer says so.
+/// </summary>
 internal static class Notices201
 {
     public static CallRouter<StationCall> AddTo(CallRouter<StationCall> router) => router
         .On<NotifyEventRequest, NotifyEventResponse>(EventsAsync)
         .On<NotifyReportRequest, NotifyReportResponse>((call, request) =>
-            call.Channel.DeliverReportPart(request.RequestId, request) ? new(new NotifyReportResponse()) : call.KeepAsync(new NotifyReportResponse()))
+            call.Channel.DeliverReportPart(request.RequestId, request)
+                ? new(new NotifyReportResponse())
+                : call.KeepAsync(new NotifyReportResponse()))
         .On<DataTransferRequest, DataTransferResponse>((call, request) => call.KeepAsync(
-            DataTransferNotice(request.VendorId, request.MessageId), new DataTransferResponse { Status = DataTransferStatus.UnknownVendorId }))
+            DataTransferNotice(request.VendorId, request.MessageId),
+            new DataTransferResponse { Status = DataTransferStatus.UnknownVendorId }))
         .On<SecurityEventNotificationRequest, SecurityEventNotificationResponse>((call, request) =>
             call.KeepAsync(SecurityNotice(request.Type, request.TechInfo, request.Timestamp), new SecurityEventNotificationResponse()))
         .On<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>((call, request) =>
@@ -36,7 +41,8 @@ internal static class Notices201
         .Keep<NotifyEVChargingNeedsRequest, NotifyEVChargingNeedsResponse>(new() { Status = NotifyEVChargingNeedsStatus.Rejected })
         .Keep<SignCertificateRequest, SignCertificateResponse>(new() { Status = GenericStatus.Rejected })
         .Keep<GetCertificateStatusRequest, GetCertificateStatusResponse>(new() { Status = GetCertificateStatus.Failed })
-        .Keep<Get15118EVCertificateRequest, Get15118EVCertificateResponse>(new() { Status = Iso15118EVCertificateStatus.Failed, ExiResponse = "" });
+        .Keep<Get15118EVCertificateRequest, Get15118EVCertificateResponse>(
+            new() { Status = Iso15118EVCertificateStatus.Failed, ExiResponse = "" });
 
     private static CallRouter<StationCall> Keep<TRequest, TResponse>(this CallRouter<StationCall> router, TResponse response)
         where TRequest : IOcppRequest<TRequest, TResponse>
@@ -61,12 +67,21 @@ internal static class Notices201
     private static Notice ToNotice(EventData data, byte[] details)
     {
         var name = data.Variable.Name;
-        var value = Redaction.IsSecretName(name) || name.Contains("Token", StringComparison.OrdinalIgnoreCase) ? Redaction.Mask : data.ActualValue;
+        var value = Redaction.IsSecretName(name) || name.Contains("Token", StringComparison.OrdinalIgnoreCase)
+            ? Redaction.Mask
+            : data.ActualValue;
         var isAlarm = data.Cleared != true && (data.Trigger == EventTrigger.Alerting
             || (name is "Problem" or "Tripped" or "Overload" && value.Equals("true", StringComparison.OrdinalIgnoreCase)));
-        string?[] remarks = [$"{new VariableKey(data.Component, data.Variable)} is {value}", data.Cleared == true ? "cleared" : null, data.TechCode, data.TechInfo];
+        string?[] remarks =
+        [
+            $"{new VariableKey(data.Component, data.Variable)} is {value}",
+            data.Cleared == true ? "cleared" : null,
+            data.TechCode,
+            data.TechInfo,
+        ];
         return new(
-            EventTypes.Component, isAlarm ? Severity.Warning : Severity.Info, string.Join(", ", remarks.Where(remark => remark.OrNull() is not null)),
+            EventTypes.Component, isAlarm ? Severity.Warning : Severity.Info,
+            string.Join(", ", remarks.Where(remark => remark.OrNull() is not null)),
             data.Timestamp.ToStationTime(), data.Component.Evse?.Id, Encoding.UTF8.GetString(details));
     }
 }

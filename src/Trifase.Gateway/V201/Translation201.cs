@@ -21,14 +21,16 @@ internal sealed class Translation201 : ITranslation
 
     public CallRouter<StationCall> Router { get; } = Notices201.AddTo(new())
         .On<BootNotificationRequest, BootNotificationResponse>(BootAsync)
-        .On<HeartbeatRequest, HeartbeatResponse>((call, _) => call.ReportAsync(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
+        .On<HeartbeatRequest, HeartbeatResponse>((call, _) =>
+            call.ReportAsync(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
         .On<StatusNotificationRequest, StatusNotificationResponse>((call, request) => call.ReportAsync(
             ToStatus(Require(request.EvseId, "evseId"), request.ConnectorId, request.ConnectorStatus.Text, request.Timestamp),
             new StatusNotificationResponse()))
         .On<AuthorizeRequest, AuthorizeResponse>(AuthorizeAsync)
         .On<TransactionEventRequest, TransactionEventResponse>(TransactionAsync)
         .On<MeterValuesRequest, MeterValuesResponse>((call, request) =>
-            call.ReportAsync(new MeterReport(request.EvseId, TransactionId: null, ToReadings(request.MeterValue)), new MeterValuesResponse()));
+            call.ReportAsync(
+                new MeterReport(request.EvseId, TransactionId: null, ToReadings(request.MeterValue)), new MeterValuesResponse()));
 
     public static StatusReport ToStatus(int evse, int? connector, string status, OcppTime time) =>
         new(evse, evse == 0 ? 0 : connector ?? 1, As<ConnectorStatus>(status) ?? ConnectorStatus.Unknown, time.ToStationTime());
@@ -43,7 +45,12 @@ internal sealed class Translation201 : ITranslation
         var answer = await call.ReportAsync(new BootReport(
             device.VendorName, device.Model, device.SerialNumber, device.FirmwareVersion, device.Modem?.Iccid, device.Modem?.Imsi,
             Reason: request.Reason.Text.OrNull()));
-        return new() { Status = new(answer.Boot!.Registration.ToString()), Interval = (int)answer.Boot.Interval.TotalSeconds, CurrentTime = call.Now };
+        return new()
+        {
+            Status = new(answer.Boot!.Registration.ToString()),
+            Interval = (int)answer.Boot.Interval.TotalSeconds,
+            CurrentTime = call.Now,
+        };
     }
 
     private static async ValueTask<AuthorizeResponse> AuthorizeAsync(StationCall call, AuthorizeRequest request)
@@ -69,7 +76,8 @@ internal sealed class Translation201 : ITranslation
         if (request is { TransactionInfo.TransactionId: "", Evse: null, MeterValue: null or [] })
             throw new RpcException(RpcError.MissingField, "The event has no transactionId, evse or meterValue.");
 
-        var step = As<TransactionStep>(request.EventType.Text) ?? (info.StoppedReason is null ? TransactionStep.Updated : TransactionStep.Ended);
+        var step = As<TransactionStep>(request.EventType.Text)
+            ?? (info.StoppedReason is null ? TransactionStep.Updated : TransactionStep.Ended);
         var answer = await call.ReportAsync(new TransactionReport(
             info.TransactionId, step, request.SeqNo, request.Timestamp.ToStationTime(), ToReadings(request.MeterValue ?? []),
             request.Evse?.Id, request.Evse?.ConnectorId, request.IdToken?.Value, As<ChargingState>(info.ChargingState?.Text),
@@ -93,11 +101,13 @@ internal sealed class Translation201 : ITranslation
     };
 
     private static MeterReading[] ToReadings(IReadOnlyList<MeterValue> values) =>
-        [.. values.Select(value => new MeterReading(value.Timestamp.ToStationTime(), [.. value.SampledValue.Select(ToSample).OfType<Sample>()]))];
+        [.. values.Select(value =>
+            new MeterReading(value.Timestamp.ToStationTime(), [.. value.SampledValue.Select(ToSample).OfType<Sample>()]))];
 
     /// <summary>Null for an empty sample, which is no reading and never zero. A signed value is kept with its method and key.</summary>
     private static Sample? ToSample(SampledValue sampled) => sampled is { Value: null, SignedMeterValue: null } ? null : new(
         sampled.Measurand?.Text.OrNull() ?? Sample.EnergyRegister, sampled.Value, sampled.UnitOfMeasure?.Unit.OrNull(),
-        sampled.UnitOfMeasure?.Multiplier ?? 0, sampled.Phase?.Text.OrNull(), sampled.Location?.Text.OrNull(), sampled.Context?.Text.OrNull(),
+        sampled.UnitOfMeasure?.Multiplier ?? 0, sampled.Phase?.Text.OrNull(),
+        sampled.Location?.Text.OrNull(), sampled.Context?.Text.OrNull(),
         sampled.SignedMeterValue is { } signed ? JsonSerializer.Serialize(signed) : null);
 }

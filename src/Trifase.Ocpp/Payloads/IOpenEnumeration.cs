@@ -35,5 +35,6 @@ internal sealed class OpenEnumerationConverter<T> : JsonConverter<T> where T : s
 
     public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) => writer.WriteStringValue(value.Text);
 
-    private static string Recognise(string sent) => T.Known.FirstOrDefault(text => text.Equals(sent, StringComparison.OrdinalIgnoreCase)) ?? sent;
+    private static string Recognise(string sent) =>
+        T.Known.FirstOrDefault(text => text.Equals(sent, StringComparison.OrdinalIgnoreCase)) ?? sent;
 }

@@ -30,7 +30,12 @@ internal static class PayloadMender
             ? MendObject(inner, fields, out _)
             : MendBareValue(Unwrap(value), fields),
         NumberShape number => MendNumber(Unwrap(value), number),
-        BooleanShape => TextOf(Unwrap(value))?.Trim().ToLowerInvariant() switch { "true" or "1" => true, "false" or "0" => false, _ => null },
+        BooleanShape => TextOf(Unwrap(value))?.Trim().ToLowerInvariant() switch
+        {
+            "true" or "1" => true,
+            "false" or "0" => false,
+            _ => null,
+        },
 
         // Where text is expected and a structure comes (DataTransfer's data in 1.6), its JSON is the text.
         _ => TextOf(Unwrap(value)) ?? (value.GetRawText() is "[]" or "{}" ? null : value.GetRawText()),
@@ -56,7 +61,9 @@ internal static class PayloadMender
         return mended;
     }
 
-    /// <summary>A bare value where an object belongs (<c>"evse": 1</c>) is its main field: the first required one, or else the first.</summary>
+    /// <summary>
+    /// A bare value where an object belongs (<c>"evse": 1</c>) is its main field: the first required one, or else the first.
+    /// </summary>
     private static JsonObject? MendBareValue(JsonElement value, ObjectShape shape)
     {
         var fields = shape.Fields.Where(field => field.Shape is TextShape or NumberShape or EnumShape).ToList();

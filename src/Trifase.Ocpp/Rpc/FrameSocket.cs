@@ -53,7 +53,8 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
             if (CloseReason is not null)
                 return;
             options.Observer?.Invoke(FrameDirection.Sent, message);
-            await socket.SendAsync(message.AsMemory(), WebSocketMessageType.Text, endOfMessage: true, CancellationToken.None).ConfigureAwait(false);
+            await socket.SendAsync(message.AsMemory(), WebSocketMessageType.Text, endOfMessage: true, CancellationToken.None)
+                .ConfigureAwait(false);
         }
         catch (Exception error) when (IsBrokenSocket(error))
         {
@@ -119,7 +120,8 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
             ArrayPool<byte>.Shared.Return(buffer);
         }
 
-        await CloseAsync(WebSocketCloseStatus.MessageTooBig, $"A message may have at most {options.MaxFrameBytes} bytes").ConfigureAwait(false);
+        await CloseAsync(WebSocketCloseStatus.MessageTooBig, $"A message may have at most {options.MaxFrameBytes} bytes")
+            .ConfigureAwait(false);
         return null;
     }
 

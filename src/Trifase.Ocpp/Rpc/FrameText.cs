@@ -10,7 +10,8 @@ public static class FrameText
 {
     private const char Replacement = '\uFFFD';
 
-    private static readonly SearchValues<byte> Suspects = SearchValues.Create([.. Enumerable.Range(0, 32).Select(b => (byte)b), (byte)'\\']);
+    private static readonly SearchValues<byte> Suspects =
+        SearchValues.Create([.. Enumerable.Range(0, 32).Select(b => (byte)b), (byte)'\\']);
 
     /// <summary>
     /// Drops a byte-order mark and padding, reads bytes that are not UTF-8 as Latin-1, escapes control characters and stray

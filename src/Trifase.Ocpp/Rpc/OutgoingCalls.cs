@@ -71,7 +71,8 @@ internal sealed class OutgoingCalls(FrameSocket socket, RpcOptions options)
     {
         null => throw new CallFailedException(CallFailure.Unanswered, $"The connection closed before {action} was answered."),
         { Type: FrameType.Error } error =>
-            throw new CallFailedException(CallFailure.Refused, $"{action} was answered with {error.Name} {error.Description}".Trim(), error.Name),
+            throw new CallFailedException(
+                CallFailure.Refused, $"{action} was answered with {error.Name} {error.Description}".Trim(), error.Name),
         { Defect: { } defect } => throw new CallFailedException(CallFailure.Unreadable, $"The answer to {action} is unreadable: {defect}"),
         { } result => result.Payload,
     };

@@ -55,7 +55,8 @@ public sealed class RpcConnection : IDisposable
     /// <summary>Sends a request and reads its response leniently.</summary>
     /// <exception cref="RpcException">The request breaks the schema, and was not sent.</exception>
     /// <exception cref="CallFailedException">No usable response came.</exception>
-    public async Task<TResponse> CallAsync<TRequest, TResponse>(IOcppRequest<TRequest, TResponse> request, CancellationToken cancellation = default)
+    public async Task<TResponse> CallAsync<TRequest, TResponse>(
+        IOcppRequest<TRequest, TResponse> request, CancellationToken cancellation = default)
         where TRequest : IOcppRequest<TRequest, TResponse>
         where TResponse : IOcppPayload<TResponse>
     {

@@ -10,31 +10,32 @@ namespace Trifase.Ocpp.V201;
 public sealed partial record VariableKey(Component Component, Variable Variable)
 {
     /// <summary>The 1.6 configuration keys that have a variable of the same meaning.</summary>
-    public static IReadOnlyDictionary<string, string> OfConfigurationKey { get; } = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase)
-    {
-        ["AllowOfflineTxForUnknownId"] = "AuthCtrlr.OfflineTxForUnknownIdEnabled",
-        ["AuthorizationCacheEnabled"] = "AuthCacheCtrlr.Enabled",
-        ["AuthorizeRemoteTxRequests"] = "AuthCtrlr.AuthorizeRemoteStart",
-        ["ClockAlignedDataInterval"] = "AlignedDataCtrlr.Interval",
-        ["ConnectionTimeOut"] = "TxCtrlr.EVConnectionTimeOut",
-        ["HeartbeatInterval"] = "OCPPCommCtrlr.HeartbeatInterval",
-        ["LocalAuthListEnabled"] = "LocalAuthListCtrlr.Enabled",
-        ["LocalAuthorizeOffline"] = "AuthCtrlr.LocalAuthorizeOffline",
-        ["LocalPreAuthorize"] = "AuthCtrlr.LocalPreAuthorize",
-        ["MaxEnergyOnInvalidId"] = "TxCtrlr.MaxEnergyOnInvalidId",
-        ["MeterValuesAlignedData"] = "AlignedDataCtrlr.Measurands",
-        ["MeterValueSampleInterval"] = "SampledDataCtrlr.TxUpdatedInterval",
-        ["MeterValuesSampledData"] = "SampledDataCtrlr.TxUpdatedMeasurands",
-        ["ResetRetries"] = "OCPPCommCtrlr.ResetRetries",
-        ["StopTransactionOnEVSideDisconnect"] = "TxCtrlr.StopTxOnEVSideDisconnect",
-        ["StopTransactionOnInvalidId"] = "TxCtrlr.StopTxOnInvalidId",
-        ["StopTxnAlignedData"] = "AlignedDataCtrlr.TxEndedMeasurands",
-        ["StopTxnSampledData"] = "SampledDataCtrlr.TxEndedMeasurands",
-        ["TransactionMessageAttempts"] = "OCPPCommCtrlr.MessageAttempts[TransactionEvent]",
-        ["TransactionMessageRetryInterval"] = "OCPPCommCtrlr.MessageAttemptInterval[TransactionEvent]",
-        ["UnlockConnectorOnEVSideDisconnect"] = "OCPPCommCtrlr.UnlockOnEVSideDisconnect",
-        ["WebSocketPingInterval"] = "OCPPCommCtrlr.WebSocketPingInterval",
-    };
+    public static IReadOnlyDictionary<string, string> OfConfigurationKey { get; } =
+        new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase)
+        {
+            ["AllowOfflineTxForUnknownId"] = "AuthCtrlr.OfflineTxForUnknownIdEnabled",
+            ["AuthorizationCacheEnabled"] = "AuthCacheCtrlr.Enabled",
+            ["AuthorizeRemoteTxRequests"] = "AuthCtrlr.AuthorizeRemoteStart",
+            ["ClockAlignedDataInterval"] = "AlignedDataCtrlr.Interval",
+            ["ConnectionTimeOut"] = "TxCtrlr.EVConnectionTimeOut",
+            ["HeartbeatInterval"] = "OCPPCommCtrlr.HeartbeatInterval",
+            ["LocalAuthListEnabled"] = "LocalAuthListCtrlr.Enabled",
+            ["LocalAuthorizeOffline"] = "AuthCtrlr.LocalAuthorizeOffline",
+            ["LocalPreAuthorize"] = "AuthCtrlr.LocalPreAuthorize",
+            ["MaxEnergyOnInvalidId"] = "TxCtrlr.MaxEnergyOnInvalidId",
+            ["MeterValuesAlignedData"] = "AlignedDataCtrlr.Measurands",
+            ["MeterValueSampleInterval"] = "SampledDataCtrlr.TxUpdatedInterval",
+            ["MeterValuesSampledData"] = "SampledDataCtrlr.TxUpdatedMeasurands",
+            ["ResetRetries"] = "OCPPCommCtrlr.ResetRetries",
+            ["StopTransactionOnEVSideDisconnect"] = "TxCtrlr.StopTxOnEVSideDisconnect",
+            ["StopTransactionOnInvalidId"] = "TxCtrlr.StopTxOnInvalidId",
+            ["StopTxnAlignedData"] = "AlignedDataCtrlr.TxEndedMeasurands",
+            ["StopTxnSampledData"] = "SampledDataCtrlr.TxEndedMeasurands",
+            ["TransactionMessageAttempts"] = "OCPPCommCtrlr.MessageAttempts[TransactionEvent]",
+            ["TransactionMessageRetryInterval"] = "OCPPCommCtrlr.MessageAttemptInterval[TransactionEvent]",
+            ["UnlockConnectorOnEVSideDisconnect"] = "OCPPCommCtrlr.UnlockOnEVSideDisconnect",
+            ["WebSocketPingInterval"] = "OCPPCommCtrlr.WebSocketPingInterval",
+        };
 
     /// <summary>Reads that form, or a 1.6 key that has a counterpart. Otherwise null.</summary>
     public static VariableKey? Parse(string text)

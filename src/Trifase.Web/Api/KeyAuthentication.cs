@@ -23,7 +23,9 @@ internal sealed class KeyAuthentication(RequestDelegate next, Authenticator auth
         var key = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? header[Scheme.Length..].Trim() : null;
 
         // A valid key passes even from an address that is over the limit: keys are too long to guess, and addresses are shared.
-        slot.Caller = key is null ? null : await authenticator.AuthenticateAsync(key, context.Request.Headers[OperatorHeader].FirstOrDefault());
+        slot.Caller = key is null
+            ? null
+            : await authenticator.AuthenticateAsync(key, context.Request.Headers[OperatorHeader].FirstOrDefault());
         await (slot.Caller is not null ? next(context) : RefuseAsync(context, hasKey: key is not null));
     }
 
@@ -34,7 +36,8 @@ internal sealed class KeyAuthentication(RequestDelegate next, Authenticator auth
         {
             context.Response.Headers.RetryAfter = FailedLogins.Window.TotalSeconds.ToString(CultureInfo.InvariantCulture);
             return ProblemResponses.WriteAsync(
-                context, StatusCodes.Status429TooManyRequests, "tooManyFailures", $"More than {FailedLogins.Limit} wrong keys within a minute.");
+                context, StatusCodes.Status429TooManyRequests, "tooManyFailures",
+                $"More than {FailedLogins.Limit} wrong keys within a minute.");
         }
 
         if (hasKey)

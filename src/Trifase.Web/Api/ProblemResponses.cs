@@ -28,8 +28,13 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
         try
         {
             await next(context);
-            if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed })
-                await WriteAsync(context, context.Response.StatusCode, "noSuchRoute", $"The API has no {context.Request.Method} {context.Request.Path}.");
+            if (context.Response is
+                { HasStarted: false, StatusCode: StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed })
+            {
+                await WriteAsync(
+                    context, context.Response.StatusCode, "noSuchRoute",
+                    $"The API has no {context.Request.Method} {context.Request.Path}.");
+            }
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
@@ -45,7 +50,8 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
     private static (int Status, string Code, string Detail) Describe(Exception error) => error switch
     {
         _ when Database.IsFailure(error) || error is TimeoutException =>
-            (StatusCodes.Status503ServiceUnavailable, Documents.NameOf(Problem.StorageUnavailable), "The database is unavailable. Try again shortly."),
+            (StatusCodes.Status503ServiceUnavailable, Documents.NameOf(Problem.StorageUnavailable),
+                "The database is unavailable. Try again shortly."),
         ProblemException problem => (StatusOf(problem.Problem), Documents.NameOf(problem.Problem), problem.Message),
         BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } =>
             (StatusCodes.Status413PayloadTooLarge, "tooLarge", $"A request may have at most {WebServices.MaxRequestBytes} bytes."),

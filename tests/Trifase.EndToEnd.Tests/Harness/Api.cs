@@ -26,7 +26,8 @@ public sealed class Api(Server server, string key, string? operatorId, string? a
     public string OperatorId => operatorId ?? "default";
 
     public Uri StationUrl(string station) =>
-        new($"{server.Url.AbsoluteUri.Replace("http", "ws")}ocpp/{(operatorId is null ? "" : $"{operatorId}/")}{Uri.EscapeDataString(station)}");
+        new($"{server.Url.AbsoluteUri.Replace("http", "ws")}ocpp/"
+            + $"{(operatorId is null ? "" : $"{operatorId}/")}{Uri.EscapeDataString(station)}");
 
     public Api On(string otherOperator) => new(server, key, otherOperator, otherOperator);
 

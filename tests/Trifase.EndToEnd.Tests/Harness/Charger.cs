@@ -12,7 +12,8 @@ public sealed class Charger : IDisposable
 {
     public const string V16 = "ocpp1.6", V201 = "ocpp2.0.1";
 
-    private static readonly DateTimeOffset ThreeHoursAgo = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() - 3 * 3600);
+    private static readonly DateTimeOffset ThreeHoursAgo =
+        DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() - 3 * 3600);
 
     private readonly Channel<JsonArray> answers = Channel.CreateUnbounded<JsonArray>();
     private readonly SemaphoreSlim sending = new(1, 1);
@@ -31,7 +32,8 @@ public sealed class Charger : IDisposable
     /// <summary>A plausible time, counted from a fixed moment three hours ago.</summary>
     public static string At(double minutes) => ThreeHoursAgo.AddMinutes(minutes).UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", null);
 
-    public static Action<ClientWebSocketOptions> Basic(string user, string password) => Basic([.. Encoding.UTF8.GetBytes($"{user}:{password}")]);
+    public static Action<ClientWebSocketOptions> Basic(string user, string password) =>
+        Basic([.. Encoding.UTF8.GetBytes($"{user}:{password}")]);
 
     public static Action<ClientWebSocketOptions> Basic(byte[] credentials) =>
         options => options.SetRequestHeader("Authorization", $"Basic {Convert.ToBase64String(credentials)}");
@@ -49,7 +51,8 @@ public sealed class Charger : IDisposable
     public static async Task<HttpStatusCode> KnockAsync(Uri url, Action<ClientWebSocketOptions>? configure = null)
     {
         using var charger = Create(V16, configure);
-        await charger.Socket.ConnectAsync(url, default).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await charger.Socket.ConnectAsync(url, default)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         return charger.Socket.HttpStatusCode;
     }
 
@@ -107,7 +110,8 @@ public sealed class Charger : IDisposable
         var buffer = new byte[1 << 16];
         try
         {
-            for (var length = 0; await Socket.ReceiveAsync(buffer.AsMemory(length), default) is { MessageType: WebSocketMessageType.Text } part;)
+            for (var length = 0;
+                await Socket.ReceiveAsync(buffer.AsMemory(length), default) is { MessageType: WebSocketMessageType.Text } part;)
             {
                 length += part.Count;
                 if (!part.EndOfMessage)

@@ -23,12 +23,15 @@ public static class JsonAssertions
     }
 
     /// <summary>The list has exactly these items, each with the expected fields.</summary>
-    public static async Task<JsonArray> ShouldBe(this Task<JsonArray> list, params object[] items) => (await list).ShouldHave(items).AsArray();
+    public static async Task<JsonArray> ShouldBe(this Task<JsonArray> list, params object[] items) =>
+        (await list).ShouldHave(items).AsArray();
 
     private static JsonNode? Narrow(JsonNode? actual, JsonNode? wanted) => (actual, wanted) switch
     {
-        (JsonObject fields, JsonObject names) => new JsonObject(names.Select(name => KeyValuePair.Create(name.Key, Narrow(fields[name.Key], name.Value)))),
-        (JsonArray items, JsonArray models) => new JsonArray([.. items.Select((item, index) => Narrow(item, models.ElementAtOrDefault(index)))]),
+        (JsonObject fields, JsonObject names) =>
+            new JsonObject(names.Select(name => KeyValuePair.Create(name.Key, Narrow(fields[name.Key], name.Value)))),
+        (JsonArray items, JsonArray models) =>
+            new JsonArray([.. items.Select((item, index) => Narrow(item, models.ElementAtOrDefault(index)))]),
         _ => actual?.DeepClone(),
     };
 }

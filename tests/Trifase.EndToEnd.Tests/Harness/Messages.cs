@@ -21,23 +21,27 @@ public static class Messages
         ? (await charger.CallAsync("Authorize", new { idToken = new { idToken = idTag, type = "ISO14443" } }))["idTokenInfo"].Text("status")
         : (await charger.CallAsync("Authorize", new { idTag }))["idTagInfo"].Text("status");
 
-    public static Task<JsonNode> TryStartAsync(this Charger charger, double minute = 0, int meterStart = 1000, string idTag = Card, int connectorId = 1) =>
+    public static Task<JsonNode> TryStartAsync(
+        this Charger charger, double minute = 0, int meterStart = 1000, string idTag = Card, int connectorId = 1) =>
         charger.CallAsync("StartTransaction", new { connectorId, idTag, meterStart, timestamp = At(minute) });
 
-    public static async Task<int> StartAsync(this Charger charger, double minute = 0, int meterStart = 1000, string idTag = Card, int connectorId = 1) =>
+    public static async Task<int> StartAsync(
+        this Charger charger, double minute = 0, int meterStart = 1000, string idTag = Card, int connectorId = 1) =>
         (int)(await charger.TryStartAsync(minute, meterStart, idTag, connectorId))["transactionId"]!;
 
     public static Task<JsonNode> MeterAsync(this Charger charger, int? transactionId, double minute, int wh, int connectorId = 1) =>
         charger.CallAsync("MeterValues", new { connectorId, transactionId, meterValue = new[] { Reading(minute, wh) } });
 
-    public static Task<JsonNode> StopAsync(this Charger charger, int transactionId, double minute = 60, int meterStop = 8000, string? idTag = null) =>
+    public static Task<JsonNode> StopAsync(
+        this Charger charger, int transactionId, double minute = 60, int meterStop = 8000, string? idTag = null) =>
         charger.CallAsync("StopTransaction", new { transactionId, meterStop, timestamp = At(minute), idTag });
 
     public static object Reading(double minute, int wh) => new { timestamp = At(minute), sampledValue = new[] { new { value = $"{wh}" } } };
 
     /// <summary>A 2.0.1 event, ten minutes and 1,000 Wh after the one before.</summary>
     /// <param name="more">Further fields, or others in place of the usual ones.</param>
-    public static Task<JsonNode> EventAsync(this Charger charger, string eventType, int seqNo, object? more = null, string transactionId = "t-1")
+    public static Task<JsonNode> EventAsync(
+        this Charger charger, string eventType, int seqNo, object? more = null, string transactionId = "t-1")
     {
         var timestamp = At(seqNo * 10);
         var payload = JsonSerializer.SerializeToNode(new

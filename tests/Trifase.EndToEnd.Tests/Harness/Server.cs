@@ -54,7 +54,8 @@ public sealed partial class Server : IAsyncDisposable
         string[] urls = arguments.Contains("--urls") ? [] : ["--urls", "http://127.0.0.1:0"];
 
         // The signal for a file that may grow no further is ignored, so that such a write fails as it does on a full disk.
-        var start = new ProcessStartInfo("sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", Program, "serve", .. StorageArguments, .. urls, .. arguments])
+        var start = new ProcessStartInfo(
+            "sh", ["-c", "trap '' XFSZ; exec \"$@\"", "sh", Program, "serve", .. StorageArguments, .. urls, .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -7,11 +7,13 @@ public class ThirdPartyClientTests(SharedServer shared) : OperatorTests(shared)
     [Theory]
     [InlineData(V16, 14, 26)]
     [InlineData(V201, 25, 40)]
-    public async Task Every_message_and_command_passes_in_its_direction_under_strict_checking(string protocol, int fromStation, int toStation)
+    public async Task Every_message_and_command_passes_in_its_direction_under_strict_checking(
+        string protocol, int fromStation, int toStation)
     {
         var script = Path.Combine(Machine.RepositoryRoot, "tests/Trifase.EndToEnd.Tests/Interop/strict-charger.mjs");
 
-        var output = await Machine.SucceedAsync("node", script, $"{Server.Url}api/v1", Api.Key, Api.StationUrl("").AbsoluteUri.TrimEnd('/'), protocol);
+        var output = await Machine.SucceedAsync(
+            "node", script, $"{Server.Url}api/v1", Api.Key, Api.StationUrl("").AbsoluteUri.TrimEnd('/'), protocol);
 
         JsonNode.Parse(output).ShouldHave(new { fromStation, toStation, both = new[] { "DataTransfer" } });
         Assert.Contains("CARD", (await Api.ListAsync("sessions")).Each<string>("token"));

@@ -69,7 +69,8 @@ internal sealed class TableMap
         public static Column Of(IProperty property)
         {
             var (a, b) = (Expression.Parameter(typeof(Row)), Expression.Parameter(typeof(Row)));
-            Expression Read(Expression row) => Expression.Property(Expression.Convert(row, property.DeclaringType.ClrType), property.PropertyInfo!);
+            Expression Read(Expression row) =>
+                Expression.Property(Expression.Convert(row, property.DeclaringType.ClrType), property.PropertyInfo!);
 
             return new(
                 $"\"{property.GetColumnName()}\"",

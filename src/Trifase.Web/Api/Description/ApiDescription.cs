@@ -15,7 +15,9 @@ internal static class ApiDescription
     public static IServiceCollection AddApiDescription(this IServiceCollection services) => services.AddOpenApi(options =>
     {
         options.CreateSchemaReferenceId = NameOf;
-        options.AddDocumentTransformer(DescribeDocumentAsync).AddOperationTransformer<InputDescriber>().AddSchemaTransformer(DescribeConvertedAsync);
+        options.AddDocumentTransformer(DescribeDocumentAsync)
+            .AddOperationTransformer<InputDescriber>()
+            .AddSchemaTransformer(DescribeConvertedAsync);
     });
 
     public static void MapApiDescription(this WebApplication app)
@@ -38,14 +40,16 @@ internal static class ApiDescription
     /// <summary>The suffix is the code's business: a <c>SessionView</c> is a session.</summary>
     private static string? NameOf(JsonTypeInfo type) => OpenApiOptions.CreateDefaultSchemaReferenceId(type)?.Replace("View", "");
 
-    private static Task DescribeDocumentAsync(OpenApiDocument document, OpenApiDocumentTransformerContext context, CancellationToken cancellation)
+    private static Task DescribeDocumentAsync(
+        OpenApiDocument document, OpenApiDocumentTransformerContext context, CancellationToken cancellation)
     {
         document.Info = new()
         {
             Title = "Trifase API",
             Version = "1",
-            Description = "Send a key as `Authorization: Bearer KEY`. It acts within its operator; an administrator or aggregator chooses one with "
-                + $"the header `{KeyAuthentication.OperatorHeader}`. A list is `{{items, next}}`: pass `next` as `cursor` until it is null.",
+            Description = "Send a key as `Authorization: Bearer KEY`. It acts within its operator; "
+                + $"an administrator or aggregator chooses one with the header `{KeyAuthentication.OperatorHeader}`. "
+                + "A list is `{items, next}`: pass `next` as `cursor` until it is null.",
         };
         document.Servers = [new() { Url = "/" }];
         (document.Components ??= new()).SecuritySchemes = new Dictionary<string, IOpenApiSecurityScheme>
@@ -57,11 +61,15 @@ internal static class ApiDescription
     }
 
     /// <summary>The generator cannot see through our converters of times and enumerations.</summary>
-    private static Task DescribeConvertedAsync(OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
+    private static Task DescribeConvertedAsync(
+        OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
     {
         var type = context.JsonTypeInfo.Type;
         if (type == typeof(DateTimeOffset) || type == typeof(DateTimeOffset?))
-            (schema.Type, schema.Format) = (JsonSchemaType.String | (type == typeof(DateTimeOffset) ? 0 : JsonSchemaType.Null), "date-time");
+        {
+            (schema.Type, schema.Format) =
+                (JsonSchemaType.String | (type == typeof(DateTimeOffset) ? 0 : JsonSchemaType.Null), "date-time");
+        }
         if ((Nullable.GetUnderlyingType(type) ?? type).IsEnum)
             (schema.Type, schema.Enum) = (JsonSchemaType.String, [.. schema.Enum?.Where(value => value is not null) ?? []]);
         return Task.CompletedTask;

@@ -7,7 +7,8 @@ namespace Trifase.Web.Api.Description;
 /// <summary>Adds what the generator cannot see by itself: our own bodies and query strings, and the errors.</summary>
 internal sealed class InputDescriber : IOpenApiOperationTransformer
 {
-    public async Task TransformAsync(OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellationToken)
+    public async Task TransformAsync(
+        OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellationToken)
     {
         Task<OpenApiSchema> SchemaOfAsync(Type type) => context.GetOrCreateSchemaAsync(type, null, cancellationToken);
 
@@ -16,7 +17,10 @@ internal sealed class InputDescriber : IOpenApiOperationTransformer
         foreach (var query in metadata.OfType<QueryMetadata>())
         {
             foreach (var (name, schema) in (await SchemaOfAsync(query.Type)).Properties!)
-                operation.Parameters.Add(new OpenApiParameter { Name = name, In = ParameterLocation.Query, Schema = schema, Description = schema.Description });
+            {
+                operation.Parameters.Add(
+                    new OpenApiParameter { Name = name, In = ParameterLocation.Query, Schema = schema, Description = schema.Description });
+            }
         }
 
         operation.Parameters.Add(new OpenApiParameter
@@ -32,7 +36,11 @@ internal sealed class InputDescriber : IOpenApiOperationTransformer
             var schema = await SchemaOfAsync(body.Type);
             if (context.Description.HttpMethod == HttpMethods.Patch)
                 schema = new() { Type = JsonSchemaType.Object, Properties = schema.Properties };
-            operation.RequestBody = new OpenApiRequestBody { Required = schema.Required?.Count > 0, Content = Content("application/json", schema) };
+            operation.RequestBody = new OpenApiRequestBody
+            {
+                Required = schema.Required?.Count > 0,
+                Content = Content("application/json", schema),
+            };
         }
 
         operation.Responses!["default"] = new OpenApiResponse
@@ -42,5 +50,6 @@ internal sealed class InputDescriber : IOpenApiOperationTransformer
         };
     }
 
-    private static Dictionary<string, OpenApiMediaType> Content(string mediaType, OpenApiSchema schema) => new() { [mediaType] = new() { Schema = schema } };
+    private static Dictionary<string, OpenApiMediaType> Content(string mediaType, OpenApiSchema schema) =>
+        new() { [mediaType] = new() { Schema = schema } };
 }

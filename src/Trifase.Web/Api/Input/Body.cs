@@ -18,7 +18,8 @@ internal sealed class Body<T>(JsonObject document) : IEndpointParameterMetadataP
 
     public T Value => InputReader.Read<T>(Document);
 
-    public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) => builder.Metadata.Add(new BodyMetadata(typeof(T)));
+    public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) =>
+        builder.Metadata.Add(new BodyMetadata(typeof(T)));
 
     public static async ValueTask<Body<T>?> BindAsync(HttpContext context)
     {
@@ -42,12 +43,15 @@ internal sealed class Body<T>(JsonObject document) : IEndpointParameterMetadataP
         }
     }
 
-    /// <summary>A document as GET gave it, which its id shows, can be put back: the fields that cannot be set are then passed over.</summary>
+    /// <summary>
+    /// A document as GET gave it, which its id shows, can be put back: the fields that cannot be set are then passed over.
+    /// </summary>
     public T AsReplacementOf<TView>()
     {
         var isFromGet = Document.ContainsKey(InputReader.FieldsOf(typeof(TView))[0].Name);
         return InputReader.Read<T>(Document.Where(field =>
-            !isFromGet || InputReader.FindField(typeof(T), field.Key) is not null || InputReader.FindField(typeof(TView), field.Key) is null));
+            !isFromGet || InputReader.FindField(typeof(T), field.Key) is not null
+            || InputReader.FindField(typeof(TView), field.Key) is null));
     }
 
     /// <summary>The fields given, and the present values of the others. A null sets a field back to its default.</summary>

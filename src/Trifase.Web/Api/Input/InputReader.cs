@@ -21,7 +21,9 @@ internal static class InputReader
     public static JsonPropertyInfo? FindField(Type type, string name) =>
         FieldsOf(type).FirstOrDefault(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>A null is a field left out. An unknown field is an error: a misspelt "status" must not leave a stolen card active.</summary>
+    /// <summary>
+    /// A null is a field left out. An unknown field is an error: a misspelt "status" must not leave a stolen card active.
+    /// </summary>
     public static T Read<T>(IEnumerable<KeyValuePair<string, JsonNode?>> given)
     {
         var document = new JsonObject();
@@ -38,14 +40,17 @@ internal static class InputReader
     }
 
     public static ProblemException Unknown(string name, string kind, IEnumerable<JsonPropertyInfo> known) => ProblemException.Invalid(
-        known.Any() ? $"'{name}' is not a {kind} here. These are: {string.Join(", ", known.Select(field => field.Name))}." : $"'{name}' is not a {kind} here.");
+        known.Any()
+            ? $"'{name}' is not a {kind} here. These are: {string.Join(", ", known.Select(field => field.Name))}."
+            : $"'{name}' is not a {kind} here.");
 
     private static bool Fits(JsonNode value, Type type)
     {
         try
         {
             var read = value.Deserialize(type, Strict);
-            return (value as JsonArray ?? [value.DeepClone()]).All(IsPlain) && (read is not Enum member || Enum.IsDefined(member.GetType(), member));
+            return (value as JsonArray ?? [value.DeepClone()]).All(IsPlain)
+                && (read is not Enum member || Enum.IsDefined(member.GetType(), member));
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException or ArgumentException)
         {
@@ -54,9 +59,11 @@ internal static class InputReader
     }
 
     // PostgreSQL stores no NUL.
-    private static bool IsPlain(JsonNode? item) => item is not null && !(item.GetValueKind() == JsonValueKind.String && ((string)item!).Contains('\0'));
+    private static bool IsPlain(JsonNode? item) =>
+        item is not null && !(item.GetValueKind() == JsonValueKind.String && ((string)item!).Contains('\0'));
 
-    private static ProblemException Wrong(JsonPropertyInfo field) => ProblemException.Invalid($"{field.Name} must be {Describe(field.PropertyType)}.");
+    private static ProblemException Wrong(JsonPropertyInfo field) =>
+        ProblemException.Invalid($"{field.Name} must be {Describe(field.PropertyType)}.");
 
     private static string Describe(Type declared) => (Nullable.GetUnderlyingType(declared) ?? declared) switch
     {

@@ -17,7 +17,8 @@ internal sealed class Query<T>(T value) : IEndpointParameterMetadataProvider
 
     public static implicit operator T(Query<T> query) => query.Value;
 
-    public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) => builder.Metadata.Add(new QueryMetadata(typeof(T)));
+    public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) =>
+        builder.Metadata.Add(new QueryMetadata(typeof(T)));
 
     public static ValueTask<Query<T>?> BindAsync(HttpContext context)
     {

@@ -12,15 +12,18 @@ internal static class AccessRoutes
         var operators = api.MapGroup("operators").WithTags("Operators");
         operators.MapGet("", (Operators catalog, Caller caller, Query<PageRequest> page) => catalog.ListAsync(caller, page))
             .Is("listOperators", "List the operators that this key can act on");
-        operators.MapPost("", (Operators catalog, Caller caller, Body<NewOperator> body) => CreatedAsync(catalog.CreateAsync(caller, body.Value)))
+        operators.MapPost("", (Operators catalog, Caller caller, Body<NewOperator> body) =>
+            CreatedAsync(catalog.CreateAsync(caller, body.Value)))
             .Is("createOperator", "Create an operator and its first key");
-        operators.MapObject<Operators, OperatorInput, OperatorView>("operator", "Delete an operator without stations or sessions", putCreates: false);
+        operators.MapObject<Operators, OperatorInput, OperatorView>(
+            "operator", "Delete an operator without stations or sessions", putCreates: false);
 
         var access = api.MapGroup("").WithTags("Access");
         access.MapGet("me", (Caller caller) =>
             new Identity(caller.Id, caller.Name, caller.Role, caller.OperatorId, caller.Operators, caller.Sites, caller.DriverId))
             .Is("getMe", "Who this key is, and which operator it is acting on");
-        access.MapGet("keys", (ApiKeys keys, Caller caller, Query<PageRequest> page) => keys.ListAsync(caller, page)).Is("listKeys", "List API keys");
+        access.MapGet("keys", (ApiKeys keys, Caller caller, Query<PageRequest> page) => keys.ListAsync(caller, page))
+            .Is("listKeys", "List API keys");
         access.MapPost("keys", (ApiKeys keys, Caller caller, Body<NewApiKey> body) => CreatedAsync(keys.CreateAsync(caller, body.Value)))
             .Is("createKey", "Create an API key, which is shown this once");
         access.MapDelete("keys/{id}", (ApiKeys keys, Caller caller, string id) => NoContentAsync(keys.RevokeAsync(caller, id)))

@@ -21,11 +21,13 @@ internal static class ApiRoutes
     }
 
     /// <summary>Names an operation for generated clients, and says what it does.</summary>
-    public static RouteHandlerBuilder Is(this RouteHandlerBuilder route, string name, string summary) => route.WithName(name).WithSummary(summary);
+    public static RouteHandlerBuilder Is(this RouteHandlerBuilder route, string name, string summary) =>
+        route.WithName(name).WithSummary(summary);
 
     /// <summary>Adds GET, PUT, PATCH and DELETE of one object.</summary>
     /// <param name="deletion">What deleting it means.</param>
-    public static void MapObject<TCatalog, TInput, TView>(this RouteGroupBuilder group, string kind, string deletion, bool putCreates = true)
+    public static void MapObject<TCatalog, TInput, TView>(
+        this RouteGroupBuilder group, string kind, string deletion, bool putCreates = true)
         where TCatalog : ICatalog<TInput, TView>
         where TView : class
     {
@@ -40,7 +42,8 @@ internal static class ApiRoutes
             .Is($"put{title}", $"{(putCreates ? "Create or replace" : "Replace")} the {kind}; fields left out take their defaults");
 
         group.MapPatch("{id}", async (HttpContext http, Caller caller, string id, Body<TInput> body) =>
-            (await CatalogOf(http).PutAsync(caller, id, present => body.AsPatchOf(present ?? throw ProblemException.NotFound(kind, id)))).View)
+            (await CatalogOf(http).PutAsync(
+                caller, id, present => body.AsPatchOf(present ?? throw ProblemException.NotFound(kind, id)))).View)
             .Is($"patch{title}", $"Change the given fields of the {kind}");
 
         group.MapDelete("{id}", (HttpContext http, Caller caller, string id) => NoContentAsync(CatalogOf(http).DeleteAsync(caller, id)))
@@ -50,7 +53,8 @@ internal static class ApiRoutes
     public static Results<Ok<TView>, Created<TView>> ToResult<TView>(Saved<TView> saved) =>
         saved.Created ? TypedResults.Created((string?)null, saved.View) : TypedResults.Ok(saved.View);
 
-    public static async Task<Created<TView>> CreatedAsync<TView>(Task<TView> creation) => TypedResults.Created((string?)null, await creation);
+    public static async Task<Created<TView>> CreatedAsync<TView>(Task<TView> creation) =>
+        TypedResults.Created((string?)null, await creation);
 
     public static async Task<NoContent> NoContentAsync(Task work)
     {

@@ -12,7 +12,8 @@ internal static class CommandRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var station = api.MapGroup("stations/{id}").WithTags("Commands").WithDescription(
-            "Waits for the station's answer. 409: it is offline. 502: it answered with an error. 504: it did not answer, and may have acted.");
+            "Waits for the station's answer. 409: it is offline. 502: it answered with an error. "
+            + "504: it did not answer, and may have acted.");
         station.MapPost("commands/start", (StationCommands commands, Caller caller, string id, Body<StartRequest> body) =>
             commands.StartAsync(caller, id, body.Value)).Is("start", "Start a session for a token");
         station.MapPost("commands/stop", (StationCommands commands, Caller caller, string id, Body<StopRequest> body) =>

@@ -15,7 +15,8 @@ internal static class SessionRoutes
         sessions.MapGet("{id}", (SessionLog log, Caller caller, string id) => log.GetAsync(caller, id)).Is("getSession", "Get one session");
         sessions.MapGet("{id}/readings",
             (ReadingLog log, Caller caller, string id, Query<ReadingFilter> filter, Query<Period> period, Query<PageRequest> page) =>
-                log.OfSessionAsync(caller, id, filter.Value.Measurand, period, page)).Is("listReadings", "A session's readings, oldest first");
+                log.OfSessionAsync(caller, id, filter.Value.Measurand, period, page))
+            .Is("listReadings", "A session's readings, oldest first");
         sessions.MapPost("{id}/correct", (SessionLog log, Caller caller, string id, Body<SessionCorrection> body) =>
             log.CorrectAsync(caller, id, body.Value)).Is("correctSession", "Correct an ended session, or accept it as it is");
         sessions.MapPost("{id}/close", (SessionLog log, Caller caller, string id, Body<SessionClosing> body) =>

@@ -28,8 +28,9 @@ internal static class StationRoutes
         stations.MapObject<StationCatalog, StationInput, StationView>("station", "Disconnect and delete a station; its sessions stay");
 
         const string Connector = "{id}/evses/{evse:int}/connectors/{connector:int}";
-        stations.MapPut(Connector, async (ConnectorCatalog catalog, Caller caller, string id, int evse, int connector, Body<ConnectorInput> body) =>
-            ToResult(await catalog.PutAsync(caller, id, evse, connector, body.AsReplacementOf<ConnectorView>())))
+        stations.MapPut(Connector,
+            async (ConnectorCatalog catalog, Caller caller, string id, int evse, int connector, Body<ConnectorInput> body) =>
+                ToResult(await catalog.PutAsync(caller, id, evse, connector, body.AsReplacementOf<ConnectorView>())))
             .Is("putConnector", "Describe a connector");
         stations.MapDelete(Connector, (ConnectorCatalog catalog, Caller caller, string id, int evse, int connector) =>
             NoContentAsync(catalog.DeleteAsync(caller, id, evse, connector)))
@@ -42,12 +43,14 @@ internal static class StationRoutes
             log.ListAsync(caller, filter, period, page)).Is("listEvents", "List events, newest first");
         api.MapGet("stations/{id}/statuses",
             (ConnectorCatalog catalog, Caller caller, string id, Query<EvseFilter> filter, Query<Period> period, Query<PageRequest> page) =>
-                catalog.HistoryAsync(caller, id, filter.Value.Evse, period, page)).Is("listStatuses", "A station's status history, newest first");
+                catalog.HistoryAsync(caller, id, filter.Value.Evse, period, page))
+            .Is("listStatuses", "A station's status history, newest first");
         api.MapGet("stations/{id}/trace", (TraceLog log, Caller caller, string id, Query<Period> period, Query<PageRequest> page) =>
             log.ListAsync(caller, id, period, page)).Is("listTrace", "A station's raw messages without secrets, newest first");
 
-        api.MapGet("refusals", (RefusalLog log, Caller caller, Query<RefusalFilter> filter, Query<Period> period, Query<PageRequest> page) =>
-            log.ListAsync(caller, filter, period, page)).Is("listRefusals", "Refused connections with their reasons, newest first");
+        api.MapGet("refusals",
+            (RefusalLog log, Caller caller, Query<RefusalFilter> filter, Query<Period> period, Query<PageRequest> page) =>
+                log.ListAsync(caller, filter, period, page)).Is("listRefusals", "Refused connections with their reasons, newest first");
         api.MapPost("refusals/{id:long}/adopt", (StationCatalog catalog, Caller caller, long id, Body<StationInput> body) =>
             CreatedAsync(catalog.AdoptAsync(caller, id, body.AsPatchOf)))
             .Is("adoptStation", "Register an unknown station with the password it sent, or with none if it sent none");
