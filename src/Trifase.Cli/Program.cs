@@ -2,12 +2,13 @@ using System.CommandLine;
 using Trifase.Cli;
 using Trifase.Cli.Backup;
 using Trifase.Cli.Serve;
+using Trifase.Cli.Simulate;
 
-var root = new RootCommand("Runs electric-vehicle chargers.") { ServeCommand.Create(), BackupCommand.Create() };
+var root = new RootCommand("Runs electric-vehicle chargers.") { ServeCommand.Create(), SimulateCommand.Create(), BackupCommand.Create() };
 var parsed = root.Parse(args);
 try
 {
-    // The server handles SIGTERM itself, and needs longer than the library would wait.
+    // The commands handle SIGTERM themselves, and need longer than the library would wait.
     var status = await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
     return parsed.Errors.Count > 0 && status != ExitStatus.Success ? ExitStatus.WrongUsage : status;
 }

@@ -33,11 +33,15 @@ internal sealed class Settings(IConfiguration configuration)
     /// <summary>Also holds .NET's own sections, such as <c>Logging</c> and <c>Kestrel</c>.</summary>
     public IConfiguration Configuration { get; } = configuration;
 
-    public string DataFolder => Text("data") ?? "trifase-data";
+    /// <summary>The demo has a folder and a database of its own, whatever the settings name for real data.</summary>
+    public bool IsDemo { get; private init; }
+
+    public string DataFolder => Path.Combine(Text("data") ?? "trifase-data", IsDemo ? "demo" : "");
 
     public string Urls => Text("urls") ?? Environment.GetEnvironmentVariable("ASPNETCORE_URLS") ?? "http://127.0.0.1:8080";
 
-    public DatabaseAddress Database => Text("database") is { } url ? DatabaseAddress.FromUrl(url) : DatabaseAddress.InFolder(DataFolder);
+    public DatabaseAddress Database =>
+        !IsDemo && Text("database") is { } url ? DatabaseAddress.FromUrl(url) : DatabaseAddress.InFolder(DataFolder);
 
     public bool LogsAsJson => Text("log-format") switch
     {
@@ -62,6 +66,8 @@ internal sealed class Settings(IConfiguration configuration)
         return named is not null || File.Exists(file) ? Over(new ConfigurationBuilder().AddConfiguration(ReadFile(file))) : withoutFile;
     }
 
+    public Settings ForDemo() => new(Configuration) { IsDemo = true };
+
     public ServerOptions ToServerOptions()
     {
         var defaults = new ServerOptions();
@@ -81,8 +87,7 @@ internal sealed class Settings(IConfiguration configuration)
         };
     }
 
-    private static Option<string> Flag(string name, string value, string description) =>
-        new(name) { HelpName = value, Description = description };
+    public static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
 
     private static string KeyOf(string name) => name.Contains(':') ? name : name.Replace("-", "").Replace("_", "");
 
@@ -107,20 +112,10 @@ internal sealed class Settings(IConfiguration configuration)
             : content;
     }
 
-    private static TimeSpan? ParseDuration(string text)
-    {
-        var unit = text[^1] switch { 's' => 1, 'm' => 60, 'h' => 3600, 'd' => 86_400, _ => 0 };
-        return int.TryParse(unit == 0 ? text : text[..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var count)
-            && count < 10_000_000 && (unit != 0 || count == 0)
-            ? TimeSpan.FromSeconds((long)count * unit)
-            : null;
-    }
-
     private string? Text(string name) => Configuration[KeyOf(name)] is { Length: > 0 } text ? text : null;
 
     private TimeSpan? Duration(string name, string least, string most) =>
         Text(name) is not { } text ? null
-        : ParseDuration(text) is { } duration && duration >= ParseDuration(least) && duration <= ParseDuration(most) ? duration
-        : throw ProblemException.Invalid(
-            $"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
+        : Durations.Parse(text) is { } duration && duration >= Durations.Parse(least) && duration <= Durations.Parse(most) ? duration
+        : throw ProblemException.Invalid($"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
 }

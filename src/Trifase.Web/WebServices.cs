@@ -19,7 +19,8 @@ public static class WebServices
         .AddScoped(provider => provider.GetRequiredService<CallerSlot>().Caller!)
         .AddApiDescription();
 
-    public static void MapTrifaseWeb(this WebApplication app)
+    /// <param name="isReady">Until it is true, the server answers but does not call itself healthy.</param>
+    public static void MapTrifaseWeb(this WebApplication app, Func<bool> isReady)
     {
         app.UseWhen(context => context.Request.Path.StartsWithSegments(ApiRoutes.Prefix), api => api
             .UseMiddleware<ProblemResponses>()
@@ -27,10 +28,11 @@ public static class WebServices
         app.MapApi();
         app.MapApiDescription();
         app.MapGet("/", () => Results.Redirect(ApiDescription.ViewerPath)).ExcludeFromDescription();
-        app.MapMethods("/healthz", ["GET", "HEAD"], async (StorageHealth storage) => await storage.CanWriteAsync()
-            ? Results.Text("ok\n")
-            : Results.Text("The database takes no writes.\n", statusCode: StatusCodes.Status503ServiceUnavailable))
-            .ExcludeFromDescription();
+        app.MapMethods("/healthz", ["GET", "HEAD"], async (StorageHealth storage) =>
+        {
+            var obstacle = !isReady() ? "Starting." : await storage.CanWriteAsync() ? null : "The database takes no writes.";
+            return Results.Text($"{obstacle ?? "ok"}\n", statusCode: obstacle is null ? null : StatusCodes.Status503ServiceUnavailable);
+        }).ExcludeFromDescription();
     }
 
     /// <summary>Keeps a path for callers on this machine and for administrators.</summary>

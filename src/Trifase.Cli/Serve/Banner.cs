@@ -9,7 +9,7 @@ namespace Trifase.Cli.Serve;
 /// <summary>What a person needs to know once the server is up.</summary>
 internal static class Banner
 {
-    public static string Of(string[] urls, DatabaseAddress database, string? firstKey)
+    public static string Of(string[] urls, DatabaseAddress database, string? demo, string? firstKey)
     {
         var reachable = urls.Select(url => new Uri(url)).SelectMany(Reachable).ToList();
         var text = new StringBuilder("Trifase is running.\n\n");
@@ -23,6 +23,8 @@ internal static class Banner
         if (reachable.TrueForAll(uri => uri.IsLoopback))
             Line("", $"Only this machine can connect. For real chargers, add --urls http://0.0.0.0:{reachable[0].Port}");
         Line("Data", database.ToString());
+        if (demo is not null)
+            Line("Demo", demo);
 
         if (firstKey is not null)
             text.Append("\nThe administrator's key, which is shown only this once:\n\n  ").Append(firstKey).Append('\n');

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Trifase.Cli.Demo;
 using Trifase.Core;
 using Trifase.Core.Access;
 using Trifase.Core.Storage;
@@ -13,7 +14,9 @@ internal static class ServeCommand
         var command = new Command("serve", "Run the server: chargers' endpoint and REST API.");
         foreach (var flag in Settings.ServerFlags)
             command.Add(flag);
-        command.SetAction((parsed, _) => RunAsync(Settings.Read(parsed)));
+        var demo = new Option<bool>("--demo") { Description = "Run a simulated network, in a SQLite database of its own under the data folder" };
+        command.Add(demo);
+        command.SetAction((parsed, _) => RunAsync(parsed.GetValue(demo) ? Settings.Read(parsed).ForDemo() : Settings.Read(parsed)));
         return command;
     }
 
@@ -22,18 +25,39 @@ internal static class ServeCommand
         var (address, options) = (settings.Database, settings.ToServerOptions());
         var builder = ServerHost.Configure(settings, address, options);
         using var folderLock = address.SqliteFile is null ? null : LockDataFolder(settings.DataFolder);
-        await using var app = ServerHost.Build(builder);
+        var isReady = !settings.IsDemo;
+        await using var app = ServerHost.Build(builder, () => isReady);
 
         // The writer comes first, since it is what claims a PostgreSQL database for this server.
         app.Services.GetRequiredService<CommitQueue>();
         await app.Services.GetRequiredService<Database>().MigrateAsync();
         await app.StartAsync();
 
+        await using var demo = settings.IsDemo ? new DemoFleet(settings.DataFolder, app.Services) : null;
+        if (demo is not null && !await StartDemoAsync(app, demo))
+            return ExitStatus.Success;
+        isReady = true;
+
         // Made only now, because a key from a start that failed would never have been shown.
         var firstKey = await app.Services.GetRequiredService<ApiKeys>().CreateFirstAdministratorAsync(TimeProvider.System.GetUtcNow());
-        Console.Write(Banner.Of([.. app.Urls], address, firstKey));
+        Console.Write(Banner.Of([.. app.Urls], address, settings.IsDemo ? DemoFleet.Hint : null, firstKey));
         await app.WaitForShutdownAsync();
         return ExitStatus.Success;
+    }
+
+    /// <summary>False if the server was told to stop meanwhile, and has.</summary>
+    private static async Task<bool> StartDemoAsync(WebApplication app, DemoFleet demo)
+    {
+        try
+        {
+            await demo.StartAsync(app.Urls, app.Lifetime.ApplicationStopping);
+            return true;
+        }
+        catch (Exception) when (app.Lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            await app.StopAsync();
+            return false;
+        }
     }
 
     /// <summary>Two servers on one database would each trust their own copy of the stations' state.</summary>

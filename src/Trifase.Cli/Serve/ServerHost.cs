@@ -44,7 +44,7 @@ internal static class ServerHost
         return builder;
     }
 
-    public static WebApplication Build(WebApplicationBuilder builder)
+    public static WebApplication Build(WebApplicationBuilder builder, Func<bool> isReady)
     {
         var app = builder.Build();
         app.Use(async (context, next) =>
@@ -57,7 +57,7 @@ internal static class ServerHost
         app.UseTrifaseGateway();
         app.UseLocalOrAdministrator(MetricsPath);
         app.MapPrometheusScrapingEndpoint(MetricsPath);
-        app.MapTrifaseWeb();
+        app.MapTrifaseWeb(isReady);
         return app;
     }
 

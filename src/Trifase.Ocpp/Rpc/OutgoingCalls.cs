@@ -8,6 +8,9 @@ internal sealed class OutgoingCalls(FrameSocket socket, RpcOptions options)
 {
     private readonly SemaphoreSlim turn = new(1, 1);
     private volatile Pending? pending;
+    private long answers;
+
+    public long Answers => Interlocked.Read(ref answers);
 
     public async Task<ReadOnlyMemory<byte>> CallAsync(string action, ReadOnlyMemory<byte> payload, CancellationToken cancellation)
     {
@@ -20,8 +23,11 @@ internal sealed class OutgoingCalls(FrameSocket socket, RpcOptions options)
     /// <summary>An answer that nobody waits for any more is dropped.</summary>
     public void Deliver(Frame answer)
     {
-        if (pending is { } call && call.Id == answer.Id)
-            call.Answer.TrySetResult(answer);
+        if (pending is not { } call || call.Id != answer.Id)
+            return;
+
+        Interlocked.Increment(ref answers);
+        call.Answer.TrySetResult(answer);
     }
 
     public void ConnectionClosed() => pending?.Answer.TrySetResult(null);

@@ -25,6 +25,12 @@ public sealed class RpcConnection : IDisposable
 
     public OcppVersion Version => options.Version;
 
+    /// <summary>
+    /// How many of our calls have been answered. A caller resumes on another thread, so a handler can tell from this that an answer
+    /// came ahead of its call and may not have been acted on yet.
+    /// </summary>
+    public long Answers => outgoing.Answers;
+
     /// <summary>Serves the connection until it closes, and returns why it did.</summary>
     public async Task<string> RunAsync(CallHandler handler)
     {

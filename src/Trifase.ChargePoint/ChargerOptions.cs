@@ -1,0 +1,27 @@
+using Trifase.Ocpp;
+
+namespace Trifase.ChargePoint;
+
+public sealed record ChargerOptions
+{
+    public required IUplink Uplink { get; init; }
+
+    public required IChargerStore Store { get; init; }
+
+    public OcppVersion Version { get; init; } = OcppVersion.V16;
+
+    /// <summary>Values that hold until the server changes them, by 1.6 key or 2.0.1 variable.</summary>
+    public IReadOnlyDictionary<string, string> Settings { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Times whatever concerns charging. A simulation can run it fast.</summary>
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>Times whatever waits for the network, which no simulation speeds up: heartbeats, timeouts, retries and back-off.</summary>
+    public TimeProvider LinkTime { get; init; } = TimeProvider.System;
+
+    /// <summary>With this many messages waiting, readings are skipped. Starts and stops never are.</summary>
+    public int MaxQueuedMessages { get; init; } = 20_000;
+
+    /// <summary>For firmware downloads and log uploads.</summary>
+    public ServerTrust Trust { get; init; } = ServerTrust.System;
+}

@@ -1,0 +1,54 @@
+using Trifase.Core.Access;
+using Trifase.Core.Commands;
+using Trifase.Core.Drivers;
+using Trifase.Core.Sites;
+using Trifase.Core.Stations;
+
+namespace Trifase.Cli.Demo;
+
+/// <summary>Enters the demo into the server, through the same services as the API.</summary>
+internal sealed class DemoRegistry(IServiceProvider services)
+{
+    private static readonly Caller Demo = new("demo", "Demo", Role.Operator, Operator.Default);
+
+    public async Task RegisterAsync(string password)
+    {
+        foreach (var site in DemoNetwork.Stations.Select(station => station.Site).Distinct())
+            await Get<SiteCatalog>().PutAsync(Demo, site.Id, _ => new(site.Name, site.Address, DemoNetwork.Zone.Id));
+        foreach (var station in DemoNetwork.Stations)
+            await RegisterAsync(station, password);
+        foreach (var group in DemoNetwork.Regulars.Select(regular => regular.Group).Distinct())
+            await Get<GroupCatalog>().PutAsync(Demo, group.Id, _ => new(group.Name, group.OnlyAt is { } site ? [site.Id] : null));
+        foreach (var regular in DemoNetwork.Regulars)
+            await RegisterAsync(regular);
+    }
+
+    public Task ConfigureAsync(string stationId, string key, string value) =>
+        Get<StationCommands>().SendAsync(Demo, stationId, new ChangeConfigurationCommand(key, value));
+
+    private async Task RegisterAsync(DemoStation station, string password)
+    {
+        var site = station.Site;
+        await Get<StationCatalog>().PutAsync(Demo, station.Plan.Id, _ => new(
+            station.Name, site.Id, password, TimeZone: DemoNetwork.Zone.Id, Language: "es", Address: site.Address, Position: site.Position,
+            Public: site.IsPublic));
+        for (var evse = 1; evse <= station.Timetables.Length; evse++)
+            await Get<ConnectorCatalog>().PutAsync(Demo, station.Plan.Id, evse, number: 1, station.Connector);
+    }
+
+    /// <summary>A bus is its own token, and has no driver.</summary>
+    private async Task RegisterAsync(Regular regular)
+    {
+        var isBus = regular.Vehicle.Mac is not null;
+        var driver = isBus ? null : regular.Id;
+        if (driver is not null)
+            await Get<DriverCatalog>().PutAsync(Demo, driver, _ => new(regular.Name, Language: "es", Group: regular.Group.Id));
+        await Get<VehicleCatalog>().PutAsync(Demo, regular.Id, _ => new(
+            regular.Name, Model: regular.Model, BatteryKwh: regular.Vehicle.BatteryKwh, Driver: driver,
+            Connectors: isBus ? [ConnectorType.Pantograph] : [ConnectorType.Type2, ConnectorType.Ccs2]));
+        await Get<TokenCatalog>().PutAsync(Demo, regular.Token, _ => new(
+            Type: isBus ? TokenType.MacAddress : TokenType.Rfid, Group: regular.Group.Id, Driver: driver, Vehicle: regular.Id));
+    }
+
+    private T Get<T>() where T : notnull => services.GetRequiredService<T>();
+}
