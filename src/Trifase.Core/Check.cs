@@ -10,8 +10,9 @@ internal static partial class Check
 {
     public static string Id(string? id, string field, int maxLength = 64)
     {
+        // In a route, an escaped slash stays escaped.
         if (string.IsNullOrEmpty(id) || id.Length > maxLength || id != id.Trim() || id is "." or ".."
-            || id.Contains('/') || id.Any(char.IsControl))
+            || id.Contains('/') || id.Contains("%2F", StringComparison.OrdinalIgnoreCase) || id.Any(char.IsControl))
         {
             throw ProblemException.Invalid(
                 $"{field} must have 1 to {maxLength} characters, with no slash, control character or outer space.");

@@ -112,7 +112,7 @@ public class SessionTests
     {
         Sample Energy(decimal value, string? unit = null, string? phase = null, string? location = null) =>
             new(Sample.EnergyRegister, value, unit, Phase: phase, Location: location);
-        double? Read(params Sample[] samples) => new TimedSamples(Minute(0), samples).RegisterWh();
+        double? Read(params Sample[] samples) => new TimedSamples(Minute(0), samples).Register()?.Value;
 
         Assert.Equal(4350, Read(Energy(4.35m, "KWH"), Energy(1, phase: "L1"), Energy(9000, location: "Inlet")));
         Assert.Equal(60, Read(Energy(10, phase: "L1"), Energy(20, phase: "L2-N"), Energy(30, phase: "L3"), Energy(5, phase: "N")));

@@ -66,6 +66,20 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Fact]
+    public async Task A_driver_cannot_start_with_a_token_that_would_be_refused()
+    {
+        await Api.PutAsync("drivers/d1");
+        await Api.PutAsync("tokens/LOST", new { driver = "d1", status = "blocked" });
+        using var charger = await Api.AddChargerAsync(settings: new { @public = true });
+        var driver = await Api.NewKeyAsync(new { name = "App", role = "driver", driver = "d1" });
+
+        var answer = await driver.TryAsync("POST", "stations/CP1/commands/start", new { token = "LOST" });
+
+        answer.ShouldBeProblem(HttpStatusCode.Forbidden, "blocked");
+        Assert.Empty(charger.Received);
+    }
+
+    [Fact]
     public async Task Each_failure_has_its_status()
     {
         using var charger = await Api.AddChargerAsync();

@@ -20,6 +20,26 @@ public class HandshakeTests(SharedServer shared) : OperatorTests(shared)
         await Api.ListAsync("stations?online=true").ShouldBe(new { id });
     }
 
+    [Theory]
+    [InlineData("NEW", HttpStatusCode.SwitchingProtocols)]
+    [InlineData("admin", HttpStatusCode.Unauthorized)]
+    public async Task A_station_that_ever_sent_a_password_is_adopted_with_one(string user, HttpStatusCode afterwards)
+    {
+        await KnockAsync(Api.StationUrl("NEW"), Basic(user, "its-own-long-password"));
+        await Api.ListAsync("refusals");
+        await KnockAsync(Api.StationUrl("NEW"));
+
+        var refusal = (await Api.ListAsync("refusals").ShouldBe(new { hasPassword = true }))[0];
+        (await Api.PostAsync($"refusals/{refusal!["id"]}/adopt")).ShouldHave(new { security = "basic" });
+
+        Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(Api.StationUrl("NEW")));
+        Assert.Equal(afterwards, await KnockAsync(Api.StationUrl("NEW"), Basic(user, "its-own-long-password")));
+    }
+
+    [Fact]
+    public async Task An_identity_with_an_escaped_slash_cannot_be_registered() =>
+        (await Api.TryAsync("PUT", "stations/a%2Fb")).ShouldBeProblem(HttpStatusCode.BadRequest, "slash");
+
     [Fact]
     public async Task The_version_belongs_to_the_socket_and_is_the_last_one_if_none_is_offered()
     {

@@ -3,6 +3,18 @@ namespace Trifase.EndToEnd.Tests;
 public class Session201Tests(SharedServer shared) : OperatorTests(shared)
 {
     [Fact]
+    public async Task A_start_button_needs_no_token()
+    {
+        using var charger = await Api.AddChargerAsync(protocol: V201);
+
+        var answer = await charger.EventAsync(
+            "Started", 0, new { evse = new { id = 1 }, idToken = new { idToken = "", type = "NoAuthorization" } });
+
+        answer.ShouldHave(new { idTokenInfo = new { status = "Accepted" } });
+        await SessionsShouldBe(new { token = Null, flags = None });
+    }
+
+    [Fact]
     public async Task Events_out_of_order_and_repeated_are_rebuilt_and_a_gap_is_flagged_until_it_is_filled()
     {
         using var charger = await Api.AddChargerAsync(protocol: V201);

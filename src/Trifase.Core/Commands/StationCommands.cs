@@ -10,7 +10,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Commands;
 
 /// <summary>Sends commands to stations and waits for their answers. Each is in the audit log before it leaves.</summary>
-public sealed class StationCommands(Database database, StationLinks links, Telemetry telemetry)
+public sealed class StationCommands(Database database, StationLinks links, TokenAuthority tokens, Telemetry telemetry, TimeProvider time)
 {
     public Task<CommandResult> StartAsync(Caller caller, string stationId, StartRequest request) =>
         SendAsync(caller, stationId, Permission.Charge, "start", request, async (db, station) =>
@@ -19,6 +19,10 @@ public sealed class StationCommands(Database database, StationLinks links, Telem
             var token = await db.Tokens.FirstOrDefaultAsync(row => row.Id == id);
             if (caller.DriverId is not null && token?.DriverId != caller.DriverId)
                 throw ProblemException.NotFound(TokenCatalog.Kind, request.Token);
+
+            // A station may start without asking us, and would deliver energy until its start was refused.
+            if (caller.DriverId is not null && await tokens.JudgeAsync(station, id, time.Now()) is { IsAccepted: false } refused)
+                throw new ProblemException(Problem.Forbidden, $"The token cannot charge here: {Documents.NameOf(refused.Verdict)}.");
 
             var driver = token?.DriverId is { } driverId ? await db.Drivers.FirstOrDefaultAsync(row => row.Id == driverId) : null;
             return new StartTransactionCommand(

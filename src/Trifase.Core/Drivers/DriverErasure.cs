@@ -29,10 +29,8 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         });
 
         foreach (var station in stations)
-        {
             await grains.Station(caller.OperatorId, station).ReloadAsync();
-            await traces.ForgetTokensAsync(caller.OperatorId, station, tokens);
-        }
+        await traces.ForgetTokensAsync(caller.OperatorId, tokens);
     }
 
     private static async Task<Traits> FindTraitsAsync(TrifaseDb db, string id)
@@ -46,7 +44,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         return new(tokens, [.. tokens.Union(used)], vehicles, keys);
     }
 
-    /// <summary>Returns the stations that have seen the driver.</summary>
+    /// <summary>Returns the stations whose rows have changed.</summary>
     private static async Task<List<long>> AnonymiseHistoryAsync(TrifaseDb db, string id, Traits traits)
     {
         // A card that was another driver's before keeps that driver's sessions.

@@ -5,12 +5,12 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Drivers;
 
 /// <summary>Decides whether a token may charge. It asks the database every time, so a blocked card is refused at once.</summary>
-internal sealed class TokenAuthority(Database database, StationLinks links) : IDisposable
+public sealed class TokenAuthority(Database database, StationLinks links) : IDisposable
 {
     private readonly PreparedRead<TokenFacts> facts = new(database, TokenFacts.Query, TokenFacts.Read);
 
     /// <summary>Judges the token alone, without regard to its other sessions.</summary>
-    public async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
+    internal async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
     {
         var judged = (await facts.FindAsync(station.OperatorId, Token.IdOf(presented)))?.Judge(station, now)
             ?? new(Verdict.Unknown, presented);
@@ -26,7 +26,7 @@ internal sealed class TokenAuthority(Database database, StationLinks links) : ID
     /// the card out: one on this EVSE, on a station that is offline, or on an EVSE that has since said that it is not in use.
     /// </summary>
     /// <param name="evse">Null when unknown. The card may then be there to stop a session, so none on this station counts.</param>
-    public async Task<bool> IsChargingElsewhereAsync(Station station, int? evse, string token)
+    internal async Task<bool> IsChargingElsewhereAsync(Station station, int? evse, string token)
     {
         await using var db = database.Open(station.OperatorId);
         var (id, nodes) = (Token.IdOf(token), links.LiveNodes());

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics.CodeAnalysis;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -11,13 +12,17 @@ public static partial class Redaction
 {
     public const string Mask = "***";
 
-    private static readonly string[] SecretWords =
-        ["password", "passwd", "passphrase", "secret", "authorizationkey", "authkey", "apikey", "privatekey"];
-    private static readonly string[] SecretEndings = ["pin", "psk", "pwd"];
+    private const string SecretWordList = "password|passwd|passphrase|secret|authorizationkey|authkey|apikey|privatekey";
+    private const string SecretEndingList = "pin|psk|pwd";
+
+    private static readonly string[] SecretWords = SecretWordList.Split('|'), SecretEndings = SecretEndingList.Split('|');
 
     /// <summary>Text without any of these holds no secret, which spares nearly every message the parsing.</summary>
     private static readonly SearchValues<string> Signs = SearchValues.Create(
-        [.. SecretWords, .. SecretEndings.SelectMany(ending => new[] { $"{ending}\"", $"{ending}\\" }), "keycode", "\"vpn\"", "\\u00"],
+        [
+            .. SecretWords, .. SecretEndings.SelectMany(ending => "\"\\=:".Select(after => $"{ending}{after}")),
+            "keycode", "\"vpn\"", "\\u00", "token=", "sig=", "signature=",
+        ],
         StringComparison.OrdinalIgnoreCase);
 
     private static readonly JsonSerializerOptions AsWritten = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
@@ -31,12 +36,18 @@ public static partial class Redaction
     /// <summary>Masks passwords, keys, PINs and the credentials in URLs. Text that holds none comes back as it is.</summary>
     public static string WithoutSecrets(string json) => MayHoldSecret(json) ? Rewrite(json, MaskIfSecret, LooksSecret) : json;
 
+    /// <summary>Masks the credentials in URLs, and whatever follows a secret's name and a <c>=</c> or <c>:</c>.</summary>
+    [return: NotNullIfNotNull(nameof(text))]
+    internal static string? InProse(string? text) =>
+        text is null || !MayHoldSecret(text) ? text : AssignedSecret().Replace(UrlCredentials().Replace(text, Mask), $"$1{Mask}");
+
     /// <summary>Masks tokens, and the free-form fields that may hold one, for a reader who may not see drivers.</summary>
     internal static string WithoutPeople(string json) => Rewrite(json, MaskIfPersonal, _ => true);
 
-    /// <summary>Masks given tokens wherever they stand as a whole string.</summary>
+    /// <summary>Masks given tokens wherever they stand as a whole string, or as a number in a token's field.</summary>
     internal static string? WithoutTokens(string? json, IEnumerable<string> tokens) =>
-        json is null ? null : tokens.Aggregate(json, (text, token) => text
+        json is null ? null : tokens.Aggregate(json, (text, token) => NumericToken()
+            .Replace(text, number => number.Value == token ? $"\"{Mask}\"" : number.Value)
             .Replace($"\"{token}\"", $"\"{Mask}\"", StringComparison.OrdinalIgnoreCase)
             .Replace($"\\\"{token}\\\"", $"\\\"{Mask}\\\"", StringComparison.OrdinalIgnoreCase)
             .Replace(JsonSerializer.Serialize(token, Documents.Options), $"\"{Mask}\"", StringComparison.OrdinalIgnoreCase));
@@ -55,11 +66,14 @@ public static partial class Redaction
             || (Is("key") && owner.ContainsKey("server"))
             || (Is("idToken") && "KeyCode".Equals(Text(owner["type"]), StringComparison.OrdinalIgnoreCase))
             || (Is("data") && (IsSecretName(Text(owner["messageId"])) || (Text(value) is { } data && LooksSecret(data))));
-        return isSecret ? Mask : Text(value) is { } text && UrlCredentials().IsMatch(text) ? UrlCredentials().Replace(text, Mask) : null;
+        return isSecret ? Mask : Text(value) is { } text && InProse(text) is var clean && clean != text ? clean : null;
     }
 
     private static JsonNode? MaskIfPersonal(JsonObject owner, string name, JsonNode value) =>
-        value is not JsonObject && PersonalName().IsMatch(name) || name.Equals("data", StringComparison.OrdinalIgnoreCase) ? Mask : null;
+        (value is not JsonObject && PersonalName().IsMatch(name)) || name.Equals("data", StringComparison.OrdinalIgnoreCase)
+        || (name.Equals("value", StringComparison.OrdinalIgnoreCase) && "SignedData".Equals(Text(owner["format"]), StringComparison.OrdinalIgnoreCase))
+            ? Mask
+            : null;
 
     /// <param name="replace">Gives a field's new value, or null to keep it.</param>
     /// <param name="withholdIfBroken">For text that is not JSON, whose fields cannot be told apart.</param>
@@ -68,12 +82,22 @@ public static partial class Redaction
         try
         {
             var root = JsonNode.Parse(json, new() { PropertyNameCaseInsensitive = true }, new() { AllowTrailingCommas = true });
-            return Visit(root, replace) ? root!.ToJsonString(AsWritten) : json;
+            return Visit(root, replace) | MaskEcho(root) ? root!.ToJsonString(AsWritten) : json;
         }
         catch (Exception error) when (error is JsonException or ArgumentException or InvalidOperationException)
         {
-            return withholdIfBroken(json) ? $"{json[..(json.IndexOf('{') + 1)]}{Mask}" : UrlCredentials().Replace(json, Mask);
+            return withholdIfBroken(json) ? $"{json[..(json.IndexOf('{') + 1)]}{Mask}" : InProse(json);
         }
+    }
+
+    /// <summary>A CALLERROR's description may repeat the value that it refuses, in any wording.</summary>
+    private static bool MaskEcho(JsonNode? frame)
+    {
+        if (frame is not JsonArray { Count: > 3 } parts || Text(parts[3]) is not { } description)
+            return false;
+
+        parts[3] = LooksSecret(description) ? Mask : InProse(description);
+        return Text(parts[3]) != description;
     }
 
     private static bool Visit(JsonNode? node, Func<JsonObject, string, JsonNode, JsonNode?> replace)
@@ -95,8 +119,15 @@ public static partial class Redaction
 
     private static string? Text(JsonNode? node) => node?.GetValueKind() == JsonValueKind.String ? node.GetValue<string>() : null;
 
-    [GeneratedRegex(@"(?<=://)[^/\s""]+(?=@)")]
+    // A password may hold a slash that nobody escaped.
+    [GeneratedRegex(@"(?<=://)([^/\s"":]+:[^\s""]{0,200}|[^/\s""]+)(?=@)")]
     private static partial Regex UrlCredentials();
+
+    [GeneratedRegex($@"((?:(?:{SecretWordList}|{SecretEndingList}) ?[=:] ?)|(?:token|sig|signature)=)[^\s&""]+", RegexOptions.IgnoreCase)]
+    private static partial Regex AssignedSecret();
+
+    [GeneratedRegex(@"(?<=id_?(tag|token)""\s*:\s*)[0-9]+", RegexOptions.IgnoreCase)]
+    private static partial Regex NumericToken();
 
     [GeneratedRegex("[A-Za-z]+")]
     private static partial Regex Words();

@@ -6,6 +6,9 @@ namespace Trifase.Core.Monitoring;
 /// <summary>The refused connections of one identity, from one address, for one reason.</summary>
 public sealed class Refusal : Row
 {
+    /// <summary>In place of the hash, for a password that came with another user name than the identity.</summary>
+    internal const string UnusablePassword = "";
+
     public long Key { get; init; }
 
     public required string Identity { get; init; }

@@ -8,7 +8,7 @@ namespace Trifase.Core.Monitoring;
 /// <param name="Station">The identity that it gave.</param>
 /// <param name="Message">What is wrong, and what to do about it.</param>
 /// <param name="Protocols">The subprotocols that it offered.</param>
-/// <param name="HasPassword">An unknown station sent a password, which it keeps if it is adopted.</param>
+/// <param name="HasPassword">An unknown station sent a password, and so will need one if it is adopted.</param>
 public sealed record RefusalView(
     string Id, string Station, RefusalReason Reason, string Message, string? RemoteAddress, string Path, string? Protocols,
     bool HasPassword, long Count, DateTimeOffset FirstAt, DateTimeOffset LastAt);

@@ -28,7 +28,11 @@ public sealed class RefusalRecorder(Database database, Telemetry telemetry, Time
             if (!pending.TryGetValue(owner, out var tallies))
                 pending[owner] = tallies = [];
             if (tallies.GetValueOrDefault(source) is var tally && (tally is not null || tallies.Count < MostPerOperator))
-                tallies[source] = new(attempt, (tally?.Count ?? 0) + 1, tally?.FirstAt ?? time.Now(), time.Now());
+            {
+                // Some chargers try without their password too, which must not make us forget it.
+                var latest = attempt with { Credentials = attempt.Credentials ?? tally?.Latest.Credentials };
+                tallies[source] = new(latest, (tally?.Count ?? 0) + 1, tally?.FirstAt ?? time.Now(), time.Now());
+            }
         }
     }
 
@@ -62,9 +66,10 @@ public sealed class RefusalRecorder(Database database, Telemetry telemetry, Time
     {
         // Hashed before the transaction, which stations' messages wait for.
         var hashes = tallies.ToDictionary(pair => pair.Key, pair =>
-            pair.Key.Reason == RefusalReason.UnknownStation && pair.Value.Latest.Password is { Length: > 0 } sent
-                ? StationPassword.Hash(sent)
-                : null);
+            pair.Key.Reason != RefusalReason.UnknownStation ? null
+            : pair.Value.Latest.Password is { } sent ? (sent.Length > 0 ? StationPassword.Hash(sent) : null)
+            : pair.Value.Latest.Credentials is [_, ..] and not [(byte)':'] ? Refusal.UnusablePassword
+            : null);
         var identities = tallies.Keys.Select(source => source.Identity).ToList();
 
         return database.WriteAsync(owner, async db =>
@@ -88,7 +93,7 @@ public sealed class RefusalRecorder(Database database, Telemetry telemetry, Time
                         Reason = source.Reason,
                         FirstAt = tally.FirstAt,
                     }).Entity;
-                (row.Count, row.LastAt, row.PasswordHash) = (row.Count + tally.Count, tally.LastAt, hashes[source]);
+                (row.Count, row.LastAt, row.PasswordHash) = (row.Count + tally.Count, tally.LastAt, hashes[source] ?? row.PasswordHash);
                 (row.Path, row.Protocols) = (Station.Reported(tally.Latest.Path) ?? "", Station.Reported(tally.Latest.Protocols));
             }
 

@@ -43,8 +43,15 @@ public sealed class TraceLog(Database database, TraceRecorder recorder, ServerOp
         return new(items, null);
     }
 
-    /// <summary>Masks an erased driver's tokens in what is kept of a station.</summary>
-    internal async Task ForgetTokensAsync(string operatorId, long stationKey, IReadOnlyList<string> tokens)
+    /// <summary>Masks an erased driver's tokens in every trace, since a card that was merely shown leaves no other record.</summary>
+    internal async Task ForgetTokensAsync(string operatorId, IReadOnlyList<string> tokens)
+    {
+        await using var db = database.Open(operatorId);
+        foreach (var stationKey in tokens.Count == 0 ? [] : await db.Stations.Select(station => station.Key).ToListAsync())
+            await ForgetTokensAsync(operatorId, stationKey, tokens);
+    }
+
+    private async Task ForgetTokensAsync(string operatorId, long stationKey, IReadOnlyList<string> tokens)
     {
         await recorder.FlushAsync(stationKey);
         await using var db = database.Open(operatorId);
@@ -59,6 +66,8 @@ public sealed class TraceLog(Database database, TraceRecorder recorder, ServerOp
             changed.Add(chunk);
         }
 
+        if (changed.Count == 0)
+            return;
         await database.WriteAsync(operatorId, async writer =>
         {
             foreach (var chunk in changed)

@@ -37,12 +37,18 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
     }
 
     /// <param name="stationKey">Null for all stations.</param>
-    internal Task FlushAsync(long? stationKey = null) => Task.WhenAll(
-        buffers.Select(pair => pair.Value).Where(buffer => stationKey is null || buffer.StationKey == stationKey).Select(buffer =>
+    internal Task FlushAsync(long? stationKey = null)
+    {
+        Task Flush(Buffer buffer)
         {
             lock (buffer)
                 return buffer.Written.IsEmpty ? buffer.LastStore : Store(buffer);
-        }));
+        }
+
+        return stationKey is not { } key ? Task.WhenAll(buffers.Select(pair => Flush(pair.Value)))
+            : buffers.TryGetValue(key, out var own) ? Flush(own)
+            : Task.CompletedTask;
+    }
 
     /// <summary>Cuts back the traces that have grown much since they were last cut.</summary>
     internal async Task TrimBusyAsync()

@@ -22,8 +22,11 @@ public sealed class ReadingLog(Database database)
     {
         await using var db = database.Open(caller, Permission.ReadDiagnostics);
         var key = (await db.Stations.GetAsync(caller, stationId)).Key;
-        return await PageAsync(
+        var readings = await PageAsync(
             db.Readings.Where(reading => reading.StationKey == key && reading.SessionKey == null), measurand, period, page);
+
+        // A signed value may name the driver's card.
+        return caller.Can(Permission.ReadDrivers) ? readings : readings.Select(view => view with { SignedData = null });
     }
 
     /// <summary>A cursor is a moment, and the number of that moment's samples which have been given.</summary>

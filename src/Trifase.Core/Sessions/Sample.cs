@@ -17,6 +17,7 @@ public sealed record Sample(
 {
     public const string EnergyRegister = "Energy.Active.Import.Register";
     public const string Power = "Power.Active.Import";
+    public const string Current = "Current.Import";
     public const string StateOfCharge = "SoC";
 
     internal const string Begin = "Transaction.Begin";

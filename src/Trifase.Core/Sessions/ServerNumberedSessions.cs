@@ -64,8 +64,14 @@ internal static class ServerNumberedSessions
             .Where(session => (start.MeterWh == null || session.MeterStartWh == start.MeterWh)
                 && (at.Stated != null || session.EndedAt == null))
             .OrderByDescending(session => session.Key).Take(20));
-        return twins.Find(session => Station.Reported(start.Token) is { } token ? session.HasToken(token) : session.Token is null);
+        return twins.Find(session => !CouldFollow(session, at)
+            && (Station.Reported(start.Token) is { } token ? session.HasToken(token) : session.Token is null));
     }
+
+    /// <summary>With a clock that stands still and a register that does too, or restarts, each start looks like the one before.</summary>
+    private static bool CouldFollow(Session twin, Moment at) =>
+        !at.IsBelieved && twin.HasStop && twin.ReportedEndAt == twin.ReportedStartAt
+        && (twin.MeterStartWh is null or 0 || twin.MeterStartWh == twin.MeterStopWh);
 
     /// <summary>A stop under an id that we never gave: a repeat, the stop of the one session that fits, or a session of its own.</summary>
     private static async Task<Session> PlaceStrayStopAsync(Turn turn, SessionBook book, StopReport stop, Moment at, Authorization? token)

@@ -29,9 +29,15 @@ public sealed partial class Session
 
     public bool ReadingsWentBack { get; private set; }
 
+    /// <summary>The phases for which its register has been seen to come apart, as in <see cref="MeterTotal.Lines"/>.</summary>
+    public int RegisterLines { get; private set; }
+
     public double? PowerW { get; private set; }
 
     public DateTimeOffset? PowerAt { get; private set; }
+
+    /// <summary>The power at <see cref="PowerAt"/>, or the least that the current allows.</summary>
+    public double? EstimatedW { get; private set; }
 
     /// <summary>A low estimate of the energy from the power readings alone, as a check on the register.</summary>
     public double PowerIntegralWh { get; private set; }
@@ -54,13 +60,33 @@ public sealed partial class Session
 
         if (!HasStart)
             StartedAt = Clock.Earlier(StartedAt, at);
-        if (reading.RegisterWh() is { } registerWh)
+        if (RegisterOf(reading) is { } registerWh)
             MeasureRegister(reading, at, registerWh);
-        if (reading.PowerW is { } watts && !(at < PowerAt))
-            MeasurePower(at, watts);
+        if (!(at < PowerAt))
+            MeasurePower(reading, at);
         if (reading.StateOfCharge is { } percent && !(at < StateOfChargeAt))
             (StateOfCharge, StateOfChargeAt) = (percent, at);
         Assess();
+    }
+
+    /// <summary>
+    /// A reading's register, unless it lacks a phase that others have had: an empty phase is unknown, not zero. A reading that brings
+    /// a new phase shows that the sums before it were incomplete, and they are forgotten.
+    /// </summary>
+    internal double? RegisterOf(TimedSamples reading, string? context = null)
+    {
+        if (reading.Register(context) is not var (wh, lines))
+            return null;
+
+        if (RegisterLines != 0 && (lines & ~RegisterLines) != 0)
+        {
+            (FirstReadingWh, FirstReadingAt, LastReadingWh, LastReadingAt, ReadingsWentBack) = (null, null, null, null, false);
+            if (Numbering == Numbering.Station)
+                (MeterStartWh, MeterStopWh) = (null, null);
+        }
+
+        RegisterLines |= lines;
+        return lines == 0 || lines == RegisterLines ? wh : null;
     }
 
     /// <summary>Whether a stop with this time and meter value could be this session's.</summary>
@@ -75,9 +101,19 @@ public sealed partial class Session
 
     private void MeasureRegister(TimedSamples reading, DateTimeOffset at, double wh)
     {
-        MeterStartWh ??= reading.RegisterWh(Sample.Begin);
+        MeterStartWh ??= RegisterOf(reading, Sample.Begin);
         if (!HasStop || MeterStopWh is null)
-            MeterStopWh = reading.RegisterWh(Sample.End) ?? MeterStopWh;
+            MeterStopWh = RegisterOf(reading, Sample.End) ?? MeterStopWh;
+
+        // Without a clock, the register itself is the only order: messages may be overtaken, and a stop repeats earlier readings.
+        if (!reading.At.IsBelieved && (!HasStart || Flags.HasFlag(Doubts.ImpossibleTime)))
+        {
+            if (!(wh >= FirstReadingWh))
+                (FirstReadingAt, FirstReadingWh) = (FirstReadingAt ?? at, wh);
+            if (!(wh < LastReadingWh))
+                (LastReadingAt, LastReadingWh) = (at, wh);
+            return;
+        }
 
         ReadingsWentBack |= (at > LastReadingAt && wh < LastReadingWh - RoundingWh)
             || (at < LastReadingAt && wh > LastReadingWh + RoundingWh)
@@ -88,11 +124,15 @@ public sealed partial class Session
             (LastReadingAt, LastReadingWh) = (at, wh);
     }
 
-    private void MeasurePower(DateTimeOffset at, double watts)
+    private void MeasurePower(TimedSamples reading, DateTimeOffset at)
     {
-        if (PowerW is { } before && at - PowerAt is { TotalHours: <= 1 } span)
+        var measured = reading.PowerW;
+        if ((measured ?? reading.LeastPowerW) is not { } watts)
+            return;
+
+        if (EstimatedW is { } before && at - PowerAt is { TotalHours: <= 1 } span)
             PowerIntegralWh += Math.Max(0, Math.Min(before, watts)) * span.TotalHours;
-        (PowerW, PowerAt) = (watts, at);
+        (PowerW, EstimatedW, PowerAt) = (measured ?? PowerW, watts, at);
     }
 
     private (double? EnergyWh, Doubts Doubts) AssessMeter()

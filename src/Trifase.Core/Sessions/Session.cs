@@ -160,13 +160,14 @@ public sealed partial class Session : Row
             return;
 
         EndedAt = null;
+        Flags |= If(!at.IsBelieved, Doubts.ImpossibleTime);
         foreach (var reading in readings)
             Measure(reading);
         if (!HasStart)
             StartedAt = Clock.Earlier(StartedAt, at.At);
         (EndedAt, ReportedEndAt, EndReceivedAt) = (Clock.Later(at.At, StartedAt), at.Stated, at.Received);
         (MeterStopWh, StopReason) = (meterWh ?? MeterStopWh, reason);
-        Doubt((!at.IsBelieved || at.At < StartedAt ? Doubts.ImpossibleTime : Doubts.None)
+        Doubt((at.At < StartedAt ? Doubts.ImpossibleTime : Doubts.None)
             | (ReviewedAt is null ? Doubts.None : Doubts.StopAfterReview));
     }
 

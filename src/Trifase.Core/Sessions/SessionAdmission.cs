@@ -12,28 +12,28 @@ internal sealed class SessionAdmission(TokenAuthority tokens, IGrainFactory grai
         tokens.JudgeAsync(turn.Station, Station.Reported(token) ?? "", turn.Now);
 
     /// <summary>A card held to the reader, to start or to stop.</summary>
-    public async Task<Authorization> AskAsync(Turn turn, string token)
+    public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret)
     {
         var judged = await LookUpAsync(turn, token);
         var isBusy = judged is { IsAccepted: true, IsSingleSession: true }
             && await tokens.IsChargingElsewhereAsync(turn.Station, null, token);
-        return Conclude(turn, judged, isBusy, evse: null);
+        return Conclude(turn, judged, isBusy, evse: null, isSecret);
     }
 
     /// <summary>A token that a session is starting with.</summary>
-    public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse)
+    public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, bool isSecret = false)
     {
         var judged = await LookUpAsync(turn, token);
         if (judged is not { IsAccepted: true, IsSingleSession: true })
-            return Conclude(turn, judged, isBusy: false, evse);
+            return Conclude(turn, judged, isBusy: false, evse, isSecret);
 
         var claim = grains.GetGrain<ITokenClaimGrain>($"{turn.Station.OperatorId}/{Token.IdOf(token)}");
         turn.Afterwards = () => claim.ReleaseAsync(turn.Station.Key);
         var isBusy = !await claim.TryClaimAsync(turn.Station.Key) || await tokens.IsChargingElsewhereAsync(turn.Station, evse, token);
-        return Conclude(turn, judged, isBusy, evse);
+        return Conclude(turn, judged, isBusy, evse, isSecret);
     }
 
-    private static Authorization Conclude(Turn turn, Authorization judged, bool isBusy, int? evse)
+    private static Authorization Conclude(Turn turn, Authorization judged, bool isBusy, int? evse, bool isSecret)
     {
         var result = isBusy ? judged with { Verdict = Verdict.AlreadyCharging } : judged;
         var cause = result.Verdict switch
@@ -45,8 +45,9 @@ internal sealed class SessionAdmission(TokenAuthority tokens, IGrainFactory grai
             Verdict.AlreadyCharging => "it is charging elsewhere",
             _ => "it is unknown",
         };
+        var named = isSecret ? null : Token.IdOf(result.Token);
         if (cause is not null)
-            turn.Raise(new(EventTypes.TokenRefused, Severity.Info, $"A token was refused: {cause}", Evse: evse), Token.IdOf(result.Token));
+            turn.Raise(new(EventTypes.TokenRefused, Severity.Info, $"A token was refused: {cause}", Evse: evse), named);
         return result;
     }
 }

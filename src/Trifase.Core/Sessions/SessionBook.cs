@@ -120,7 +120,14 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
     /// <summary>A later session on the same EVSE shows that this start comes from an old queue.</summary>
     private async ValueTask<Session?> SuccessorAsync(Session session)
     {
-        if (session.Flags.HasFlag(Doubts.ImpossibleTime) || !await MayHaveSeenAsync(new(session.StartedAt, session.StartedAt)))
+        // Without a clock only the register can tell, and one that shows 0 may just have restarted.
+        if (session.Flags.HasFlag(Doubts.ImpossibleTime))
+        {
+            return held.Find(other =>
+                other.IsActive && other.Evse == session.Evse && session.MeterStartWh > 0 && session.MeterStartWh < other.MeterStartWh);
+        }
+
+        if (!await MayHaveSeenAsync(new(session.StartedAt, session.StartedAt)))
             return null;
 
         var next = await FirstAsync(rows => rows
@@ -129,6 +136,8 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
             .OrderBy(other => other.StartedAt));
 
         // If the register says otherwise, it is the station's clock that went back.
-        return session.MeterStartWh > next?.MeterStartWh ? null : next;
+        var isLater = next is not (null or { IsActive: true, MeterStartWh: 0 }) && session.MeterStartWh > next.MeterStartWh
+            && !(session.MeterStartWh < next.MeterStopWh);
+        return isLater ? null : next;
     }
 }

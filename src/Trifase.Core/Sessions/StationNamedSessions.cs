@@ -13,6 +13,9 @@ internal static class StationNamedSessions
         var wasSettled = session is { HasStart: true, Evse: not null };
         var readings = TimedSamples.From(turn, report.Readings, report.Time);
 
+        // Every phase that the message shows is known before any of its sums is trusted.
+        foreach (var reading in readings)
+            session.RegisterOf(reading);
         session.CountEvent(report.Sequence, at);
         if (report.Evse is > 0 and var evse)
             book.Place(session, evse, report.Connector > 0 ? report.Connector : null);
@@ -21,7 +24,7 @@ internal static class StationNamedSessions
         var authorization = report.Token is null ? null : await AuthorizeAsync(turn, book, session, report, report.Token);
 
         if (report.Step == TransactionStep.Started)
-            session.Start(at, Registers(readings, Sample.Begin).Concat(Registers(readings, null)).FirstOrDefault());
+            session.Start(at, Registers(session, readings, Sample.Begin).Concat(Registers(session, readings, null)).FirstOrDefault());
         if (report.Step == TransactionStep.Ended)
             Stop(turn, session, report, at, readings);
         foreach (var reading in readings)
@@ -39,15 +42,15 @@ internal static class StationNamedSessions
     {
         // The last event may also carry the whole session's readings; one that is not marked as the end must at least be recent.
         var recent = Array.FindAll(
-            readings, reading => at.At - reading.At.At <= TimeSpan.FromMinutes(1) && reading.RegisterWh(Sample.Begin) is null);
-        var meterWh = Registers(readings, Sample.End).LastOrDefault() ?? Registers(recent, null).LastOrDefault();
+            readings, reading => at.At - reading.At.At <= TimeSpan.FromMinutes(1) && reading.Register(Sample.Begin) is null);
+        var meterWh = Registers(session, readings, Sample.End).LastOrDefault() ?? Registers(session, recent, null).LastOrDefault();
         if (session is { HasStop: true, MeterStopWh: { } first } && meterWh is { } second && second != first)
             ServerNumberedSessions.NoteConflictingStop(turn, session, second, report.Time);
         session.Stop(at, meterWh, report.StopReason ?? "local", readings);
     }
 
-    private static IEnumerable<double?> Registers(TimedSamples[] readings, string? context) =>
-        readings.Select(reading => reading.RegisterWh(context)).Where(wh => wh is not null);
+    private static IEnumerable<double?> Registers(Session session, TimedSamples[] readings, string? context) =>
+        readings.Select(reading => session.RegisterOf(reading, context)).Where(wh => wh is not null);
 
     private static async Task<Authorization> AuthorizeAsync(
         Turn turn, SessionBook book, Session session, TransactionReport report, string token)
@@ -59,7 +62,7 @@ internal static class StationNamedSessions
         var isLastEvent = report.Step == TransactionStep.Ended;
         var authorization = isLastEvent || !session.IsActive || session.Verdict == Verdict.Accepted
             ? await book.Admission.LookUpAsync(turn, token)
-            : await book.Admission.AdmitAsync(turn, token, session.Evse);
+            : await book.Admission.AdmitAsync(turn, token, session.Evse, report.IsTokenSecret);
         session.Present(authorization, report.Sequence, isLastEvent);
         return authorization;
     }

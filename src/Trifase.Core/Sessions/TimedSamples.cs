@@ -5,7 +5,10 @@ namespace Trifase.Core.Sessions;
 /// <summary>The samples of one moment, and what they say about a session.</summary>
 internal sealed record TimedSamples(Moment At, Sample[] Samples)
 {
-    public double? PowerW => Total(Sample.Power, "W", context: null);
+    public double? PowerW => Total(Sample.Power, "W", context: null)?.Value;
+
+    /// <summary>What the current shows that the power is at least, on any supply in the world.</summary>
+    public double? LeastPowerW => Total(Sample.Current, "A", context: null)?.Value * 100;
 
     public double? StateOfCharge =>
         Array.Find(Samples, sample => sample is { Measurand: Sample.StateOfCharge, Value: >= 0 and <= 100 })?.InBaseUnit().Value;
@@ -28,10 +31,10 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
 
     /// <summary>The energy register that the driver pays by.</summary>
     /// <param name="context">Only samples of this context count; null for any.</param>
-    public double? RegisterWh(string? context = null) => Total(Sample.EnergyRegister, "Wh", context);
+    public MeterTotal? Register(string? context = null) => Total(Sample.EnergyRegister, "Wh", context);
 
     /// <summary>The outlet's total, or else the sum of its phases. The inlet's meter also counts the charger's own losses.</summary>
-    private double? Total(string measurand, string unit, string? context)
+    private MeterTotal? Total(string measurand, string unit, string? context)
     {
         double? total = null, line1 = null, line2 = null, line3 = null;
         foreach (var sample in Samples)
@@ -53,6 +56,10 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
             }
         }
 
-        return total ?? ((line1 ?? line2 ?? line3) is null ? null : (line1 ?? 0) + (line2 ?? 0) + (line3 ?? 0));
+        var lines = (line1 is null ? 0 : 1) | (line2 is null ? 0 : 2) | (line3 is null ? 0 : 4);
+        return total is { } whole ? new(whole, Lines: 0) : lines == 0 ? null : new((line1 ?? 0) + (line2 ?? 0) + (line3 ?? 0), lines);
     }
 }
+
+/// <param name="Lines">A bit for each phase that was added up; 0 where the meter gave the total itself.</param>
+internal readonly record struct MeterTotal(double Value, int Lines);

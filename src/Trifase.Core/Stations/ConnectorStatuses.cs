@@ -20,7 +20,7 @@ internal static class ConnectorStatuses
             Status = report.Status,
             ErrorCode = Station.Reported(report.ErrorCode),
             VendorErrorCode = Station.Reported(report.VendorErrorCode),
-            Info = Station.Reported(report.Info),
+            Info = Station.Reported(Redaction.InProse(report.Info)),
             Fingerprint = Fingerprint.Of(
                 $"{report.Evse}|{report.Connector}|{report.Status}|{report.ErrorCode}|{report.VendorErrorCode}|{report.Info}"),
         };

@@ -39,7 +39,7 @@ internal static class ReportHandling
     }
 
     private static async ValueTask<StationAnswer> AuthorizeAsync(Turn turn, SessionBook sessions, AuthorizeReport report) =>
-        new(await sessions.Admission.AskAsync(turn, report.Token));
+        new(await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret));
 
     private static StationAnswer Record(Turn turn, NoticeReport report)
     {

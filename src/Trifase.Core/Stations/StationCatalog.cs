@@ -111,7 +111,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
 
         if (input is { Password: not null, Security: Security.None })
             throw ProblemException.Invalid("password has no use with security 'none'. Leave one of them out.");
-        station.PasswordHash ??= presentedPasswordHash;
+        station.PasswordHash ??= presentedPasswordHash == Refusal.UnusablePassword ? null : presentedPasswordHash;
         var generated = input is { Password: null, Security: Security.Basic } && station.PasswordHash is null
             ? StationPassword.Generate()
             : null;

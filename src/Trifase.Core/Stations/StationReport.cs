@@ -22,8 +22,9 @@ public sealed record StatusReport(
     int Evse, int Connector, ConnectorStatus Status, StationTime Time,
     string? ErrorCode = null, string? VendorErrorCode = null, string? Info = null) : StationReport;
 
+/// <param name="IsTokenSecret">It is a PIN, which no event may name.</param>
 [GenerateSerializer, Immutable]
-public sealed record AuthorizeReport(string Token) : StationReport;
+public sealed record AuthorizeReport(string Token, bool IsTokenSecret = false) : StationReport;
 
 /// <summary>The start of a session that the server is to number.</summary>
 [GenerateSerializer, Immutable]
@@ -41,7 +42,8 @@ public sealed record MeterReport(int? Evse, long? TransactionId, MeterReading[] 
 [GenerateSerializer, Immutable]
 public sealed record TransactionReport(
     string? TransactionId, TransactionStep Step, long? Sequence, StationTime Time, MeterReading[] Readings,
-    int? Evse = null, int? Connector = null, string? Token = null, ChargingState? State = null, string? StopReason = null) : StationReport;
+    int? Evse = null, int? Connector = null, string? Token = null, ChargingState? State = null, string? StopReason = null,
+    bool IsTokenSecret = false) : StationReport;
 
 public enum TransactionStep
 {

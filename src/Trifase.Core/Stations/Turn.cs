@@ -30,7 +30,7 @@ internal sealed class Turn(Station station, DateTimeOffset now)
             Type = notice.Type,
             Severity = notice.Severity,
             Evse = notice.Evse,
-            Message = Station.Reported(notice.Message, 1000) ?? "",
+            Message = Station.Reported(Redaction.InProse(notice.Message), 1000) ?? "",
             Details = notice.Details is null ? null : Redaction.WithoutSecrets(notice.Details),
             TokenId = tokenId,
 

@@ -140,7 +140,7 @@ public sealed class Database : IDisposable
     {
         await db.Database.OpenConnectionAsync();
         if (db is SqliteDb)
-            await db.Database.ExecuteSqlRawAsync("PRAGMA synchronous = FULL");
+            await db.Database.ExecuteSqlRawAsync("PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
         var transaction = await db.Database.BeginTransactionAsync();
         if (db is PostgresDb)
             await db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(1, hashtext({db.OperatorId}))");

@@ -17,6 +17,8 @@ namespace Trifase.Gateway.V201;
 /// <summary>OCPP 2.0.1's calls from a station that the domain acts on. <see cref="Notices201"/> has the rest.</summary>
 internal sealed class Translation201 : ITranslation
 {
+    private static readonly IdTokenInfo NoCheckNeeded = new() { Status = AuthorizationStatus.Accepted };
+
     public OcppVersion Version => OcppVersion.V201;
 
     public CallRouter<StationCall> Router { get; } = Notices201.AddTo(new())
@@ -67,7 +69,11 @@ internal sealed class Translation201 : ITranslation
                 });
         }
 
-        return new() { IdTokenInfo = ToIdTokenInfo((await call.ReportAsync(new AuthorizeReport(request.IdToken.Value))).Authorization!) };
+        if (IsStartButton(request.IdToken))
+            return await call.ReportAsync(new HeartbeatReport(), new AuthorizeResponse { IdTokenInfo = NoCheckNeeded });
+
+        var answer = await call.ReportAsync(new AuthorizeReport(request.IdToken.Value, request.IdToken.Type == IdTokenType.KeyCode));
+        return new() { IdTokenInfo = ToIdTokenInfo(answer.Authorization!) };
     }
 
     private static async ValueTask<TransactionEventResponse> TransactionAsync(StationCall call, TransactionEventRequest request)
@@ -78,12 +84,16 @@ internal sealed class Translation201 : ITranslation
 
         var step = As<TransactionStep>(request.EventType.Text)
             ?? (info.StoppedReason is null ? TransactionStep.Updated : TransactionStep.Ended);
+        var (isButton, token) = (IsStartButton(request.IdToken), request.IdToken);
         var answer = await call.ReportAsync(new TransactionReport(
             info.TransactionId, step, request.SeqNo, request.Timestamp.ToStationTime(), ToReadings(request.MeterValue ?? []),
-            request.Evse?.Id, request.Evse?.ConnectorId, request.IdToken?.Value, As<ChargingState>(info.ChargingState?.Text),
-            step == TransactionStep.Ended ? StopReason(info.StoppedReason) : null));
-        return new() { IdTokenInfo = answer.Authorization is { } authorization ? ToIdTokenInfo(authorization) : null };
+            request.Evse?.Id, request.Evse?.ConnectorId, isButton ? null : token?.Value, As<ChargingState>(info.ChargingState?.Text),
+            step == TransactionStep.Ended ? StopReason(info.StoppedReason) : null, token?.Type == IdTokenType.KeyCode));
+        return new() { IdTokenInfo = answer.Authorization is { } verdict ? ToIdTokenInfo(verdict) : isButton ? NoCheckNeeded : null };
     }
+
+    /// <summary>A station that is set to charge without a token says so, and is not to be refused (C02.FR.02).</summary>
+    private static bool IsStartButton(IdToken? token) => token is { Value: "" } && token.Type == IdTokenType.NoAuthorization;
 
     private static IdTokenInfo ToIdTokenInfo(Authorization authorization) => new()
     {

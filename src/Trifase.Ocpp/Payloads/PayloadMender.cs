@@ -46,7 +46,8 @@ internal static class PayloadMender
         var mended = new JsonObject();
         foreach (var field in shape.Fields)
         {
-            var node = MendValue(Find(value, field.Name), field.Shape) ?? (field.Presence == Presence.Required ? Blank(field.Shape) : null);
+            var node = MendValue(Find(value, field.Name), field.Shape) ?? MendMisplaced(value, shape, field)
+                ?? (field.Presence == Presence.Required ? Blank(field.Shape) : null);
             if (node is null && field.Presence == Presence.Required)
             {
                 missing = field.Name;
@@ -59,6 +60,27 @@ internal static class PayloadMender
 
         missing = null;
         return mended;
+    }
+
+    /// <summary>
+    /// A field in the other version's place: an object's fields beside it (<c>unit</c> in a 2.x sample), or 2.x's unit in a 1.6 sample.
+    /// To drop a unit as an extra field would make kWh pass for Wh.
+    /// </summary>
+    private static JsonNode? MendMisplaced(JsonElement owner, ObjectShape ownerShape, FieldShape field)
+    {
+        bool IsHere(FieldShape inner) =>
+            ownerShape.Fields.All(own => own.Name != inner.Name) && Find(owner, inner.Name).ValueKind != JsonValueKind.Undefined;
+
+        if (field.Shape is ObjectShape { AllowsOtherFields: false } nested)
+        {
+            var main = nested.Fields.FirstOrDefault(inner => inner.Presence != Presence.Optional);
+            return (main is null ? nested.Fields.Any(IsHere) : IsHere(main)) ? MendObject(owner, nested, out _) : null;
+        }
+
+        // One with a multiplier has no 1.6 form. It stays whole, as a unit that nobody knows.
+        var unit = field.Name == "unit" ? Find(owner, "unitOfMeasure") : default;
+        var isPlain = unit.ValueKind == JsonValueKind.Object && TextOf(Find(unit, "multiplier")) is null or "0";
+        return MendValue(isPlain ? Find(unit, "unit") : unit, field.Shape);
     }
 
     /// <summary>

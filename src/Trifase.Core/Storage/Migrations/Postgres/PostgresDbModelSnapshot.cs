@@ -657,6 +657,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("double precision")
                         .HasColumnName("energy_wh");
 
+                    b.Property<double?>("EstimatedW")
+                        .HasColumnType("double precision")
+                        .HasColumnName("estimated_w");
+
                     b.Property<int?>("Evse")
                         .HasColumnType("integer")
                         .HasColumnName("evse");
@@ -730,6 +734,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<bool>("ReadingsWentBack")
                         .HasColumnType("boolean")
                         .HasColumnName("readings_went_back");
+
+                    b.Property<int>("RegisterLines")
+                        .HasColumnType("integer")
+                        .HasColumnName("register_lines");
 
                     b.Property<long?>("ReportedEndAt")
                         .HasColumnType("bigint")

@@ -642,6 +642,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("REAL")
                         .HasColumnName("energy_wh");
 
+                    b.Property<double?>("EstimatedW")
+                        .HasColumnType("REAL")
+                        .HasColumnName("estimated_w");
+
                     b.Property<int?>("Evse")
                         .HasColumnType("INTEGER")
                         .HasColumnName("evse");
@@ -715,6 +719,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<bool>("ReadingsWentBack")
                         .HasColumnType("INTEGER")
                         .HasColumnName("readings_went_back");
+
+                    b.Property<int>("RegisterLines")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("register_lines");
 
                     b.Property<long?>("ReportedEndAt")
                         .HasColumnType("INTEGER")
