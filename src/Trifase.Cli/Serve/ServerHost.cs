@@ -19,6 +19,7 @@ internal static class ServerHost
     {
         // Empty, so that no stray appsettings.json or variable changes what the server does.
         var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "trifase", ContentRootPath = AppContext.BaseDirectory });
+        KeepMessagesOnSocketThreads(builder.WebHost);
         ConfigureLogging(builder.Logging, settings);
         builder.WebHost.UseKestrel(kestrel =>
         {
@@ -26,8 +27,6 @@ internal static class ServerHost
             kestrel.Limits.MaxRequestBodySize = WebServices.MaxRequestBytes;
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
         }).UseUrls(ListenUrls.Check(settings));
-
-        KeepMessagesOnSocketThreads(builder.WebHost);
 
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb();
         builder.Services.AddOpenTelemetry()
@@ -63,7 +62,8 @@ internal static class ServerHost
 
     /// <summary>
     /// A station's message is read and queued for its commit on the thread that learnt of it, instead of waking another.
-    /// Nothing on that path may wait synchronously. The runtime takes these two settings from the environment only.
+    /// Nothing on that path may wait synchronously. The runtime takes these two settings from the environment only, and reads them
+    /// when the first socket is made, so this must come before anything listens or connects.
     /// </summary>
     private static void KeepMessagesOnSocketThreads(IWebHostBuilder web)
     {
