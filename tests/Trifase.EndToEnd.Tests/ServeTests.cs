@@ -1,5 +1,4 @@
 using System.Net.WebSockets;
-using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 
@@ -112,16 +111,7 @@ public class ServeTests
     {
         await using var server = await Server.StartAsync();
         await server.Admin.PutAsync("stations/CP1", new { security = "none" });
-        await server.KillAsync();
-        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var certificate = new CertificateRequest("CN=127.0.0.1", key, HashAlgorithmName.SHA256)
-            .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
-        foreach (var (setting, pem) in new[] { ("Path", certificate.ExportCertificatePem()), ("KeyPath", key.ExportPkcs8PrivateKeyPem()) })
-        {
-            await File.WriteAllTextAsync(
-                server.Environment[$"TRIFASE_Kestrel__Certificates__Default__{setting}"] = server.Data.Combine(setting), pem);
-        }
-        await server.LaunchAsync("--urls", "https://127.0.0.1:0");
+        using var certificate = X509CertificateLoader.LoadCertificateFromFile(await server.RelaunchWithTlsAsync());
 
         using var charger = await ConnectAsync(server.Admin.StationUrl("CP1"), configure: options =>
             options.RemoteCertificateValidationCallback = (_, presented, _, _) => certificate.Equals(presented));

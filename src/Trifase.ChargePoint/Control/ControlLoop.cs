@@ -14,11 +14,12 @@ internal sealed class ControlLoop : IDisposable
     private readonly ITurn turn;
     private readonly Clock clock;
     private readonly ITimer timer;
+    private readonly IStoppableTime? stoppable;
     private bool isHalted;
 
     public ControlLoop(ITurn turn, Clock clock, TimeProvider time)
     {
-        (this.turn, this.clock) = (turn, clock);
+        (this.turn, this.clock, stoppable) = (turn, clock, time as IStoppableTime);
         timer = time.CreateTimer(_ => Nudge(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
     }
 
@@ -41,30 +42,7 @@ internal sealed class ControlLoop : IDisposable
     }
 
     /// <summary>False if the loop has halted.</summary>
-    public bool TryRun(Action change)
-    {
-        lock (gate)
-        {
-            if (isHalted)
-                return false;
-
-            clock.BeginTurn();
-            turn.Sense();
-            try
-            {
-                change();
-            }
-            finally
-            {
-                turn.Settle();
-                waiters.RemoveAll(waiter => waiter.IsMet() && waiter.Met.TrySetResult());
-                timer.Change(clock.UntilWake > ShortestSleep ? clock.UntilWake : ShortestSleep, Timeout.InfiniteTimeSpan);
-            }
-        }
-
-        turn.Publish();
-        return true;
-    }
+    public bool TryRun(Action change) => stoppable?.StandStill(() => TakeTurn(change)) ?? TakeTurn(change);
 
     /// <summary>A turn without a change of its own. What the hardware signals in mid-turn is an echo of our own orders.</summary>
     public void Nudge()
@@ -100,6 +78,31 @@ internal sealed class ControlLoop : IDisposable
         }
 
         halt.Cancel();
+    }
+
+    private bool TakeTurn(Action change)
+    {
+        lock (gate)
+        {
+            if (isHalted)
+                return false;
+
+            clock.BeginTurn();
+            turn.Sense();
+            try
+            {
+                change();
+            }
+            finally
+            {
+                turn.Settle();
+                waiters.RemoveAll(waiter => waiter.IsMet() && waiter.Met.TrySetResult());
+                timer.Change(clock.UntilWake > ShortestSleep ? clock.UntilWake : ShortestSleep, Timeout.InfiniteTimeSpan);
+            }
+        }
+
+        turn.Publish();
+        return true;
     }
 }
 

@@ -125,8 +125,9 @@ internal sealed class Controller : ITurn, IDisposable
         foreach (var evse in Evses)
             evse.StartIfReady();
 
-        // A session is on record before any energy flows for it.
         Memory.Commit();
+        foreach (var evse in Evses)
+            evse.Session?.IsStored |= Memory.Failure is null;
         foreach (var (evse, offer) in Evses.Zip(Profiles.Offers()))
             evse.Drive(offer);
 

@@ -87,7 +87,7 @@ internal sealed class ServerLink
         // A server that takes the connection and then drops it or falls silent earns no fresh start.
         if (opened.WasOfUse)
             failures = 0;
-        return new($"The connection closed: {reason}");
+        return new($"Disconnected: {reason}");
     }
 
     /// <summary>Returns how long to wait: doubling with each failure, and partly random so that a fleet does not return at once.</summary>

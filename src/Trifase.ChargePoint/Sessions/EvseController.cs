@@ -50,7 +50,7 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     /// <summary>A new session could start here, reservations aside.</summary>
     public bool IsFree => !IsTaken && CanStart;
 
-    public bool MayDraw => Session is not null && HasVehicle && !IsFaulted && (!Session.IsRefused || HasAllowanceLeft());
+    public bool MayDraw => Session is { IsStored: true } && HasVehicle && !IsFaulted && (!Session.IsRefused || HasAllowanceLeft());
 
     public EvseStatus Status =>
         IsFaulted ? EvseStatus.Faulted

@@ -27,6 +27,10 @@ internal sealed class Session
     [JsonIgnore]
     public TimeSpan StartUptime { get; init; }
 
+    /// <summary>Its start has reached the store. Until then no energy flows, since a power cut would lose it.</summary>
+    [JsonIgnore]
+    public bool IsStored { get; set; }
+
     /// <summary>The server has refused its token, and the settings keep it open.</summary>
     [JsonIgnore]
     public bool IsRefused { get; set; }

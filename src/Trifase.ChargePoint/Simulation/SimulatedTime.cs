@@ -4,16 +4,16 @@ namespace Trifase.ChargePoint.Simulation;
 /// One station's time, which can run fast, stand still or jump. Its timers fire in order, each at exactly its moment: on a machine
 /// that cannot keep up, the time runs slower rather than skip anything.
 /// </summary>
-public sealed class SimulatedTime : TimeProvider, IDisposable
+public sealed class SimulatedTime : TimeProvider, IStoppableTime, IDisposable
 {
-    private readonly Lock gate = new(), firing = new();
+    private readonly Lock gate = new(), holding = new();
     private readonly List<Alarm> alarms = [];
     private readonly double speed;
     private readonly DateTimeOffset? start;
     private readonly ITimer wake;
     private TimeSpan elapsed, credited, stopsAt = TimeSpan.MaxValue;
     private long creditedAt = System.GetTimestamp();
-    private bool isFiring;
+    private int holds;
 
     /// <param name="speed">Times the real speed. At 0 only <see cref="Skip"/> moves it.</param>
     /// <param name="start">
@@ -70,11 +70,13 @@ public sealed class SimulatedTime : TimeProvider, IDisposable
 
     public void Dispose() => wake.Dispose();
 
+    T IStoppableTime.StandStill<T>(Func<T> work) => StandStill(work);
+
     private static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;
 
     private TimeSpan Now()
     {
-        if (!isFiring && Min(Target, First()?.Due ?? TimeSpan.MaxValue) is var reached && reached > elapsed)
+        if (holds == 0 && Min(Target, First()?.Due ?? TimeSpan.MaxValue) is var reached && reached > elapsed)
             elapsed = reached;
         return elapsed;
     }
@@ -88,35 +90,51 @@ public sealed class SimulatedTime : TimeProvider, IDisposable
         return first;
     }
 
-    private void FireDue()
+    private T StandStill<T>(Func<T> work)
     {
-        lock (firing)
+        lock (holding)
         {
-            while (TakeDue() is { } alarm)
-                alarm.Fire();
+            lock (gate)
+                (elapsed, holds) = (Now(), holds + 1);
+            try
+            {
+                return work();
+            }
+            finally
+            {
+                lock (gate)
+                {
+                    holds--;
+                    Arm();
+                }
+            }
         }
     }
 
-    private Alarm? TakeDue()
+    private void FireDue()
     {
+        while (StandStill(FireNext))
+        {
+        }
+    }
+
+    private bool FireNext()
+    {
+        Alarm? alarm;
         lock (gate)
         {
-            var alarm = First();
-            isFiring = alarm?.Due <= Target;
-            if (!isFiring)
-            {
-                Arm();
-                return null;
-            }
-
-            (elapsed, alarm!.Due) = (alarm.Due!.Value, alarm.Due + alarm.Period);
-            return alarm;
+            if ((alarm = First()) is not { Due: { } due } || due > Target)
+                return false;
+            (elapsed, alarm.Due) = (due, due + alarm.Period);
         }
+
+        alarm.Fire();
+        return true;
     }
 
     private void Arm()
     {
-        if (isFiring || First()?.Due is not { } due || due > stopsAt || (speed == 0 && due > Target))
+        if (holds > 0 || First()?.Due is not { } due || due > stopsAt || (speed == 0 && due > Target))
             return;
 
         var milliseconds = due <= Target ? 0 : Math.Ceiling((due - Target).TotalMilliseconds / speed);

@@ -12,8 +12,7 @@ public class ThirdPartyClientTests(SharedServer shared) : OperatorTests(shared)
     {
         var script = Path.Combine(Machine.RepositoryRoot, "tests/Trifase.EndToEnd.Tests/Interop/strict-charger.mjs");
 
-        var output = await Machine.SucceedAsync(
-            "node", script, $"{Server.Url}api/v1", Api.Key, Api.StationUrl("").AbsoluteUri.TrimEnd('/'), protocol);
+        var output = await Machine.SucceedAsync("node", script, $"{Server.Url}api/v1", Api.Key, Api.BaseUrl(), protocol);
 
         JsonNode.Parse(output).ShouldHave(new { fromStation, toStation, both = new[] { "DataTransfer" } });
         Assert.Contains("CARD", (await Api.ListAsync("sessions")).Each<string>("token"));

@@ -1,27 +1,11 @@
 // Plays a charger with npm's ocpp-rpc, which holds every frame in both directions against the official schemas.
 // node strict-charger.mjs API_URL KEY OCPP_URL PROTOCOL
 import assert from 'node:assert/strict';
-import { createRequire } from 'node:module';
+import { RPCClient, exampleOf, now, schemasOf } from './examples.mjs';
 
 const [api, key, endpoint, protocol] = process.argv.slice(2);
-const require = createRequire(import.meta.url);
-const { RPCClient } = require('ocpp-rpc');
-const schemas = require(`ocpp-rpc/lib/schemas/${protocol.replaceAll('.', '_')}.json`);
-const now = () => new Date().toISOString();
-console.warn = () => {}; // The validator remarks on the style of the official schemas.
-
-/** A payload with every field of its schema. */
-function example(id) {
-  const root = schemas.find(schema => schema.$id === `urn:${id}`);
-  const build = schema => {
-    if (schema.$ref) return build(root.definitions[schema.$ref.split('/').pop()]);
-    if (schema.enum) return schema.enum[0];
-    if (schema.type === 'object') return Object.fromEntries(Object.entries(schema.properties ?? {}).map(([name, field]) => [name, build(field)]));
-    if (schema.type === 'array') return [build(schema.items)];
-    return { 'date-time': now(), uri: 'ftp://127.0.0.1/file' }[schema.format] ?? { integer: 1, number: 16, boolean: true }[schema.type] ?? 'CARD';
-  };
-  return build(root);
-}
+const schemas = schemasOf(protocol);
+const example = id => exampleOf(schemas.find(schema => schema.$id === `urn:${id}`));
 
 async function request(method, path, body) {
   const response = await fetch(`${api}/${path}`, { method, body: JSON.stringify(body), headers: { authorization: `Bearer ${key}` } });

@@ -78,7 +78,7 @@ internal sealed class Node(YamlNode yaml, string file, string name)
     public T Choice<T>(IEnumerable<T> choices, Func<T, string> nameOf)
     {
         var all = choices.ToList();
-        var index = all.FindIndex(choice => nameOf(choice).Equals(Text, StringComparison.OrdinalIgnoreCase));
+        var index = all.FindIndex(choice => nameOf(choice).Equals(Text.Trim(), StringComparison.OrdinalIgnoreCase));
         return index >= 0 ? all[index] : throw Wrong($"one of {string.Join(", ", all.Select(nameOf))}");
     }
 
@@ -100,7 +100,7 @@ internal sealed class Node(YamlNode yaml, string file, string name)
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            var line = error is YamlException { Start: var start } ? start.Line : parser.Current?.End.Line ?? 1;
+            var line = error is YamlException { End: var end } ? end.Line : parser.Current?.End.Line ?? 1;
             throw ProblemException.Invalid($"{file}:{line}: This is not valid YAML or JSON. {error.Message}");
         }
 

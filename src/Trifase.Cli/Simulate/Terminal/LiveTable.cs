@@ -9,7 +9,7 @@ namespace Trifase.Cli.Simulate.Terminal;
 /// <summary>A row for each EVSE, as many as the terminal holds, with the latest events and the keys beneath.</summary>
 internal sealed class LiveTable(IReadOnlyList<Player> players, string title, Action quit)
 {
-    private const int EventLines = 5, OtherLines = 10;
+    private const int EventLines = 5, OtherLines = 12;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(40);
 
@@ -47,8 +47,10 @@ internal sealed class LiveTable(IReadOnlyList<Player> players, string title, Act
 
     private static Text Cell(string text, Color? color = null) => new Text(Summary.Printable(text), new Style(color)).Ellipsis();
 
-    private static Markup Legend(string heading, IEnumerable<(string Key, string Label)> keys) =>
-        new(heading + string.Join("  ", keys.Select(key => $"[bold]{key.Key}[/]\u00a0[grey]{key.Label.Replace(' ', '\u00a0')}[/]")));
+    /// <summary>In short lines of our own, since wrapping would part a key from its label.</summary>
+    private static IEnumerable<Markup> Legend(string heading, IEnumerable<(string Key, string Label)> keys, int perLine) => keys
+        .Select(key => $"[bold]{key.Key}[/] [grey]{key.Label}[/]").Chunk(perLine)
+        .Select((line, index) => new Markup($"[grey]{(index == 0 ? heading : new(' ', heading.Length))}[/]{string.Join("  ", line)}"));
 
     private static Color? ColorOf(EvseStatus status) => status switch
     {
@@ -98,12 +100,13 @@ internal sealed class LiveTable(IReadOnlyList<Player> players, string title, Act
         var width = Math.Max(1, AnsiConsole.Profile.Width - 1);
         Text Line(string text, Color? color) => Cell(text.Length > width ? $"{text[..(width - 1)]}…" : text, color);
         return new([
-            Line($"{title}: {Summary.Progress(players)}", color: null),
+            Line(title, Color.Grey),
+            Line(Summary.Progress(players), color: null),
             table,
             Line(view[rows[chosen].Evse].Fault?.Info ?? view.Problem?.Message ?? " ", Color.Red),
             .. events.Take(EventLines).Select(line => Line(line, Color.Grey)),
-            Legend("", Keyboard.Actions),
-            Legend("[grey]Break or mend:[/]  ", Keyboard.Faults),
+            .. Legend("", Keyboard.Actions, perLine: 7),
+            .. Legend("Break or mend:  ", Keyboard.Faults, perLine: 4),
         ]);
     }
 

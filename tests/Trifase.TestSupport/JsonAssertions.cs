@@ -1,7 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Xunit;
 
-namespace Trifase.EndToEnd.Tests.Harness;
+namespace Trifase.TestSupport;
 
 public static class JsonAssertions
 {
