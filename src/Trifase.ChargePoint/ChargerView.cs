@@ -79,6 +79,9 @@ public enum ChargerEventKind
     VehicleWanted,
     SessionStarted,
     SessionEnded,
+
+    /// <summary>The server refused a session's message at its last attempt.</summary>
+    Discarded,
     Maintenance,
     Problem,
 }

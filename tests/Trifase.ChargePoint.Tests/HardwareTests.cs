@@ -141,12 +141,12 @@ public class HardwareTests
         var fault = new[] { Faults.Ground, Faults.OverCurrent, Faults.EmergencyStop, Faults.Overheating }.Single(one => one.Kind == kind);
         await bench.ChargeAsync();
 
-        await bench.DoAsync(() => bench.Hardware.SetFault(1, fault));
+        await bench.DoAsync(() => bench.Hardware.SetFault(1, fault, isPresent: true));
         Assert.Equal((0, "Faulted"), (bench.Hardware.Watts, bench.Statuses().Last()));
         Assert.Equal(code, bench.Is16
             ? bench.Sent("StatusNotification")[^1].Text("errorCode")
             : bench.Sent("NotifyEvent")[0]!["eventData"]![0].Text("techCode"));
-        await bench.DoAsync(() => bench.Hardware.SetFault(1, null));
+        await bench.DoAsync(() => bench.Hardware.SetFault(1, fault, isPresent: false));
 
         Assert.Equal(reason, bench.StopReasons().SingleOrDefault());
         Assert.Equal(reason is null ? 3680 : 0, bench.Hardware.Watts);

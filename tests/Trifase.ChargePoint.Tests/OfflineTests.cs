@@ -48,8 +48,8 @@ public class OfflineTests
         await bench.GoOfflineAsync();
 
         await bench.PlugAsync();
-        bench.Hardware.SetFault(1, Faults.Ground);
-        bench.Hardware.SetFault(1, null);
+        bench.Hardware.SetFault(1, Faults.Ground, isPresent: true);
+        bench.Hardware.SetFault(1, Faults.Ground, isPresent: false);
         await bench.UnplugAsync();
         await bench.GoOnlineAsync();
 

@@ -47,7 +47,7 @@ public class ReservationTests
         Assert.Equal("Occupied", await ReserveAsync(bench, id: 1, evse: 1));
         await bench.CommandAsync("ChangeAvailability", new { connectorId = 1, type = "Inoperative" });
         Assert.Equal("Unavailable", await ReserveAsync(bench, id: 1, evse: 1));
-        bench.Hardware.SetFault(1, Faults.Ground);
+        bench.Hardware.SetFault(1, Faults.Ground, isPresent: true);
         Assert.Equal("Faulted", await ReserveAsync(bench, id: 1, evse: 1));
     }
 
@@ -72,7 +72,7 @@ public class ReservationTests
         await ReserveAsync(bench, id: 1, evse: 1);
         await ReserveAsync(bench, id: 2, evse: 2);
 
-        await bench.DoAsync(() => bench.Hardware.SetFault(2, Faults.Ground));
+        await bench.DoAsync(() => bench.Hardware.SetFault(2, Faults.Ground, isPresent: true));
         await bench.PassAsync(45);
 
         bench.Sent("ReservationStatusUpdate").ShouldHave(new[]

@@ -53,6 +53,8 @@ internal sealed class Admission(Controller charger)
                     Admit(evse, new(token, verdict));
                 else
                     evse.Refuse(token, new(TokenOutcome.NotNow, "the vehicle has left"));
+                if (verdict == Verdict.Unchecked)
+                    evse.RetryVehicleId();
             });
         }
     }

@@ -22,9 +22,9 @@ internal sealed class Clock(IHardware hardware, TimeProvider time)
 
     public bool HasPassed(TimeSpan uptime) => IsOver(uptime - Uptime);
 
-    public bool HasCome(DateTimeOffset moment) => IsOver(moment - Now);
+    public bool HasCome(DateTimeOffset moment) => moment <= Now || IsOver((time as ISimulatedTime)?.Lasting(moment - Now) ?? moment - Now);
 
-    public void WakeAt(DateTimeOffset moment) => IsOver(moment - Now);
+    public void WakeAt(DateTimeOffset moment) => HasCome(moment);
 
     public void WakeAt(TimeSpan uptime) => IsOver(uptime - Uptime);
 

@@ -14,12 +14,12 @@ internal sealed class ControlLoop : IDisposable
     private readonly ITurn turn;
     private readonly Clock clock;
     private readonly ITimer timer;
-    private readonly IStoppableTime? stoppable;
+    private readonly ISimulatedTime? simulated;
     private bool isHalted;
 
     public ControlLoop(ITurn turn, Clock clock, TimeProvider time)
     {
-        (this.turn, this.clock, stoppable) = (turn, clock, time as IStoppableTime);
+        (this.turn, this.clock, simulated) = (turn, clock, time as ISimulatedTime);
         timer = time.CreateTimer(_ => Nudge(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
     }
 
@@ -42,7 +42,7 @@ internal sealed class ControlLoop : IDisposable
     }
 
     /// <summary>False if the loop has halted.</summary>
-    public bool TryRun(Action change) => stoppable?.StandStill(() => TakeTurn(change)) ?? TakeTurn(change);
+    public bool TryRun(Action change) => simulated?.StandStill(() => TakeTurn(change)) ?? TakeTurn(change);
 
     /// <summary>A turn without a change of its own. What the hardware signals in mid-turn is an echo of our own orders.</summary>
     public void Nudge()

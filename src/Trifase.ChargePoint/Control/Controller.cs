@@ -91,6 +91,7 @@ internal sealed class Controller : ITurn, IDisposable
         Hardware.Changed += Loop.Nudge;
         Loop.Run(() =>
         {
+            Statuses.RecallAlarms();
             foreach (var evse in Evses)
                 evse.CloseInterruptedSession();
             if (!hasRestarted)

@@ -6,6 +6,7 @@ internal sealed record Condition(EvseStatus Status, Fault? Fault);
 internal sealed class StatusReporter(Controller charger)
 {
     private readonly Condition?[] reported = new Condition?[charger.Nameplate.Evses.Count + 1];
+    private readonly Alarms alarms = new(charger.Memory);
 
     /// <param name="number">0 for the station, which is only ever available, unavailable or faulted.</param>
     public Condition ConditionOf(int number) => charger.Evse(number) is { } evse ? new(evse.Status, evse.Fault) : new(
@@ -13,6 +14,8 @@ internal sealed class StatusReporter(Controller charger)
         : !charger.HasSessions && (!charger.Availability.IsOperative(0) || charger.Firmware.HoldsEvses) ? EvseStatus.Unavailable
         : EvseStatus.Available,
         charger.Fault);
+
+    public void RecallAlarms() => alarms.FromBeforeBoot().ForEach(charger.Notices.Add);
 
     public void ReportChanges()
     {
@@ -27,7 +30,7 @@ internal sealed class StatusReporter(Controller charger)
                 charger.Note(ChargerEventKind.Status, $"{condition.Status}{(condition.Fault is { } fault ? $": {fault.Info}" : "")}", number);
             if (!charger.Link.IsOnline)
                 DropUnsent(number, also: null);
-            charger.Notices.Add(new StatusNotice(number, condition, charger.Clock.Now));
+            charger.Notices.Add(alarms.Track(new(number, condition, charger.Clock.Now)));
         }
     }
 
@@ -41,7 +44,7 @@ internal sealed class StatusReporter(Controller charger)
         }
     }
 
-    public StatusNotice Repeat(int number) => new(number, ConditionOf(number), charger.Clock.Now, IsRepeat: true);
+    public StatusNotice Repeat(int number) => alarms.Track(new(number, ConditionOf(number), charger.Clock.Now, IsRepeat: true));
 
     /// <summary>A fault of the station that is an event rather than a state.</summary>
     public void ReportOnce(Fault fault)

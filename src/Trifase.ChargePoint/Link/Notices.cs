@@ -13,7 +13,11 @@ internal abstract record Notice
 }
 
 /// <param name="IsRepeat">It goes out even if the server knows it already.</param>
-internal sealed record StatusNotice(int Evse, Condition Condition, DateTimeOffset At, bool IsRepeat = false) : Notice;
+internal sealed record StatusNotice(int Evse, Condition Condition, DateTimeOffset At, bool IsRepeat = false) : Notice
+{
+    /// <summary>The server had it before the last boot. It only reminds the protocol of what there is to clear.</summary>
+    public bool IsKnown { get; init; }
+}
 
 internal sealed record HeartbeatNotice : Notice;
 

@@ -30,7 +30,7 @@ internal sealed class SessionDelivery(Controller charger, Func<TimeSpan> linkClo
     {
         if (++attempts >= charger.Settings.Number(Keys.MessageAttempts))
         {
-            charger.Note(ChargerEventKind.Problem, $"{reason} It is discarded.");
+            charger.Note(ChargerEventKind.Discarded, $"{reason} It is discarded.");
             Remove(number: null);
             return;
         }

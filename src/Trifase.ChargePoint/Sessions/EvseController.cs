@@ -9,7 +9,10 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     /// <summary>How often the energy of a refused session is held against what it may still take.</summary>
     private static readonly TimeSpan AllowanceCheck = TimeSpan.FromSeconds(1);
 
+    private static readonly TimeSpan VehicleRetry = TimeSpan.FromSeconds(30);
+
     private EvseState sensed;
+    private TimeSpan? vehicleRetryAt;
     private (Limit Offer, bool IsLocked)? driven;
     private TimeSpan grantedAt;
     private Cause startCause;
@@ -84,11 +87,21 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     /// <summary>The vehicle's own id, the first time that it could start a session.</summary>
     public string? TakeVehicleId()
     {
+        if (vehicleRetryAt is { } retry && charger.Link.IsOnline && charger.Clock.HasPassed(retry))
+            isVehicleIdTaken = false;
+
         // Just after a boot the server is a moment away, and its verdict is better than the offline rules'.
         if (isVehicleIdTaken || VehicleId is null || !IsFree || charger.Link.IsFirstAttemptUnderWay)
             return null;
-        isVehicleIdTaken = true;
+        (isVehicleIdTaken, vehicleRetryAt) = (true, null);
         return VehicleId;
+    }
+
+    /// <summary>The server gave no verdict, and a vehicle cannot present itself again as a driver would.</summary>
+    public void RetryVehicleId()
+    {
+        vehicleRetryAt = charger.Clock.Uptime + (charger.Link.IsOnline ? VehicleRetry : TimeSpan.Zero);
+        charger.Clock.WakeAt(vehicleRetryAt.Value);
     }
 
     public void Admit(Grant grant)
@@ -177,7 +190,7 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
             return;
 
         Recorder.Start(grant, startCause, charger.Reservations.Use(this, grant));
-        (Grant, lockedFor, isVehicleIdTaken) = (null, null, true);
+        (Grant, lockedFor, isVehicleIdTaken, vehicleRetryAt) = (null, null, true, null);
         if (grant.Profile is { } profile)
             charger.Profiles.Install(profile with { Evse = number });
     }

@@ -11,7 +11,10 @@ public sealed record Bay
 
     public bool IsLocked { get; internal init; }
 
-    public Fault? Fault { get; internal init; }
+    public IReadOnlyList<Fault> Faults { get; internal init; } = [];
+
+    /// <summary>The worst.</summary>
+    public Fault? Fault => Faults.Count == 0 ? null : Faults.Aggregate(Fault.Worse!);
 
     public double Watts { get; internal init; }
 

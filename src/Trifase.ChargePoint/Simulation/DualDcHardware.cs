@@ -33,6 +33,8 @@ public sealed class DualDcHardware(string serial, TimeProvider time, IChargerSto
 
     private protected override IEnumerable<Measurement> Measure(Bay bay) => MeasureDc(bay);
 
+    private protected override decimal WattsAtHand(int evse) => (decimal)(this[3 - evse].Watts > 0 ? Bank(evse - 1) : Bank(0) + Bank(1));
+
     private static Nameplate Plate(string serial) => new()
     {
         Vendor = "Trifase",

@@ -19,7 +19,9 @@ public sealed class PantographHardware(string serial, TimeProvider time, ICharge
 
     public override Vehicle UsualVehicle => Vehicle.Bus;
 
-    private protected override double[] Distribute(Bay[] live) => [Math.Min(live[0].DcWattsAsked, (ModuleCount - FailedModules.Count) * ModuleWatts)];
+    private protected override double[] Distribute(Bay[] live) => [Math.Min(live[0].DcWattsAsked, (double)WattsAtHand(1))];
+
+    private protected override decimal WattsAtHand(int evse) => (ModuleCount - FailedModules.Count) * ModuleWatts;
 
     private protected override Fault? Mismatch(Vehicle vehicle) =>
         vehicle.VoltsAt(vehicle.StateOfCharge) < LeastVolts || vehicle.Volts > MostVolts ? Faults.BatteryVoltage : null;

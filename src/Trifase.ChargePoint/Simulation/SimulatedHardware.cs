@@ -89,8 +89,8 @@ public abstract class SimulatedHardware : IHardware, IDisposable
     /// <summary>At the vehicle's end, which no lock prevents.</summary>
     public void Unplug(int evse) => Update(evse, bay => bay with { Vehicle = null });
 
-    /// <param name="fault">Null mends it.</param>
-    public void SetFault(int evse, Fault? fault) => Update(evse, bay => bay with { Fault = fault });
+    public void SetFault(int evse, Fault fault, bool isPresent) =>
+        Update(evse, bay => bay with { Faults = [.. isPresent ? bay.Faults.Union([fault]) : bay.Faults.Except([fault])] });
 
     public bool Has(Fault stationFault)
     {
@@ -130,8 +130,8 @@ public abstract class SimulatedHardware : IHardware, IDisposable
     {
         var bay = this[evse];
         memory.KeepRegister(evse, bay.RegisterWh);
-        var celsius = bay.Fault?.Kind == FaultKind.HighTemperature ? 85 : 25 + 20 * bay.Watts / (double)Nameplate.Evses[evse - 1].MaxWatts;
-        Measurement[] own = [.. Measure(bay)];
+        var celsius = bay.Faults.Contains(Faults.Overheating) ? 85 : 25 + 20 * bay.Watts / (double)Nameplate.Evses[evse - 1].MaxWatts;
+        Measurement[] own = [.. Measure(bay with { Offer = bay.Offer with { Watts = Math.Min(bay.Offer.Watts, WattsAtHand(evse)) } })];
         return new(bay.RegisterWh, [.. own, Value(Measurands.Temperature, celsius, decimals: 1, location: "Body")]);
     }
 
@@ -173,6 +173,9 @@ public abstract class SimulatedHardware : IHardware, IDisposable
     private protected abstract double[] Distribute(Bay[] live);
 
     private protected abstract IEnumerable<Measurement> Measure(Bay bay);
+
+    /// <summary>The most that it could give there now.</summary>
+    private protected virtual decimal WattsAtHand(int evse) => Nameplate.Evses[evse - 1].MaxWatts;
 
     /// <summary>A fault that follows from the vehicle itself.</summary>
     private protected virtual Fault? Mismatch(Vehicle vehicle) => null;

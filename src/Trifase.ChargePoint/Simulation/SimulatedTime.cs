@@ -4,7 +4,7 @@ namespace Trifase.ChargePoint.Simulation;
 /// One station's time, which can run fast, stand still or jump. Its timers fire in order, each at exactly its moment: on a machine
 /// that cannot keep up, the time runs slower rather than skip anything.
 /// </summary>
-public sealed class SimulatedTime : TimeProvider, IStoppableTime, IDisposable
+public sealed class SimulatedTime : TimeProvider, ISimulatedTime, IDisposable
 {
     private readonly Lock gate = new(), holding = new();
     private readonly List<Alarm> alarms = [];
@@ -70,7 +70,10 @@ public sealed class SimulatedTime : TimeProvider, IStoppableTime, IDisposable
 
     public void Dispose() => wake.Dispose();
 
-    T IStoppableTime.StandStill<T>(Func<T> work) => StandStill(work);
+    T ISimulatedTime.StandStill<T>(Func<T> work) => StandStill(work);
+
+    TimeSpan ISimulatedTime.Lasting(TimeSpan onCalendar) =>
+        start is null && speed > 0 ? Min(onCalendar, TimeSpan.FromDays(1)) * speed : onCalendar;
 
     private static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;
 

@@ -52,7 +52,8 @@ internal sealed class Composer(IReadOnlyList<Profile> profiles, bool ownDefaultW
         {
             // OCPP counts in whole seconds. Where several changes fall into one, the last stands.
             var total = Total(outlets, at, maxWatts);
-            var period = new Period(TimeSpan.FromSeconds((long)(at - from).TotalSeconds), RoundDown(In(unit, total)), total.Phases);
+            int? phases = outlets[0].Rating.IsDc ? null : total.Phases;
+            var period = new Period(TimeSpan.FromSeconds((long)(at - from).TotalSeconds), RoundDown(In(unit, total)), phases);
             if (periods is [.., var last] && last.Start == period.Start)
                 periods.RemoveAt(periods.Count - 1);
             if (periods is not [.., var before] || (before.Limit, before.Phases) != (period.Limit, period.Phases))

@@ -88,6 +88,7 @@ internal sealed class Protocol16 : IProtocol
 
     public Task SendAsync(RpcConnection rpc, Notice notice, Nameplate nameplate) => notice switch
     {
+        StatusNotice { IsKnown: true } => Task.CompletedTask,
         StatusNotice status => rpc.CallAsync(ToRequest(status, nameplate)),
         MeterNotice meter => SendReadingsAsync(rpc, meter),
         FirmwareNotice { Step: not (FirmwareStep.DownloadScheduled or FirmwareStep.InstallScheduled) } firmware =>

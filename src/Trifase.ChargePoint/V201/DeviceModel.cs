@@ -21,6 +21,12 @@ internal static class DeviceModel
         .. Controllers(charger),
         .. Station(charger),
         .. charger.Evses.SelectMany(OfEvse),
+
+        // 2.0.1 has no such measurand, and keeps a temperature here.
+        .. charger.Evses.SelectMany(evse => charger.Hardware.ReadMeter(evse.Number).Measurements
+            .Where(value => value.Measurand == Measurands.Temperature).Take(1)
+            .Select(value =>
+                Fact($"TemperatureSensor@{evse.Number}.Temperature", Invariant($"{value.Value}"), DataType.Decimal, unit: "Celsius"))),
     ];
 
     private static ModelVariable OfSetting(Settings settings, Setting setting)

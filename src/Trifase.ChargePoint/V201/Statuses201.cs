@@ -18,6 +18,12 @@ internal sealed class Statuses201
     public async Task SendAsync(RpcConnection rpc, StatusNotice notice)
     {
         var (evse, status, fault) = (notice.Evse, ToStatus(notice.Condition.Status), notice.Condition.Fault);
+        if (notice.IsKnown)
+        {
+            toldFaults[evse] = fault;
+            return;
+        }
+
         if (evse > 0 && (notice.IsRepeat || status != toldStatuses.GetValueOrDefault(evse)))
         {
             // Until it is answered, the server may have either.
@@ -37,7 +43,8 @@ internal sealed class Statuses201
 
     private EventData? ToEvent(StatusNotice notice, Fault? fault, bool isCleared) => fault is null ? null : new()
     {
-        EventId = ++lastEventId,
+        // Counted from the clock, so that ids go on rising after a restart.
+        EventId = lastEventId = Math.Max(lastEventId + 1, (int)(notice.At.ToUnixTimeSeconds() % 1_000_000_000)),
         Timestamp = notice.At,
         Trigger = EventTrigger.Alerting,
         EventNotificationType = EventNotification.HardWiredNotification,

@@ -15,7 +15,7 @@ namespace Trifase.Cli.Demo;
 /// </summary>
 internal sealed partial class DemoFleet(string folder, IServiceProvider services) : IAsyncDisposable
 {
-    private const string PasswordKey = "password", SampleInterval = "MeterValueSampleInterval";
+    private const string PasswordKey = "password", LiveKey = "live", SampleInterval = "MeterValueSampleInterval";
 
     private static readonly TimeSpan History = TimeSpan.FromDays(21);
 
@@ -48,6 +48,12 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
         var past = known is null ? History : TimeSpan.Zero;
         stations.AddRange(DemoNetwork.Stations.Select(station => Build(station, password, past)));
         await Task.WhenAll(DemoNetwork.Stations.Zip(stations, (demo, station) => Task.Run(() => LaunchAsync(demo, station, past, stopping))));
+        if (own.Load().ContainsKey(LiveKey))
+            return;
+
+        foreach (var station in stations.Where(station => station.Charger.View.Link == LinkState.Online))
+            await registry.ConfigureAsync(station.Identity, SampleInterval, "15");
+        own.Commit(new Dictionary<string, byte[]?> { [LiveKey] = [1] });
     }
 
     public async ValueTask DisposeAsync()
@@ -91,8 +97,6 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
         station.RestoreLink();
         await station.WhenAsync(view => view.IsInSync || view.Link == LinkState.Pending || view.Problem is { IsRefusal: true }, cancellation: stopping);
         await Task.Yield();
-        if (past > TimeSpan.Zero)
-            await registry.ConfigureAsync(station.Identity, SampleInterval, "15");
     }
 
     private async Task WatchAsync(SimulatedStation station, Task work)

@@ -26,15 +26,9 @@ internal sealed record Breakdown(string Name, char Key, Func<SimulatedStation, i
         new(Clock, 't', (_, _) => false, Instant((station, _, _) => station.Hardware.ShiftClock(ClockJump))),
     ];
 
-    private static Breakdown OfEvse(string name, char key, Fault fault)
-    {
-        bool IsBroken(SimulatedStation station, int evse) => station.Hardware[evse].Fault == fault;
-        return new(name, key, IsBroken, Instant((station, evse, breaks) =>
-        {
-            if (breaks || IsBroken(station, evse))
-                station.Hardware.SetFault(evse, breaks ? fault : null);
-        }));
-    }
+    private static Breakdown OfEvse(string name, char key, Fault fault) => new(
+        name, key, (station, evse) => station.Hardware[evse].Faults.Contains(fault),
+        Instant((station, evse, breaks) => station.Hardware.SetFault(evse, fault, breaks)));
 
     private static Breakdown OfStation(string name, char key, Fault fault) => new(
         name, key, (station, _) => station.Hardware.Has(fault), Instant((station, _, breaks) => station.Hardware.SetStationFault(fault, breaks)));

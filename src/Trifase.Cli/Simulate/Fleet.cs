@@ -56,7 +56,10 @@ internal sealed class Fleet(IReadOnlyList<Player> players, TimeSpan? wait)
         {
             foreach (var station in outside.Select(player => player.Station))
             {
-                if (station.Charger.View is not { Link: not LinkState.Pending, Problem: { } problem })
+                var view = station.Charger.View;
+                if (view.Link == LinkState.Pending && waited.Elapsed > wait)
+                    throw ProblemException.Conflict($"{station.Identity}: The server still answers its boot with Pending.");
+                if (view is not { Link: not LinkState.Pending, Problem: { } problem })
                     continue;
                 if (problem.IsRefusal ? !(waited.Elapsed < wait) : outside.Count == players.Count && waited.Elapsed > (wait ?? StartUp))
                     throw ProblemException.Conflict($"{station.Identity}: {problem.Message}");

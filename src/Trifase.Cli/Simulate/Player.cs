@@ -38,6 +38,8 @@ internal sealed partial class Player
 
     public long EnergyWh { get; private set; }
 
+    public int Discarded { get; private set; }
+
     public static bool IsMac(string token) => Mac().IsMatch(token);
 
     /// <summary>Completes when it is done and the server has every message.</summary>
@@ -68,7 +70,11 @@ internal sealed partial class Player
             var refusal = await Station.VisitAsync(evse, vehicle, Token, TimeSpan.FromSeconds(random.Next(shortest * 60, longest * 60)), stop);
             setbacks = refusal is null ? 0 : setbacks + 1;
             if (refusal?.Outcome == TokenOutcome.Refused || setbacks == MostSetbacks)
-                throw ProblemException.Conflict($"{Station.Identity}: {Token} was refused ({refusal!.Reason}). Name a good token with --token.");
+            {
+                var advice = refusal!.Outcome == TokenOutcome.Refused ? " Name a good token with --token." : "";
+                throw ProblemException.Conflict($"{Station.Identity}: {Token} was refused ({refusal.Reason}).{advice}");
+            }
+
             if (started < sessions)
                 await Task.Delay(TimeSpan.FromMinutes(1), time, stop);
         }
@@ -78,6 +84,8 @@ internal sealed partial class Player
     {
         if (entry.Kind == ChargerEventKind.SessionStarted)
             started++;
+        if (entry.Kind == ChargerEventKind.Discarded)
+            Discarded++;
         if (entry.EnergyWh is { } wh)
             (Sessions, EnergyWh) = (Sessions + 1, EnergyWh + wh);
     }

@@ -27,7 +27,8 @@ internal static class SimulateCommand
         var (speed, sessions, wait, token) = (flags.Speed ?? scenario.Speed ?? 1, flags.Sessions, flags.Wait, CheckToken(flags.Token, plans));
         using var dialer = new Dialer(flags.Url, flags.Trust);
         using var database = OpenDatabase(flags.DataFolder);
-        var players = plans.Select(plan => new Player(plan, plan.Build(dialer, new SimulatedTime(speed), database), token)).ToList();
+        var players = plans.Select(plan => WithTimeToPlugIn(plan, speed))
+            .Select(plan => new Player(plan, plan.Build(dialer, new SimulatedTime(speed), database), token)).ToList();
 
         using var stop = new CancellationTokenSource();
         using var finished = new CancellationTokenSource();
@@ -54,7 +55,19 @@ internal static class SimulateCommand
         }
 
         Console.WriteLine(flags.IsJson ? Summary.AsJson(players) : Summary.AsText(players));
-        return ExitStatus.Success;
+        return players.Sum(player => player.Discarded) is > 0 and var discarded
+            ? throw ProblemException.Conflict($"The server answered with errors until {discarded} of the sessions' messages were discarded.")
+            : ExitStatus.Success;
+    }
+
+    /// <summary>A person at the keyboard gets a real minute to plug in after the card, whatever the speed.</summary>
+    private static StationPlan WithTimeToPlugIn(StationPlan plan, double speed)
+    {
+        const string Key = "ConnectionTimeOut";
+        var seconds = (int)Math.Min(60 * speed, TimeSpan.FromDays(7).TotalSeconds);
+        return plan.Steps is not null || speed <= 1 || plan.Settings.ContainsKey(Key)
+            ? plan
+            : plan with { Settings = plan.Settings.Prepend(new(Key, $"{seconds}")).ToDictionary() };
     }
 
     private static string CheckToken(string? token, IReadOnlyList<StationPlan> plans)
@@ -70,6 +83,15 @@ internal static class SimulateCommand
         return token;
     }
 
-    private static ChargerDatabase? OpenDatabase(string? folder) =>
-        folder is null ? null : new(Path.Combine(Directory.CreateDirectory(folder).FullName, "chargers.db"), waitsForDisk: false);
+    private static ChargerDatabase? OpenDatabase(string? folder)
+    {
+        try
+        {
+            return folder is null ? null : new(Path.Combine(Directory.CreateDirectory(folder).FullName, "chargers.db"), waitsForDisk: false);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw ProblemException.Invalid($"--data must be a folder for this simulator alone. {error.Message}");
+        }
+    }
 }

@@ -24,6 +24,7 @@ internal static class Summary
             sessions = player.Sessions,
             energyWh = player.EnergyWh,
             unsent = player.Station.Charger.View.Queued,
+            discarded = player.Discarded,
         }),
     });
 
