@@ -1,10 +1,14 @@
 using System.CommandLine;
 using Trifase.Cli;
 using Trifase.Cli.Backup;
+using Trifase.Cli.Replays;
 using Trifase.Cli.Serve;
 using Trifase.Cli.Simulate;
 
-var root = new RootCommand("Runs electric-vehicle chargers.") { ServeCommand.Create(), SimulateCommand.Create(), BackupCommand.Create() };
+var root = new RootCommand("Runs electric-vehicle chargers.")
+{
+    ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), BackupCommand.Create(),
+};
 var parsed = root.Parse(args);
 try
 {

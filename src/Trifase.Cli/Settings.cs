@@ -24,6 +24,7 @@ internal sealed class Settings(IConfiguration configuration)
         Flag("--heartbeat-interval", "TIME", "How often stations report when idle, such as 90s or 5m [default: 5m]"),
         Flag("--command-timeout", "TIME", "How long a command waits for the station's answer [default: 30s]"),
         Flag("--trace-retention", "TIME", "How long raw messages are kept, such as 12h or 30d; 0 keeps none [default: 7d]"),
+        Flag("--site-history", "TIME", "How long the sites' load, plans and decisions are kept [default: 40d]"),
         Flag("--trace-size", "MIB", "The most that one station's trace may take [default: 8]"),
         Flag("--log-format", "json|text", "[default: text on a terminal, otherwise json]"),
     ];
@@ -79,6 +80,7 @@ internal sealed class Settings(IConfiguration configuration)
             HeartbeatInterval = Duration("heartbeat-interval", "1s", "1d") ?? defaults.HeartbeatInterval,
             CommandTimeout = Duration("command-timeout", "1s", "5m") ?? defaults.CommandTimeout,
             TraceRetention = Duration("trace-retention", "0", "3650d") ?? defaults.TraceRetention,
+            SiteHistory = Duration("site-history", "32d", "3650d") ?? defaults.SiteHistory,
             TraceBytesPerStation = Text("trace-size") is not { } size ? defaults.TraceBytesPerStation
                 : double.TryParse(size, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var mebibytes)
                     && mebibytes is >= 0.1 and <= 10_000

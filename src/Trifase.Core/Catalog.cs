@@ -17,7 +17,8 @@ public interface ICatalog<TInput, TView> where TView : class
 
 public sealed record Saved<TView>(TView View, bool Created);
 
-public abstract class Catalog<TRow, TInput, TView>(Database database, string kind, Permission toRead) : ICatalog<TInput, TView>
+public abstract class Catalog<TRow, TInput, TView>(
+    Database database, string kind, Permission toRead, Permission toChange = Permission.Manage) : ICatalog<TInput, TView>
     where TRow : NamedRow, new()
     where TView : class
 {
@@ -30,9 +31,12 @@ public abstract class Catalog<TRow, TInput, TView>(Database database, string kin
     }
 
     public Task<Saved<TView>> PutAsync(Caller caller, string id, Func<TView?, TInput> edit) =>
-        Database.ChangeAsync(caller, Permission.Manage, async change =>
+        Database.ChangeAsync(caller, toChange, async change =>
         {
             var row = await FindAsync(change.Db.Set<TRow>().AsTracking(), Check.Id(id, $"The {kind}'s id"));
+            if (row is not null && await FindAsync(Visible(change.Db.Set<TRow>(), caller), id) is null)
+                throw ProblemException.Conflict($"Somebody else has a {kind} '{id}'. Choose another id.");
+
             var before = row is null ? null : ToView(row);
             row ??= change.Db.Add(new TRow { Id = KeyOf(id), OperatorId = caller.OperatorId }).Entity;
             await ApplyAsync(change, row, id, edit(before));
@@ -41,10 +45,10 @@ public abstract class Catalog<TRow, TInput, TView>(Database database, string kin
             return new Saved<TView>(after, Created: before is null);
         });
 
-    public virtual Task DeleteAsync(Caller caller, string id) => Database.ChangeAsync(caller, Permission.Manage, async change =>
+    public virtual Task DeleteAsync(Caller caller, string id) => Database.ChangeAsync(caller, toChange, async change =>
     {
-        var row = await FindAsync(change.Db.Set<TRow>().AsTracking(), id) ?? throw ProblemException.NotFound(kind, id);
-        await BeforeDeleteAsync(change.Db, row);
+        var row = await FindAsync(Visible(change.Db.Set<TRow>().AsTracking(), caller), id) ?? throw ProblemException.NotFound(kind, id);
+        await BeforeDeleteAsync(change, row);
         change.Db.Remove(row);
         change.Record(kind, row.Id, ToView(row), null);
         return row;
@@ -67,7 +71,7 @@ public abstract class Catalog<TRow, TInput, TView>(Database database, string kin
     private protected abstract Task ApplyAsync(Change change, TRow row, string id, TInput input);
 
     /// <summary>Refuses the deletion, or lets go of what refers to the row.</summary>
-    private protected virtual Task BeforeDeleteAsync(TrifaseDb db, TRow row) => Task.CompletedTask;
+    private protected virtual Task BeforeDeleteAsync(Change change, TRow row) => Task.CompletedTask;
 
     private protected abstract TView ToView(TRow row);
 

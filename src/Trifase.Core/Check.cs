@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.RegularExpressions;
 using NodaTime;
+using Trifase.Scheduling.Sharing;
 
 namespace Trifase.Core;
 
@@ -32,6 +33,8 @@ internal static partial class Check
         value is not { } number || (number >= least && number <= most)
             ? value
             : throw ProblemException.Invalid(string.Create(CultureInfo.InvariantCulture, $"{field} must be from {least} to {most}."));
+
+    public static int? Priority(int? priority) => Range(priority, "priority", -Car.TopPriority, Car.TopPriority);
 
     public static string? TimeZone(string? zone) =>
         zone is null || DateTimeZoneProviders.Tzdb.GetZoneOrNull(zone) is not null

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
@@ -55,6 +56,14 @@ public static class CoreServices
 
             .AddSingleton<SessionLog>()
             .AddSingleton<ReadingLog>()
+
+            .AddSingleton<SitePolicies>()
+            .AddSingleton<SiteServices>()
+            .AddSingleton<SiteLoads>()
+            .AddSingleton<SiteHistory>()
+            .AddSingleton<SessionCharging>()
+            .AddSingleton<GridLimitCatalog>()
+            .AddHostedService<SiteWaker>()
 
             .AddSingleton<EventLog>()
             .AddSingleton<RefusalRecorder>()

@@ -17,5 +17,8 @@ public sealed record ServerOptions
     /// <summary>The compressed size at which a station's oldest messages give way, however recent they are.</summary>
     public long TraceBytesPerStation { get; init; } = 8 << 20;
 
+    /// <summary>Of the sites' load, plans, queues and decisions. The month's peak is read from it.</summary>
+    public TimeSpan SiteHistory { get; init; } = TimeSpan.FromDays(40);
+
     internal TimeSpan HeartbeatOf(int? ownSeconds) => ownSeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : HeartbeatInterval;
 }

@@ -53,6 +53,7 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
 
         foreach (var station in stations.Where(station => station.Charger.View.Link == LinkState.Online))
             await registry.ConfigureAsync(station.Identity, SampleInterval, "15");
+        await registry.ShareSupplyAsync();
         own.Commit(new Dictionary<string, byte[]?> { [LiveKey] = [1] });
     }
 

@@ -1,8 +1,10 @@
 using NodaTime;
 using Trifase.ChargePoint.Simulation;
 using Trifase.Cli.Simulate;
+using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Ocpp;
+using Trifase.Scheduling.Sites;
 
 namespace Trifase.Cli.Demo;
 
@@ -55,7 +57,19 @@ internal static class DemoNetwork
             Timetable.BusLine([.. Enumerable.Range(1, 4).Select(Bus)])),
     ];
 
+    /// <summary>The faculty's ten places on the three lines in turn, with less supply than they could take.</summary>
+    public static SiteInput FacultySupply { get; } = Describe(Faculty) with
+    {
+        Volts = 230,
+        Circuits = [new("main", MaxAmps: 69, MaxKw: 47.6, MaxImbalanceKw: 4.6)],
+        Outlets = [.. Enumerable.Range(0, 10).Select(place => new OutletDocument($"FAC-{place + 1:00}", $"L{place % 3 + 1}", MaxAmps: 32, FallbackAmps: 6))],
+    };
+
+    public static string FacultyId => Faculty.Id;
+
     public static IEnumerable<Regular> Regulars => Stations.SelectMany(station => station.Timetables).SelectMany(timetable => timetable.Regulars);
+
+    public static SiteInput Describe(DemoSite site) => new() { Name = site.Name, Address = site.Address, TimeZone = Zone.Id };
 
     private static DemoStation CarPark(int place, Timetable timetable) => new(
         new($"FAC-{place:00}") { Phases = 1 }, $"Faculty place {place}", Faculty,

@@ -14,7 +14,7 @@ internal sealed class DemoRegistry(IServiceProvider services)
     public async Task RegisterAsync(string password)
     {
         foreach (var site in DemoNetwork.Stations.Select(station => station.Site).Distinct())
-            await Get<SiteCatalog>().PutAsync(Demo, site.Id, _ => new(site.Name, site.Address, DemoNetwork.Zone.Id));
+            await Get<SiteCatalog>().PutAsync(Demo, site.Id, _ => DemoNetwork.Describe(site));
         foreach (var station in DemoNetwork.Stations)
             await RegisterAsync(station, password);
         foreach (var group in DemoNetwork.Regulars.Select(regular => regular.Group).Distinct())
@@ -22,6 +22,8 @@ internal sealed class DemoRegistry(IServiceProvider services)
         foreach (var regular in DemoNetwork.Regulars)
             await RegisterAsync(regular);
     }
+
+    public Task ShareSupplyAsync() => Get<SiteCatalog>().PutAsync(Demo, DemoNetwork.FacultyId, _ => DemoNetwork.FacultySupply);
 
     public Task ConfigureAsync(string stationId, string key, string value) =>
         Get<StationCommands>().SendAsync(Demo, stationId, new ChangeConfigurationCommand(key, value));

@@ -34,7 +34,7 @@ public sealed class ApiKey : Row
 }
 
 /// <param name="Operators">Required for an aggregator. The first is the one it acts on by default.</param>
-/// <param name="Sites">Required for a maintainer.</param>
+/// <param name="Sites">Required for a maintainer, a grid operator and a meter.</param>
 /// <param name="Driver">Required for a driver.</param>
 public sealed record NewApiKey(
     string Name, Role Role, string[]? Operators = null, string[]? Sites = null, string? Driver = null, DateTimeOffset? ExpiresAt = null);
@@ -54,9 +54,9 @@ public sealed class ApiKeys(Database database, ServerOptions options)
     public Task<ApiKeyView> CreateAsync(Caller caller, NewApiKey input) =>
         database.ChangeAsync(caller, IsServerWide(input.Role) ? Permission.ManageServer : Permission.Manage, async change =>
         {
-            RequireExactlyFor(Role.Aggregator, input.Role, "operators", input.Operators is { Length: > 0 });
-            RequireExactlyFor(Role.Maintainer, input.Role, "sites", input.Sites is { Length: > 0 });
-            RequireExactlyFor(Role.Driver, input.Role, "driver", input.Driver is not null);
+            RequireExactlyFor(input.Role, "operators", input.Operators is { Length: > 0 }, Role.Aggregator);
+            RequireExactlyFor(input.Role, "sites", input.Sites is { Length: > 0 }, Role.Maintainer, Role.GridOperator, Role.Meter);
+            RequireExactlyFor(input.Role, "driver", input.Driver is not null, Role.Driver);
             await change.Db.Operators.RequireAllAsync("operators", input.Operators);
             await change.Db.Sites.RequireAllAsync("sites", input.Sites);
             await change.Db.Drivers.RequireAsync("driver", input.Driver);
@@ -108,7 +108,7 @@ public sealed class ApiKeys(Database database, ServerOptions options)
             Hash = ApiKey.HashOf(secret),
             Role = input.Role,
             Operators = input.Role == Role.Aggregator ? input.Operators : null,
-            Sites = input.Role == Role.Maintainer ? input.Sites : null,
+            Sites = input.Sites is [_, ..] ? input.Sites : null,
             DriverId = input.Driver,
             CreatedAt = change.Now,
             ExpiresAt = input.ExpiresAt,
@@ -127,10 +127,11 @@ public sealed class ApiKeys(Database database, ServerOptions options)
 
     private static bool IsServerWide(Role role) => role is Role.Administrator or Role.Aggregator;
 
-    private static void RequireExactlyFor(Role owner, Role role, string field, bool isGiven)
+    private static void RequireExactlyFor(Role role, string field, bool isGiven, params Role[] owners)
     {
-        if (isGiven != (role == owner))
-            throw ProblemException.Invalid($"{field} is required for the role {Documents.NameOf(owner)}, and for no other.");
+        var names = string.Join(" or ", owners.Select(Documents.NameOf));
+        if (isGiven != owners.Contains(role))
+            throw ProblemException.Invalid($"{field} is required for the role {names}, and for no other.");
     }
 
     private static ApiKeyView ToView(ApiKey key) =>

@@ -2,7 +2,7 @@ namespace Trifase.Core.Access;
 
 /// <summary>Who is asking, and on which operator. Every application service takes one and checks it.</summary>
 /// <param name="Operators">The operators of an aggregator.</param>
-/// <param name="Sites">The only sites that a maintainer sees; null for every other role.</param>
+/// <param name="Sites">The only sites of a maintainer, a grid operator or a meter; null for every other role.</param>
 /// <param name="DriverId">The only driver whose things a driver sees; null for every other role.</param>
 [GenerateSerializer, Immutable]
 public sealed record Caller(
@@ -14,8 +14,10 @@ public sealed record Caller(
         Role.Aggregator or Role.Operator => permission != Permission.ManageServer,
         Role.Maintainer => permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.Charge or Permission.Command,
         Role.Driver => permission is Permission.ReadStations or Permission.ReadDrivers or Permission.Charge,
-        Role.ReadOnly =>
-            permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.ReadDrivers or Permission.ReadAudit,
+        Role.ReadOnly => permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.ReadDrivers
+            or Permission.ReadAudit or Permission.ReadGridLimits,
+        Role.GridOperator => permission is Permission.ReadGridLimits or Permission.LimitSites,
+        Role.Meter => permission == Permission.ReportLoad,
         _ => false,
     };
 
@@ -43,6 +45,12 @@ public enum Role
     /// <summary>Public stations, and one driver's own tokens, vehicles and sessions.</summary>
     Driver,
     ReadOnly,
+
+    /// <summary>Only sets limits and prices for a while, on given sites.</summary>
+    GridOperator,
+
+    /// <summary>Only reports the building's load at given sites.</summary>
+    Meter,
 }
 
 public enum Permission
@@ -50,18 +58,25 @@ public enum Permission
     /// <summary>Sites, stations and their live status.</summary>
     ReadStations,
 
-    /// <summary>Events, status history, traces, refusals and a station's own meter.</summary>
+    /// <summary>Events, status history, traces, refusals, a station's own meter and a site's load.</summary>
     ReadDiagnostics,
 
     /// <summary>Drivers, vehicles, groups, tokens and sessions.</summary>
     ReadDrivers,
     ReadAudit,
+    ReadGridLimits,
 
     /// <summary>Start and stop sessions.</summary>
     Charge,
 
     /// <summary>Every other command.</summary>
     Command,
+
+    /// <summary>Set the grid's limits.</summary>
+    LimitSites,
+
+    /// <summary>Send a building's meter readings.</summary>
+    ReportLoad,
 
     /// <summary>Change an operator's objects and keys.</summary>
     Manage,

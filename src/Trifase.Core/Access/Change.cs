@@ -13,6 +13,9 @@ internal sealed class Change(TrifaseDb db, Caller caller, DateTimeOffset now)
 
     public bool IsRecorded { get; private set; }
 
+    /// <summary>What follows once it is committed, in order: telling the grains whose rows have changed.</summary>
+    public List<Func<Task>> Afterwards { get; } = [];
+
     /// <param name="verb">By default <c>create</c>, <c>update</c> or <c>delete</c>, as the two states imply.</param>
     public AuditEntry Record(string kind, string id, object? before, object? after, string? verb = null)
     {

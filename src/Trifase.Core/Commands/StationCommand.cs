@@ -94,6 +94,32 @@ public sealed record ChangeConfigurationCommand(string Key, string Value) : Dire
     internal override void Validate() => Check.RequiredText(Key, "key");
 }
 
+/// <summary>Sets one of load management's own profiles.</summary>
+/// <param name="TransactionId">Null for the default with which every session begins.</param>
+/// <param name="Evse">0 for all.</param>
+/// <param name="Start">Null for a relative profile.</param>
+/// <param name="Periods">In A or W.</param>
+[GenerateSerializer, Immutable]
+public sealed record SetProfileCommand(
+    int Id, int Evse, string? TransactionId, int StackLevel, RateUnit Unit, DateTimeOffset? Start, ProfilePeriod[] Periods,
+    int? DurationSeconds, int? Phases) : StationCommand;
+
+[GenerateSerializer, Immutable]
+public sealed record ProfilePeriod(int FromSecond, decimal Limit);
+
+public enum RateUnit
+{
+    Amps,
+    Watts,
+}
+
+[GenerateSerializer, Immutable]
+public sealed record ClearProfileCommand(int Id) : StationCommand;
+
+/// <summary>Clears whoever's profile holds the place that one of ours needs.</summary>
+[GenerateSerializer, Immutable]
+public sealed record ClearRivalProfileCommand(SetProfileCommand Profile) : StationCommand;
+
 /// <summary>Any call of the station's version.</summary>
 [GenerateSerializer, Immutable]
 public sealed record RawCommand(string Action, string Payload) : StationCommand;
@@ -118,6 +144,7 @@ public sealed record CommandResult(
 {
     public const string Accepted = "accepted";
     public const string Rejected = "rejected";
+    public const string NotSupported = "notSupported";
 }
 
 /// <param name="Value">Masked if it is a secret.</param>

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
@@ -60,8 +61,10 @@ public sealed class StationCommands(Database database, StationLinks links, Token
     public async Task<string> CallAsync(Caller caller, string stationId, string action, JsonElement payload)
     {
         var command = new RawCommand(Check.RequiredText(action, "The action", 100), payload.GetRawText());
-        var result = await SendAsync(
-            caller, stationId, Permission.Command, "call", new { action, payload }, (_, _) => Task.FromResult<StationCommand>(command));
+        var result = await SendAsync(caller, stationId, Permission.Command, "call", new { action, payload }, (_, station) =>
+            station.IsManaged && ForeignProfiles.WouldInterfere(action, payload)
+                ? throw ForeignProfiles.Refusal(station)
+                : Task.FromResult<StationCommand>(command));
         return result.RawPayload!;
     }
 

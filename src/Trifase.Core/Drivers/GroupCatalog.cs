@@ -14,6 +14,8 @@ public sealed class Group : NamedRow
     /// <summary>Null means everywhere.</summary>
     public string[]? Sites { get; set; }
 
+    public int? Priority { get; set; }
+
     /// <summary>
     /// The group as stations are told it: its id where that fits their 20 ASCII characters, and otherwise a digest of it.
     /// </summary>
@@ -22,9 +24,10 @@ public sealed class Group : NamedRow
 }
 
 /// <param name="Sites">The only sites at which its tokens work; null for all.</param>
-public sealed record GroupInput(string? Name = null, string[]? Sites = null);
+/// <param name="Priority">Of its sessions where a supply is shared, from -9 to 9. Null leaves that to the outlet.</param>
+public sealed record GroupInput(string? Name = null, string[]? Sites = null, int? Priority = null);
 
-public sealed record GroupView(string Id, string? Name, string[]? Sites);
+public sealed record GroupView(string Id, string? Name, string[]? Sites, int? Priority);
 
 public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput, GroupView>(database, Kind, Permission.ReadDrivers)
 {
@@ -42,7 +45,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         await RequireDistinctAsync(change.Db, id);
         created.MakeFindableBy();
         change.Db.Add(created);
-        change.Record(Kind, id, null, new GroupView(id, null, null));
+        change.Record(Kind, id, null, new GroupView(id, null, null, null));
         return id;
     }
 
@@ -54,17 +57,19 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         await RequireDistinctAsync(change.Db, id);
         row.Name = Check.Text(input.Name, "name");
         row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
+        row.Priority = Check.Priority(input.Priority);
         row.MakeFindableBy(row.Name);
     }
 
     // Dropping the members instead would silently lift the group's limits from them.
-    private protected override async Task BeforeDeleteAsync(TrifaseDb db, Group row)
+    private protected override async Task BeforeDeleteAsync(Change change, Group row)
     {
+        var db = change.Db;
         if (await db.Tokens.AnyAsync(token => token.GroupId == row.Id) || await db.Drivers.AnyAsync(driver => driver.GroupId == row.Id))
             throw ProblemException.Conflict($"The group '{row.Id}' still has tokens or drivers. Move them first.");
     }
 
-    private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites);
+    private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites, row.Priority);
 
     private static async Task RequireDistinctAsync(TrifaseDb db, string id)
     {

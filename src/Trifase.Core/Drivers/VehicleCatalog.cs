@@ -54,9 +54,9 @@ public sealed class VehicleCatalog(Database database) : Catalog<Vehicle, Vehicle
         row.MakeFindableBy(row.Name, row.Plate, row.Vin, row.Model);
     }
 
-    private protected override async Task BeforeDeleteAsync(TrifaseDb db, Vehicle row)
+    private protected override async Task BeforeDeleteAsync(Change change, Vehicle row)
     {
-        if (await db.Tokens.FirstOrDefaultAsync(token => token.VehicleId == row.Id) is { } token)
+        if (await change.Db.Tokens.FirstOrDefaultAsync(token => token.VehicleId == row.Id) is { } token)
             throw ProblemException.Conflict($"The token '{token.Uid}' still belongs to the vehicle '{row.Id}'. Change or remove it first.");
     }
 

@@ -1,10 +1,12 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Trifase.Core.Charging;
 
 namespace Trifase.Core.Monitoring;
 
-/// <summary>Stores the traces and refusals that have gathered in memory, and keeps both within their bounds.</summary>
-internal sealed partial class Housekeeping(TraceRecorder traces, RefusalRecorder refusals, TimeProvider time, ILogger<Housekeeping> logger)
+/// <summary>Stores the traces and refusals that have gathered in memory, and keeps the histories within their bounds.</summary>
+internal sealed partial class Housekeeping(
+    TraceRecorder traces, RefusalRecorder refusals, SiteHistory sites, TimeProvider time, ILogger<Housekeeping> logger)
     : BackgroundService
 {
     private static readonly TimeSpan FlushInterval = TimeSpan.FromSeconds(5);
@@ -31,6 +33,7 @@ internal sealed partial class Housekeeping(TraceRecorder traces, RefusalRecorder
     {
         await traces.PurgeAsync(stopping);
         await refusals.PurgeAsync();
+        await sites.PurgeAsync(stopping);
     }
 
     private async Task RepeatAsync(TimeSpan interval, Func<Task> chore, CancellationToken stopping)

@@ -50,6 +50,8 @@ public static class EventTypes
     public const string Error = "connector.error";
     public const string TokenRefused = "token.refused";
     public const string ConflictingStop = "session.conflictingStop";
+    public const string Overdraw = "outlet.overdraw";
+    public const string LimitRefused = "outlet.limitRefused";
     public const string Security = "station.security";
     public const string DataTransfer = "station.dataTransfer";
     public const string Component = "station.component";

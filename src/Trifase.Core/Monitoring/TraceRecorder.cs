@@ -64,12 +64,7 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
     /// <summary>Drops what is too old or over a station's share, in steps that keep the writer free for stations.</summary>
     internal async Task PurgeAsync(CancellationToken stopping)
     {
-        var cutoff = time.Now() - options.TraceRetention;
-        for (var deleted = 1; deleted > 0 && !stopping.IsCancellationRequested;)
-        {
-            await database.WriteAsync(Operator.Server, async db => deleted = await db.OfAllOperators<TraceChunk>()
-                .Where(chunk => chunk.At < cutoff).OrderBy(chunk => chunk.At).Take(500).ExecuteDeleteAsync());
-        }
+        await database.PurgeAsync<TraceChunk>(time.Now() - options.TraceRetention, stopping);
 
         await using var db = database.Open(Operator.Server);
         var oversized = db.OfAllOperators<TraceChunk>().GroupBy(chunk => chunk.StationKey)

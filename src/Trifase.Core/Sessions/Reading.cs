@@ -24,6 +24,9 @@ public sealed class Reading : LogRow
 
     internal static void Keep(Turn turn, TimedSamples reading, Session? session, int? evse)
     {
+        if (session?.IsActive != false && (session?.Evse ?? evse) is > 0 and var outlet)
+            turn.Readings?.Add((outlet, reading));
+
         var packed = SamplePacking.Pack(reading.Samples);
         turn.Changes.Add(new Reading
         {

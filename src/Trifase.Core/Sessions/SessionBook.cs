@@ -15,6 +15,8 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
 
     public SessionAdmission Admission { get; } = admission;
 
+    public IEnumerable<Session> Active => held.Where(session => session.IsActive);
+
     public Session? ActiveOn(int evse) => held.Find(session => session.IsActive && session.Evse == evse);
 
     /// <summary>Whichever side named it: a station may change its OCPP version in mid-session.</summary>

@@ -33,6 +33,12 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
     /// <param name="context">Only samples of this context count; null for any.</param>
     public MeterTotal? Register(string? context = null) => Total(Sample.EnergyRegister, "Wh", context);
 
+    /// <summary>On one of the charger's own phases, or with none named. The inlet's counts where the outlet has none.</summary>
+    public double? Amps(string? phase) => Samples
+        .Where(sample => sample.Measurand == Sample.Current && sample.Phase?.Replace("-N", "") == phase && sample.Location != "EV")
+        .OrderBy(sample => sample.Location is "Inlet" or "Body").Select(sample => sample.InBaseUnit())
+        .FirstOrDefault(amps => amps is (not null, "A")).Value;
+
     /// <summary>The outlet's total, or else the sum of its phases. The inlet's meter also counts the charger's own losses.</summary>
     private MeterTotal? Total(string measurand, string unit, string? context)
     {

@@ -1,4 +1,5 @@
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Sessions;
 
 namespace Trifase.Core.Stations;
@@ -19,6 +20,12 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
     Task<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor);
 
     Task AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment);
+
+    /// <summary>Sets what differs between the two, so that it does not undo a change that came between.</summary>
+    Task WishAsync(Caller caller, long sessionKey, ChargingWishes before, ChargingWishes after);
+
+    /// <summary>How it stands, for its site.</summary>
+    Task<StationSighting> LookAsync();
 
     /// <summary>Drops the working copy, after the station's rows were changed from outside.</summary>
     Task ReloadAsync();

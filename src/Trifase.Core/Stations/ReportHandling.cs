@@ -1,3 +1,4 @@
+using Trifase.Core.Charging;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
 
@@ -33,6 +34,7 @@ internal static class ReportHandling
             AuthorizeReport card => AuthorizeAsync(turn, sessions, card),
             BootReport boot => new(Boot(turn, boot, options)),
             StatusReport status => new(ConnectorStatuses.Record(turn, sessions, status)),
+            NeedsReport needs => new(SessionWishes.Record(turn, sessions, needs)),
             NoticeReport notices => new(Record(turn, notices)),
             _ => new(StationAnswer.Stored),
         };

@@ -45,6 +45,12 @@ public sealed class Station : NamedRow
 
     public bool IsPublic { get; set; }
 
+    /// <summary>Its site's outlets name it, and the site's grain sets its current.</summary>
+    public bool IsManaged { get; set; }
+
+    /// <summary><see cref="Charging.Quirks"/> as JSON, in place of those known of its model.</summary>
+    public string? Quirks { get; set; }
+
     // From its last boot
     public string? Vendor { get; private set; }
 

@@ -1,7 +1,10 @@
 using System.Text;
+using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Sites;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Stations;
@@ -80,14 +83,20 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
     private static StationInput SettingsOf(Station station) => new(
         station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
         station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
-        station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic);
+        station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic,
+        Quirks.SetFor(station));
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
     {
         (station.Security, station.Registration) = (input.Security, input.Registration);
         (station.AcceptAnyToken, station.IsPublic, station.IsRemoved) = (input.AcceptAnyToken, input.Public, false);
         station.Name = Check.Text(input.Name, "name");
-        station.SiteId = await db.Sites.RequireAsync("site", input.Site);
+        var manager = await ManagedOutlets.SiteOfAsync(db, station.Id);
+        if (manager is not null && (input.Site ?? manager) != manager)
+            throw ProblemException.Conflict($"The station is an outlet of the site '{manager}'. Remove it there first.");
+
+        (station.SiteId, station.IsManaged) = (manager ?? await db.Sites.RequireAsync("site", input.Site), manager is not null);
+        station.Quirks = input.Quirks is { } quirks ? JsonSerializer.Serialize(quirks.Checked(), Documents.Options) : null;
         station.HeartbeatSeconds = Check.Range(input.HeartbeatSeconds, "heartbeatSeconds", 1, 86_400);
         station.TimeZone = Check.TimeZone(input.TimeZone);
         station.Language = Check.Language(input.Language);

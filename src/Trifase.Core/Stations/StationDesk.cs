@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
@@ -10,7 +11,7 @@ namespace Trifase.Core.Stations;
 /// <summary>What all stations' desks share.</summary>
 internal sealed record DeskServices(
     Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains,
-    ServerOptions Options, TimeProvider Time);
+    StationLinks Links, ServerOptions Options, TimeProvider Time);
 
 /// <summary>
 /// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a
@@ -21,11 +22,15 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
 {
     private readonly SemaphoreSlim oneAtATime = new(1, 1);
     private WorkingCopy? copy;
+    private StationWatch? watch;
     private bool isClosed;
 
     /// <summary>Null if the desk has closed, and nothing was done.</summary>
     public ValueTask<StationAnswer?> HandleAsync(StationReport report, bool wasAskedFor) =>
         TakeTurnAsync((turn, sessions) => ReportHandling.HandleAsync(turn, sessions, report, wasAskedFor, services.Options));
+
+    /// <summary>Null if the desk has closed.</summary>
+    public ValueTask<StationSighting?> LookAsync() => TakeTurnAsync((turn, sessions) => ValueTask.FromResult(Look(turn, sessions)));
 
     /// <summary>Does the work and commits its changes. Null if the desk has closed, and nothing was done.</summary>
     public async ValueTask<T?> TakeTurnAsync<T>(Func<Turn, SessionBook, ValueTask<T>> work) where T : class
@@ -42,6 +47,8 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             var result = await work(turn, sessions);
             await services.Commits.CommitAsync(turn.Changes);
             sessions.ForgetEnded();
+            if (station.IsManaged)
+                services.Grains.Site(operatorId, station.SiteId!).SeeAsync(Look(turn, sessions)).Ignore();
             return result;
         }
         catch (Exception error)
@@ -66,6 +73,9 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
         (copy, isClosed) = (null, isClosed || andClose);
         oneAtATime.Release();
     }
+
+    private StationSighting Look(Turn turn, SessionBook sessions) =>
+        (watch ??= new()).Look(turn, sessions, services.Links.IsLive(turn.Station.Link));
 
     private async Task<WorkingCopy> LoadAsync()
     {

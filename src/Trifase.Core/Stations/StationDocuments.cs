@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Trifase.Core.Charging;
 
 namespace Trifase.Core.Stations;
 
@@ -8,10 +9,12 @@ namespace Trifase.Core.Stations;
 /// <param name="HeartbeatSeconds">Told at its next boot. Null follows the server's setting.</param>
 /// <param name="TimeZone">The zone of its times that name none; UTC if null.</param>
 /// <param name="Public">Drivers can see it and start it.</param>
+/// <param name="Quirks">How to write its charging profiles, where what is known of its model is wrong.</param>
 public sealed record StationInput(
     string? Name = null, string? Site = null, string? Password = null, Security Security = Security.Basic,
     Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
-    string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false);
+    string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false,
+    Quirks? Quirks = null);
 
 public sealed record Position(double Latitude, double Longitude);
 
@@ -50,6 +53,8 @@ public sealed record StationView
     public bool? AcceptAnyToken { get; init; }
 
     public int? HeartbeatSeconds { get; init; }
+
+    public Quirks? Quirks { get; init; }
 
     /// <summary>Of its latest connection, such as <c>ocpp1.6</c>.</summary>
     public string? Protocol { get; init; }
@@ -113,6 +118,7 @@ public sealed record StationView
             Registration = station.Registration,
             AcceptAnyToken = station.AcceptAnyToken,
             HeartbeatSeconds = station.HeartbeatSeconds,
+            Quirks = Quirks.SetFor(station),
             Protocol = station.Protocol,
             Vendor = station.Vendor,
             Model = station.Model,

@@ -1,5 +1,6 @@
 using Orleans.Placement;
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
 
@@ -62,6 +63,11 @@ internal sealed class StationGrain : Grain, IStationGrain
 
     public async Task AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment) =>
         await desk.TakeTurnAsync((turn, sessions) => SessionAmendments.ApplyAsync(turn, sessions, caller, sessionKey, amendment));
+
+    public async Task WishAsync(Caller caller, long sessionKey, ChargingWishes before, ChargingWishes after) =>
+        await desk.TakeTurnAsync((turn, sessions) => SessionWishes.ChangeAsync(turn, sessions, caller, sessionKey, before, after));
+
+    public async Task<StationSighting> LookAsync() => (await desk.LookAsync())!;
 
     public Task ReloadAsync() => desk.ClearAsync();
 }

@@ -52,13 +52,20 @@ public enum TransactionStep
     Ended,
 }
 
+/// <summary>What a vehicle has told its station, by ISO 15118.</summary>
+/// <param name="EnergyWh">From now on.</param>
+[GenerateSerializer, Immutable]
+public sealed record NeedsReport(int? Evse, StationTime Departure, double? EnergyWh) : StationReport;
+
 /// <summary>Things that are kept as events.</summary>
 [GenerateSerializer, Immutable]
 public sealed record NoticeReport(Notice[] Notices) : StationReport;
 
 /// <summary>Our answer to a report. Which parts it has depends on the report.</summary>
+/// <param name="IsProfileComing">The vehicle's needs will be answered with a charging profile.</param>
 [GenerateSerializer, Immutable]
-public sealed record StationAnswer(Authorization? Authorization = null, int TransactionId = 0, BootAnswer? Boot = null)
+public sealed record StationAnswer(
+    Authorization? Authorization = null, int TransactionId = 0, BootAnswer? Boot = null, bool IsProfileComing = false)
 {
     public static StationAnswer Stored { get; } = new();
 }

@@ -1,4 +1,5 @@
 using Trifase.Core.Monitoring;
+using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
 
@@ -15,6 +16,9 @@ internal sealed class Turn(Station station, DateTimeOffset now)
 
     /// <summary>Runs when the turn is over, whether or not it was committed.</summary>
     public Func<Task>? Afterwards { get; set; }
+
+    /// <summary>The readings that it has kept, where a site wants to know of them.</summary>
+    public List<(int Evse, TimedSamples Reading)>? Readings { get; } = station.IsManaged ? [] : null;
 
     public Moment Resolve(StationTime time) => time.Resolve(Station.TimeZone, Now);
 

@@ -93,13 +93,16 @@ public sealed class Database : IDisposable
     {
         caller.Require(needed);
         T result = default!;
+        List<Func<Task>> afterwards = [];
         await WriteAsync(caller.OperatorId, async db =>
         {
             var change = new Change(db, caller, time.Now());
-            result = await work(change);
+            (result, afterwards) = (await work(change), change.Afterwards);
             if (!change.IsRecorded)
                 throw new InvalidOperationException("A change must be recorded in the audit log.");
         });
+        foreach (var step in afterwards)
+            await step();
         return result;
     }
 
@@ -123,6 +126,16 @@ public sealed class Database : IDisposable
         {
             if (isSqlite)
                 SqliteWriter.Release();
+        }
+    }
+
+    /// <summary>Deletes all operators' older rows, a few at a time so that no message waits long for the writer.</summary>
+    internal async Task PurgeAsync<T>(DateTimeOffset cutoff, CancellationToken stopping) where T : LogRow
+    {
+        for (var deleted = 1; deleted > 0 && !stopping.IsCancellationRequested;)
+        {
+            await WriteAsync(Operator.Server, async db =>
+                deleted = await db.OfAllOperators<T>().Where(row => row.At < cutoff).OrderBy(row => row.At).Take(500).ExecuteDeleteAsync());
         }
     }
 

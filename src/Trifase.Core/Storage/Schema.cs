@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
@@ -15,6 +16,7 @@ internal static class Schema
     public static void Define(ModelBuilder model)
     {
         DefineAccess(model);
+        DefineSites(model);
         DefineStations(model);
         DefineDrivers(model);
         DefineSessions(model);
@@ -33,10 +35,25 @@ internal static class Schema
         audit.HasIndex(entry => new { entry.OperatorId, entry.ObjectId, entry.At, entry.Key });
     }
 
-    private static void DefineStations(ModelBuilder model)
+    private static void DefineSites(ModelBuilder model)
     {
         Named<Site>(model);
+        Named<GridLimit>(model).HasIndex(limit => new { limit.OperatorId, limit.Until });
+        model.Entity<ManagedOutlet>().HasKey(outlet => new { outlet.OperatorId, outlet.StationId, outlet.Evse });
+        model.Entity<ManagedOutlet>().HasIndex(outlet => new { outlet.OperatorId, outlet.SiteId });
 
+        var records = Log<SiteRecord>(model);
+        records.HasIndex(record => new { record.OperatorId, record.SiteId, record.Kind, record.At, record.Key });
+        records.HasIndex(record => record.At);
+
+        var decisions = Log<OutletDecision>(model);
+        decisions.HasIndex(decision => new { decision.OperatorId, decision.SiteId, decision.At, decision.Key });
+        decisions.HasIndex(decision => decision.At);
+        PartialIndex(decisions, "session", "session_key IS NOT NULL", "SessionKey", "At", "Key");
+    }
+
+    private static void DefineStations(ModelBuilder model)
+    {
         var stations = model.Entity<Station>();
         stations.HasKey(station => station.Key);
         stations.HasIndex(station => new { station.OperatorId, station.Id }).IsUnique();

@@ -2,6 +2,7 @@ using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
 using Trifase.Core.Access;
+using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
@@ -25,6 +26,14 @@ internal abstract class TrifaseDb(DbContextOptions options) : DbContext(options)
     public DbSet<AuditEntry> AuditEntries => Set<AuditEntry>();
 
     public DbSet<Site> Sites => Set<Site>();
+
+    public DbSet<ManagedOutlet> Outlets => Set<ManagedOutlet>();
+
+    public DbSet<GridLimit> GridLimits => Set<GridLimit>();
+
+    public DbSet<SiteRecord> SiteRecords => Set<SiteRecord>();
+
+    public DbSet<OutletDecision> Decisions => Set<OutletDecision>();
 
     public DbSet<Station> Stations => Set<Station>();
 

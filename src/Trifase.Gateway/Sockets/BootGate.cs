@@ -10,13 +10,16 @@ internal sealed class BootGate(TimeProvider time)
 
     private readonly long createdAt = time.GetTimestamp();
     private readonly TaskCompletionSource firstCall = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private volatile Task bootAnswered = Task.CompletedTask;
+    private volatile Task lastAnswered = Task.CompletedTask;
 
-    /// <summary>For a boot, returns what to run once it has been answered.</summary>
-    public Action? NoteCall(bool isBoot)
+    /// <summary>For a call that holds ours back, returns what to run once it has been answered.</summary>
+    public Action? NoteCall(string action)
     {
-        var answered = isBoot ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously) : null;
-        bootAnswered = answered?.Task ?? bootAnswered;
+        // The other two are followed at once by a profile, which means nothing to the station before the answer.
+        var answered = action is "BootNotification" or "StartTransaction" or "NotifyEVChargingNeeds"
+            ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+            : null;
+        lastAnswered = answered?.Task ?? lastAnswered;
         firstCall.TrySetResult();
         return answered is null ? null : answered.SetResult;
     }
@@ -25,6 +28,6 @@ internal sealed class BootGate(TimeProvider time)
     {
         if (TimeToBoot - time.GetElapsedTime(createdAt) is { Ticks: > 0 } rest)
             await firstCall.Task.WaitAsync(rest, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await bootAnswered;
+        await lastAnswered;
     }
 }

@@ -106,7 +106,7 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
     {
         var (started, outcome) = (services.Time.GetTimestamp(), "error");
         Liveness.NoteActivity();
-        call.AfterAnswer = bootGate.NoteCall(isBoot: call.Action.Name == "BootNotification");
+        call.AfterAnswer = bootGate.NoteCall(call.Action.Name);
         try
         {
             var result = await translation.Router.HandleAsync(new(this, channel, call, services.Time), call);

@@ -31,6 +31,12 @@ internal static class CommandSender
         {
             throw ProblemException.Invalid($"Not sent, as it is not valid {translation.Version}: {invalid.Message}");
         }
+        catch (CallFailedException failed) when (failed.Failure == CallFailure.Refused
+            && command is SetProfileCommand or ClearProfileCommand or ClearRivalProfileCommand)
+        {
+            // Many chargers answer a form of profile that they lack with an error in place of a rejection.
+            return new(failed.ErrorCode == nameof(RpcError.NotImplemented) ? CommandResult.NotSupported : CommandResult.Rejected, failed.ErrorCode);
+        }
         catch (CallFailedException failed)
         {
             throw failed.Failure switch

@@ -28,6 +28,11 @@ internal static class Commands16
             ToResult(await rpc.CallAsync(new GetConfigurationRequest { Key = read.Keys is [] ? null : read.Keys })),
         ChangeConfigurationCommand change =>
             (await rpc.CallAsync(new ChangeConfigurationRequest { Key = change.Key, Value = change.Value })).Status.ToResult(),
+        SetProfileCommand profile => (await rpc.CallAsync(ToRequest(profile))).Status.ToResult(),
+        ClearProfileCommand clear => (await rpc.CallAsync(new ClearChargingProfileRequest { Id = clear.Id })).Status.ToResult(),
+
+        // In this version a profile replaces its rival by itself.
+        ClearRivalProfileCommand => new(CommandResult.Accepted),
         _ => throw new UnreachableException(command.GetType().Name),
     };
 
@@ -44,6 +49,27 @@ internal static class Commands16
         RequestedMessage = command.Message == TriggeredMessage.LogStatusNotification
             ? MessageTrigger.DiagnosticsStatusNotification
             : new(command.Message.ToString()),
+    };
+
+    private static SetChargingProfileRequest ToRequest(SetProfileCommand profile) => new()
+    {
+        ConnectorId = profile.Evse,
+        CsChargingProfiles = new()
+        {
+            ChargingProfileId = profile.Id,
+            TransactionId = int.TryParse(profile.TransactionId, CultureInfo.InvariantCulture, out var number) ? number : null,
+            StackLevel = profile.StackLevel,
+            ChargingProfilePurpose = profile.TransactionId is null ? ChargingProfilePurpose.TxDefaultProfile : ChargingProfilePurpose.TxProfile,
+            ChargingProfileKind = profile.Start is null ? ChargingProfileKind.Relative : ChargingProfileKind.Absolute,
+            ChargingSchedule = new()
+            {
+                StartSchedule = profile.Start,
+                Duration = profile.DurationSeconds,
+                ChargingRateUnit = profile.Unit == RateUnit.Amps ? ChargingRateUnit.A : ChargingRateUnit.W,
+                ChargingSchedulePeriod = Array.ConvertAll(profile.Periods, period =>
+                    new ChargingSchedulePeriod { StartPeriod = period.FromSecond, Limit = period.Limit, NumberPhases = profile.Phases }),
+            },
+        },
     };
 
     private static CommandResult ToResult(GetConfigurationResponse response) => new(

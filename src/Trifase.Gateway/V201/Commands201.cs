@@ -43,6 +43,12 @@ internal static class Commands201
                     : Configuration201.ReadAsync(rpc, read.Keys));
             case ChangeConfigurationCommand change:
                 return await Configuration201.ChangeAsync(rpc, change);
+            case SetProfileCommand profile:
+                return await Profiles201.SetAsync(rpc, profile);
+            case ClearProfileCommand clear:
+                return await Profiles201.ClearAsync(rpc, clear.Id);
+            case ClearRivalProfileCommand rival:
+                return await Profiles201.ClearRivalAsync(rpc, rival.Profile);
             default:
                 throw new UnreachableException(command.GetType().Name);
         }

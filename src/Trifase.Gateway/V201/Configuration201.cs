@@ -74,7 +74,7 @@ internal static class Configuration201
 
         // 1.6 has one word for all three, and callers should need only that one.
         return result.AttributeStatus.Text is "UnknownComponent" or "UnknownVariable" or "NotSupportedAttributeType"
-            ? new("notSupported", result.AttributeStatus.Text)
+            ? new(CommandResult.NotSupported, result.AttributeStatus.Text)
             : Commands201.Result(result.AttributeStatus, result.AttributeStatusInfo);
     }
 

@@ -16,6 +16,7 @@ internal static class Notices201
 {
     public static CallRouter<StationCall> AddTo(CallRouter<StationCall> router) => router
         .On<NotifyEventRequest, NotifyEventResponse>(EventsAsync)
+        .On<NotifyEVChargingNeedsRequest, NotifyEVChargingNeedsResponse>(Profiles201.NeedsAsync)
         .On<NotifyReportRequest, NotifyReportResponse>((call, request) =>
             call.Channel.DeliverReportPart(request.RequestId, request)
                 ? new(new NotifyReportResponse())
@@ -38,7 +39,6 @@ internal static class Notices201
         .Keep<ReportChargingProfilesRequest, ReportChargingProfilesResponse>(new())
         .Keep<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>(new())
         .Keep<NotifyEVChargingScheduleRequest, NotifyEVChargingScheduleResponse>(new() { Status = GenericStatus.Accepted })
-        .Keep<NotifyEVChargingNeedsRequest, NotifyEVChargingNeedsResponse>(new() { Status = NotifyEVChargingNeedsStatus.Rejected })
         .Keep<SignCertificateRequest, SignCertificateResponse>(new() { Status = GenericStatus.Rejected })
         .Keep<GetCertificateStatusRequest, GetCertificateStatusResponse>(new() { Status = GetCertificateStatus.Failed })
         .Keep<Get15118EVCertificateRequest, Get15118EVCertificateResponse>(

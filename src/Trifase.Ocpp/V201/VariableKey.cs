@@ -16,6 +16,8 @@ public sealed partial record VariableKey(Component Component, Variable Variable)
             ["AllowOfflineTxForUnknownId"] = "AuthCtrlr.OfflineTxForUnknownIdEnabled",
             ["AuthorizationCacheEnabled"] = "AuthCacheCtrlr.Enabled",
             ["AuthorizeRemoteTxRequests"] = "AuthCtrlr.AuthorizeRemoteStart",
+            ["ChargeProfileMaxStackLevel"] = "SmartChargingCtrlr.ProfileStackLevel",
+            ["ChargingScheduleAllowedChargingRateUnit"] = "SmartChargingCtrlr.RateUnit",
             ["ClockAlignedDataInterval"] = "AlignedDataCtrlr.Interval",
             ["ConnectionTimeOut"] = "TxCtrlr.EVConnectionTimeOut",
             ["HeartbeatInterval"] = "OCPPCommCtrlr.HeartbeatInterval",

@@ -39,9 +39,11 @@ public sealed class Charger : IDisposable
         options => options.SetRequestHeader("Authorization", $"Basic {Convert.ToBase64String(credentials)}");
 
     /// <param name="protocols">Separated by commas.</param>
-    public static async Task<Charger> ConnectAsync(Uri url, string protocols = V16, Action<ClientWebSocketOptions>? configure = null)
+    public static async Task<Charger> ConnectAsync(
+        Uri url, string protocols = V16, Action<ClientWebSocketOptions>? configure = null, Func<string, JsonNode, object?>? answer = null)
     {
         var charger = Create(protocols, configure);
+        charger.Answer = answer ?? charger.Answer;
         await charger.Socket.ConnectAsync(url, default).WaitAsync(Wait.Deadline);
         charger.Closed = charger.ListenAsync();
         return charger;

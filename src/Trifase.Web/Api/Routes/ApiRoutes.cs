@@ -14,6 +14,7 @@ internal static class ApiRoutes
     {
         var api = app.MapGroup(Prefix);
         StationRoutes.Map(api);
+        SiteRoutes.Map(api);
         CommandRoutes.Map(api);
         SessionRoutes.Map(api);
         DriverRoutes.Map(api);
@@ -33,7 +34,7 @@ internal static class ApiRoutes
     {
         static TCatalog CatalogOf(HttpContext http) => http.RequestServices.GetRequiredService<TCatalog>();
 
-        var title = char.ToUpperInvariant(kind[0]) + kind[1..];
+        var title = string.Concat(kind.Split(' ').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
         group.MapGet("{id}", (HttpContext http, Caller caller, string id) => CatalogOf(http).GetAsync(caller, id))
             .Is($"get{title}", $"Get one {kind}");
 

@@ -1,6 +1,5 @@
 using Trifase.Core.Access;
 using Trifase.Core.Monitoring;
-using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 using Trifase.Web.Api.Input;
@@ -14,11 +13,6 @@ internal static class StationRoutes
     {
         MapStations(api.MapGroup("stations").WithTags("Stations"));
         MapDiagnostics(api.MapGroup("").WithTags("Diagnostics"));
-
-        var sites = api.MapGroup("sites").WithTags("Sites");
-        sites.MapGet("", (SiteCatalog catalog, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>
-            catalog.ListAsync(caller, filter.Value.Search, page)).Is("listSites", "List sites by id");
-        sites.MapObject<SiteCatalog, SiteInput, SiteView>("site", "Delete a site that nothing refers to");
     }
 
     private static void MapStations(RouteGroupBuilder stations)

@@ -172,6 +172,121 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("operators", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Charging.OutletDecision", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<double>("Amps")
+                        .HasColumnType("double precision")
+                        .HasColumnName("amps");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reason");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("session_key");
+
+                    b.Property<string>("SiteId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("site_id");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_decisions");
+
+                    b.HasIndex("At")
+                        .HasDatabaseName("ix_decisions_at");
+
+                    b.HasIndex("OperatorId", "SiteId", "At", "Key")
+                        .HasDatabaseName("ix_decisions_operator_id_site_id_at_key");
+
+                    b.HasIndex(new[] { "SessionKey", "At", "Key" }, "ix_decisions_session")
+                        .HasDatabaseName("ix_decisions_session")
+                        .HasFilter("session_key IS NOT NULL");
+
+                    b.ToTable("decisions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Charging.SiteRecord", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind");
+
+                    b.Property<double?>("Kw")
+                        .HasColumnType("double precision")
+                        .HasColumnName("kw");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("SiteId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("site_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_site_records");
+
+                    b.HasIndex("At")
+                        .HasDatabaseName("ix_site_records_at");
+
+                    b.HasIndex("OperatorId", "SiteId", "Kind", "At", "Key")
+                        .HasDatabaseName("ix_site_records_operator_id_site_id_kind_at_key");
+
+                    b.ToTable("site_records", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Drivers.Driver", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -234,6 +349,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Name")
                         .HasColumnType("text")
                         .HasColumnName("name");
+
+                    b.Property<int?>("Priority")
+                        .HasColumnType("integer")
+                        .HasColumnName("priority");
 
                     b.Property<string>("SearchText")
                         .IsRequired()
@@ -685,6 +804,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_anonymous");
 
+                    b.Property<bool>("IsPaused")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_paused");
+
                     b.Property<long?>("LastReadingAt")
                         .HasColumnType("bigint")
                         .HasColumnName("last_reading_at");
@@ -693,6 +816,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("double precision")
                         .HasColumnName("last_reading_wh");
 
+                    b.Property<double?>("MaxAmps")
+                        .HasColumnType("double precision")
+                        .HasColumnName("max_amps");
+
+                    b.Property<double?>("MaxKw")
+                        .HasColumnType("double precision")
+                        .HasColumnName("max_kw");
+
                     b.Property<double?>("MeterStartWh")
                         .HasColumnType("double precision")
                         .HasColumnName("meter_start_wh");
@@ -700,6 +831,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double?>("MeterStopWh")
                         .HasColumnType("double precision")
                         .HasColumnName("meter_stop_wh");
+
+                    b.Property<long?>("NeedsAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("needs_at");
 
                     b.Property<bool>("NeedsReview")
                         .HasColumnType("boolean")
@@ -726,6 +861,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double?>("PowerW")
                         .HasColumnType("double precision")
                         .HasColumnName("power_w");
+
+                    b.Property<int?>("Priority")
+                        .HasColumnType("integer")
+                        .HasColumnName("priority");
 
                     b.Property<double?>("RatedWatts")
                         .HasColumnType("double precision")
@@ -791,6 +930,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("state_of_charge_at");
 
+                    b.Property<long?>("StatedDeparture")
+                        .HasColumnType("bigint")
+                        .HasColumnName("stated_departure");
+
+                    b.Property<double?>("StatedEnergyWh")
+                        .HasColumnType("double precision")
+                        .HasColumnName("stated_energy_wh");
+
                     b.Property<string>("StationId")
                         .IsRequired()
                         .HasColumnType("text")
@@ -832,6 +979,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Verdict")
                         .HasColumnType("text")
                         .HasColumnName("verdict");
+
+                    b.Property<bool>("WasCutShort")
+                        .HasColumnType("boolean")
+                        .HasColumnName("was_cut_short");
 
                     b.HasKey("Key")
                         .HasName("pk_sessions");
@@ -878,6 +1029,103 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("sessions", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Sites.GridLimit", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<long>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<double?>("MaxAmps")
+                        .HasColumnType("double precision")
+                        .HasColumnName("max_amps");
+
+                    b.Property<double?>("MaxKw")
+                        .HasColumnType("double precision")
+                        .HasColumnName("max_kw");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<double?>("PerKwh")
+                        .HasColumnType("double precision")
+                        .HasColumnName("per_kwh");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.PrimitiveCollection<double[]>("SharesKw")
+                        .HasColumnType("double precision[]")
+                        .HasColumnName("shares_kw");
+
+                    b.PrimitiveCollection<string[]>("Sites")
+                        .IsRequired()
+                        .HasColumnType("text[]")
+                        .HasColumnName("sites");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_grid_limits");
+
+                    b.HasIndex("OperatorId", "Until")
+                        .HasDatabaseName("ix_grid_limits_operator_id_until");
+
+                    b.ToTable("grid_limits", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Sites.ManagedOutlet", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("StationId")
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
+                    b.Property<string>("Forms")
+                        .HasColumnType("text")
+                        .HasColumnName("forms");
+
+                    b.Property<bool>("IsRetired")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_retired");
+
+                    b.Property<string>("Memory")
+                        .HasColumnType("text")
+                        .HasColumnName("memory");
+
+                    b.Property<string>("SiteId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("site_id");
+
+                    b.HasKey("OperatorId", "StationId", "Evse")
+                        .HasName("pk_outlets");
+
+                    b.HasIndex("OperatorId", "SiteId")
+                        .HasDatabaseName("ix_outlets_operator_id_site_id");
+
+                    b.ToTable("outlets", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Sites.Site", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -888,22 +1136,15 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
-                    b.Property<string>("Address")
+                    b.Property<string>("Document")
+                        .IsRequired()
                         .HasColumnType("text")
-                        .HasColumnName("address");
-
-                    b.Property<string>("Name")
-                        .HasColumnType("text")
-                        .HasColumnName("name");
+                        .HasColumnName("document");
 
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("search_text");
-
-                    b.Property<string>("TimeZone")
-                        .HasColumnType("text")
-                        .HasColumnName("time_zone");
 
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_sites");
@@ -1046,6 +1287,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("imsi");
 
+                    b.Property<bool>("IsManaged")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_managed");
+
                     b.Property<bool>("IsPublic")
                         .HasColumnType("boolean")
                         .HasColumnName("is_public");
@@ -1106,6 +1351,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Protocol")
                         .HasColumnType("text")
                         .HasColumnName("protocol");
+
+                    b.Property<string>("Quirks")
+                        .HasColumnType("text")
+                        .HasColumnName("quirks");
 
                     b.Property<string>("Registration")
                         .IsRequired()

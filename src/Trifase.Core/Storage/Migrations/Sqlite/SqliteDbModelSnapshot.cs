@@ -165,6 +165,117 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("operators", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Charging.OutletDecision", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<double>("Amps")
+                        .HasColumnType("REAL")
+                        .HasColumnName("amps");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Reason")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reason");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("session_key");
+
+                    b.Property<string>("SiteId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site_id");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_decisions");
+
+                    b.HasIndex("At")
+                        .HasDatabaseName("ix_decisions_at");
+
+                    b.HasIndex("OperatorId", "SiteId", "At", "Key")
+                        .HasDatabaseName("ix_decisions_operator_id_site_id_at_key");
+
+                    b.HasIndex(new[] { "SessionKey", "At", "Key" }, "ix_decisions_session")
+                        .HasDatabaseName("ix_decisions_session")
+                        .HasFilter("session_key IS NOT NULL");
+
+                    b.ToTable("decisions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Charging.SiteRecord", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<double?>("Kw")
+                        .HasColumnType("REAL")
+                        .HasColumnName("kw");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("SiteId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_site_records");
+
+                    b.HasIndex("At")
+                        .HasDatabaseName("ix_site_records_at");
+
+                    b.HasIndex("OperatorId", "SiteId", "Kind", "At", "Key")
+                        .HasDatabaseName("ix_site_records_operator_id_site_id_kind_at_key");
+
+                    b.ToTable("site_records", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Drivers.Driver", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -227,6 +338,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Name")
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
+
+                    b.Property<int?>("Priority")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("priority");
 
                     b.Property<string>("SearchText")
                         .IsRequired()
@@ -670,6 +785,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_anonymous");
 
+                    b.Property<bool>("IsPaused")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_paused");
+
                     b.Property<long?>("LastReadingAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("last_reading_at");
@@ -678,6 +797,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("REAL")
                         .HasColumnName("last_reading_wh");
 
+                    b.Property<double?>("MaxAmps")
+                        .HasColumnType("REAL")
+                        .HasColumnName("max_amps");
+
+                    b.Property<double?>("MaxKw")
+                        .HasColumnType("REAL")
+                        .HasColumnName("max_kw");
+
                     b.Property<double?>("MeterStartWh")
                         .HasColumnType("REAL")
                         .HasColumnName("meter_start_wh");
@@ -685,6 +812,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double?>("MeterStopWh")
                         .HasColumnType("REAL")
                         .HasColumnName("meter_stop_wh");
+
+                    b.Property<long?>("NeedsAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("needs_at");
 
                     b.Property<bool>("NeedsReview")
                         .HasColumnType("INTEGER")
@@ -711,6 +842,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double?>("PowerW")
                         .HasColumnType("REAL")
                         .HasColumnName("power_w");
+
+                    b.Property<int?>("Priority")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("priority");
 
                     b.Property<double?>("RatedWatts")
                         .HasColumnType("REAL")
@@ -776,6 +911,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("state_of_charge_at");
 
+                    b.Property<long?>("StatedDeparture")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("stated_departure");
+
+                    b.Property<double?>("StatedEnergyWh")
+                        .HasColumnType("REAL")
+                        .HasColumnName("stated_energy_wh");
+
                     b.Property<string>("StationId")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -817,6 +960,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Verdict")
                         .HasColumnType("TEXT")
                         .HasColumnName("verdict");
+
+                    b.Property<bool>("WasCutShort")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("was_cut_short");
 
                     b.HasKey("Key")
                         .HasName("pk_sessions");
@@ -863,6 +1010,103 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("sessions", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Sites.GridLimit", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<double?>("MaxAmps")
+                        .HasColumnType("REAL")
+                        .HasColumnName("max_amps");
+
+                    b.Property<double?>("MaxKw")
+                        .HasColumnType("REAL")
+                        .HasColumnName("max_kw");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<double?>("PerKwh")
+                        .HasColumnType("REAL")
+                        .HasColumnName("per_kwh");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.PrimitiveCollection<string>("SharesKw")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("shares_kw");
+
+                    b.PrimitiveCollection<string>("Sites")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sites");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_grid_limits");
+
+                    b.HasIndex("OperatorId", "Until")
+                        .HasDatabaseName("ix_grid_limits_operator_id_until");
+
+                    b.ToTable("grid_limits", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Sites.ManagedOutlet", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("StationId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
+                    b.Property<string>("Forms")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("forms");
+
+                    b.Property<bool>("IsRetired")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_retired");
+
+                    b.Property<string>("Memory")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("memory");
+
+                    b.Property<string>("SiteId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site_id");
+
+                    b.HasKey("OperatorId", "StationId", "Evse")
+                        .HasName("pk_outlets");
+
+                    b.HasIndex("OperatorId", "SiteId")
+                        .HasDatabaseName("ix_outlets_operator_id_site_id");
+
+                    b.ToTable("outlets", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Sites.Site", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -873,22 +1117,15 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
-                    b.Property<string>("Address")
+                    b.Property<string>("Document")
+                        .IsRequired()
                         .HasColumnType("TEXT")
-                        .HasColumnName("address");
-
-                    b.Property<string>("Name")
-                        .HasColumnType("TEXT")
-                        .HasColumnName("name");
+                        .HasColumnName("document");
 
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("search_text");
-
-                    b.Property<string>("TimeZone")
-                        .HasColumnType("TEXT")
-                        .HasColumnName("time_zone");
 
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_sites");
@@ -1029,6 +1266,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("imsi");
 
+                    b.Property<bool>("IsManaged")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_managed");
+
                     b.Property<bool>("IsPublic")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_public");
@@ -1089,6 +1330,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Protocol")
                         .HasColumnType("TEXT")
                         .HasColumnName("protocol");
+
+                    b.Property<string>("Quirks")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("quirks");
 
                     b.Property<string>("Registration")
                         .IsRequired()

@@ -67,6 +67,27 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "decisions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    site_id = table.Column<string>(type: "text", nullable: false),
+                    station_id = table.Column<string>(type: "text", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: false),
+                    session_key = table.Column<long>(type: "bigint", nullable: true),
+                    state = table.Column<string>(type: "text", nullable: false),
+                    amps = table.Column<double>(type: "double precision", nullable: false),
+                    reason = table.Column<string>(type: "text", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_decisions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "drivers",
                 columns: table => new
                 {
@@ -110,6 +131,27 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "grid_limits",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    sites = table.Column<string[]>(type: "text[]", nullable: false),
+                    from = table.Column<long>(type: "bigint", nullable: false),
+                    until = table.Column<long>(type: "bigint", nullable: false),
+                    max_kw = table.Column<double>(type: "double precision", nullable: true),
+                    shares_kw = table.Column<double[]>(type: "double precision[]", nullable: true),
+                    max_amps = table.Column<double>(type: "double precision", nullable: true),
+                    per_kwh = table.Column<double>(type: "double precision", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_grid_limits", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "groups",
                 columns: table => new
                 {
@@ -117,6 +159,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     id = table.Column<string>(type: "text", nullable: false),
                     name = table.Column<string>(type: "text", nullable: true),
                     sites = table.Column<string[]>(type: "text[]", nullable: true),
+                    priority = table.Column<int>(type: "integer", nullable: true),
                     search_text = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
@@ -136,6 +179,23 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_operators", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "outlets",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    station_id = table.Column<string>(type: "text", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: false),
+                    site_id = table.Column<string>(type: "text", nullable: false),
+                    is_retired = table.Column<bool>(type: "boolean", nullable: false),
+                    memory = table.Column<string>(type: "text", nullable: true),
+                    forms = table.Column<string>(type: "text", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
                 });
 
             migrationBuilder.CreateTable(
@@ -234,6 +294,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     reviewed_at = table.Column<long>(type: "bigint", nullable: true),
                     reviewed_by = table.Column<string>(type: "text", nullable: true),
                     review_reason = table.Column<string>(type: "text", nullable: true),
+                    stated_departure = table.Column<long>(type: "bigint", nullable: true),
+                    stated_energy_wh = table.Column<double>(type: "double precision", nullable: true),
+                    priority = table.Column<int>(type: "integer", nullable: true),
+                    is_paused = table.Column<bool>(type: "boolean", nullable: false),
+                    max_amps = table.Column<double>(type: "double precision", nullable: true),
+                    max_kw = table.Column<double>(type: "double precision", nullable: true),
+                    needs_at = table.Column<long>(type: "bigint", nullable: true),
+                    was_cut_short = table.Column<bool>(type: "boolean", nullable: false),
                     operator_id = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
@@ -242,14 +310,30 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "site_records",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    site_id = table.Column<string>(type: "text", nullable: false),
+                    kind = table.Column<string>(type: "text", nullable: false),
+                    kw = table.Column<double>(type: "double precision", nullable: true),
+                    document = table.Column<string>(type: "text", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_site_records", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "sites",
                 columns: table => new
                 {
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     id = table.Column<string>(type: "text", nullable: false),
-                    name = table.Column<string>(type: "text", nullable: true),
-                    address = table.Column<string>(type: "text", nullable: true),
-                    time_zone = table.Column<string>(type: "text", nullable: true),
+                    document = table.Column<string>(type: "text", nullable: false),
                     search_text = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
@@ -279,6 +363,8 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     latitude = table.Column<double>(type: "double precision", nullable: true),
                     longitude = table.Column<double>(type: "double precision", nullable: true),
                     is_public = table.Column<bool>(type: "boolean", nullable: false),
+                    is_managed = table.Column<bool>(type: "boolean", nullable: false),
+                    quirks = table.Column<string>(type: "text", nullable: true),
                     vendor = table.Column<string>(type: "text", nullable: true),
                     model = table.Column<string>(type: "text", nullable: true),
                     serial = table.Column<string>(type: "text", nullable: true),
@@ -442,6 +528,22 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "operator_id", "object_id", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_decisions_at",
+                table: "decisions",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_operator_id_site_id_at_key",
+                table: "decisions",
+                columns: new[] { "operator_id", "site_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_session",
+                table: "decisions",
+                columns: new[] { "session_key", "at", "key" },
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_drivers_operator_id_group_id_id",
                 table: "drivers",
                 columns: new[] { "operator_id", "group_id", "id" });
@@ -473,6 +575,16 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 table: "events",
                 columns: new[] { "operator_id", "token_id" },
                 filter: "token_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_grid_limits_operator_id_until",
+                table: "grid_limits",
+                columns: new[] { "operator_id", "until" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_outlets_operator_id_site_id",
+                table: "outlets",
+                columns: new[] { "operator_id", "site_id" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_readings_session",
@@ -555,6 +667,16 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "station_key", "transaction_id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_site_records_at",
+                table: "site_records",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_site_records_operator_id_site_id_kind_at_key",
+                table: "site_records",
+                columns: new[] { "operator_id", "site_id", "kind", "at", "key" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_stations_operator_id_id",
                 table: "stations",
                 columns: new[] { "operator_id", "id" },
@@ -613,16 +735,25 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "counters");
 
             migrationBuilder.DropTable(
+                name: "decisions");
+
+            migrationBuilder.DropTable(
                 name: "drivers");
 
             migrationBuilder.DropTable(
                 name: "events");
 
             migrationBuilder.DropTable(
+                name: "grid_limits");
+
+            migrationBuilder.DropTable(
                 name: "groups");
 
             migrationBuilder.DropTable(
                 name: "operators");
+
+            migrationBuilder.DropTable(
+                name: "outlets");
 
             migrationBuilder.DropTable(
                 name: "readings");
@@ -632,6 +763,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "sessions");
+
+            migrationBuilder.DropTable(
+                name: "site_records");
 
             migrationBuilder.DropTable(
                 name: "sites");

@@ -1,4 +1,4 @@
-﻿using Microsoft.EntityFrameworkCore.Migrations;
+using Microsoft.EntityFrameworkCore.Migrations;
 
 #nullable disable
 
@@ -66,6 +66,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "decisions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    site_id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    session_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    state = table.Column<string>(type: "TEXT", nullable: false),
+                    amps = table.Column<double>(type: "REAL", nullable: false),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_decisions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "drivers",
                 columns: table => new
                 {
@@ -109,6 +130,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "grid_limits",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    max_kw = table.Column<double>(type: "REAL", nullable: true),
+                    shares_kw = table.Column<string>(type: "TEXT", nullable: true),
+                    max_amps = table.Column<double>(type: "REAL", nullable: true),
+                    per_kwh = table.Column<double>(type: "REAL", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_grid_limits", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "groups",
                 columns: table => new
                 {
@@ -116,6 +158,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     id = table.Column<string>(type: "TEXT", nullable: false),
                     name = table.Column<string>(type: "TEXT", nullable: true),
                     sites = table.Column<string>(type: "TEXT", nullable: true),
+                    priority = table.Column<int>(type: "INTEGER", nullable: true),
                     search_text = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
@@ -135,6 +178,23 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_operators", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "outlets",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    site_id = table.Column<string>(type: "TEXT", nullable: false),
+                    is_retired = table.Column<bool>(type: "INTEGER", nullable: false),
+                    memory = table.Column<string>(type: "TEXT", nullable: true),
+                    forms = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
                 });
 
             migrationBuilder.CreateTable(
@@ -233,6 +293,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     reviewed_at = table.Column<long>(type: "INTEGER", nullable: true),
                     reviewed_by = table.Column<string>(type: "TEXT", nullable: true),
                     review_reason = table.Column<string>(type: "TEXT", nullable: true),
+                    stated_departure = table.Column<long>(type: "INTEGER", nullable: true),
+                    stated_energy_wh = table.Column<double>(type: "REAL", nullable: true),
+                    priority = table.Column<int>(type: "INTEGER", nullable: true),
+                    is_paused = table.Column<bool>(type: "INTEGER", nullable: false),
+                    max_amps = table.Column<double>(type: "REAL", nullable: true),
+                    max_kw = table.Column<double>(type: "REAL", nullable: true),
+                    needs_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    was_cut_short = table.Column<bool>(type: "INTEGER", nullable: false),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
@@ -241,14 +309,30 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "site_records",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    site_id = table.Column<string>(type: "TEXT", nullable: false),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    kw = table.Column<double>(type: "REAL", nullable: true),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_site_records", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "sites",
                 columns: table => new
                 {
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     id = table.Column<string>(type: "TEXT", nullable: false),
-                    name = table.Column<string>(type: "TEXT", nullable: true),
-                    address = table.Column<string>(type: "TEXT", nullable: true),
-                    time_zone = table.Column<string>(type: "TEXT", nullable: true),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
                     search_text = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
@@ -278,6 +362,8 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     latitude = table.Column<double>(type: "REAL", nullable: true),
                     longitude = table.Column<double>(type: "REAL", nullable: true),
                     is_public = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_managed = table.Column<bool>(type: "INTEGER", nullable: false),
+                    quirks = table.Column<string>(type: "TEXT", nullable: true),
                     vendor = table.Column<string>(type: "TEXT", nullable: true),
                     model = table.Column<string>(type: "TEXT", nullable: true),
                     serial = table.Column<string>(type: "TEXT", nullable: true),
@@ -441,6 +527,22 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "operator_id", "object_id", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_decisions_at",
+                table: "decisions",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_operator_id_site_id_at_key",
+                table: "decisions",
+                columns: new[] { "operator_id", "site_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_session",
+                table: "decisions",
+                columns: new[] { "session_key", "at", "key" },
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_drivers_operator_id_group_id_id",
                 table: "drivers",
                 columns: new[] { "operator_id", "group_id", "id" });
@@ -472,6 +574,16 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 table: "events",
                 columns: new[] { "operator_id", "token_id" },
                 filter: "token_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_grid_limits_operator_id_until",
+                table: "grid_limits",
+                columns: new[] { "operator_id", "until" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_outlets_operator_id_site_id",
+                table: "outlets",
+                columns: new[] { "operator_id", "site_id" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_readings_session",
@@ -554,6 +666,16 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "station_key", "transaction_id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_site_records_at",
+                table: "site_records",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_site_records_operator_id_site_id_kind_at_key",
+                table: "site_records",
+                columns: new[] { "operator_id", "site_id", "kind", "at", "key" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_stations_operator_id_id",
                 table: "stations",
                 columns: new[] { "operator_id", "id" },
@@ -612,16 +734,25 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "counters");
 
             migrationBuilder.DropTable(
+                name: "decisions");
+
+            migrationBuilder.DropTable(
                 name: "drivers");
 
             migrationBuilder.DropTable(
                 name: "events");
 
             migrationBuilder.DropTable(
+                name: "grid_limits");
+
+            migrationBuilder.DropTable(
                 name: "groups");
 
             migrationBuilder.DropTable(
                 name: "operators");
+
+            migrationBuilder.DropTable(
+                name: "outlets");
 
             migrationBuilder.DropTable(
                 name: "readings");
@@ -631,6 +762,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "sessions");
+
+            migrationBuilder.DropTable(
+                name: "site_records");
 
             migrationBuilder.DropTable(
                 name: "sites");

@@ -1,0 +1,136 @@
+using System.Globalization;
+using Trifase.Core.Commands;
+using Trifase.Core.Sessions;
+using Trifase.Core.Stations;
+using Trifase.Scheduling.Live;
+
+namespace Trifase.Core.Charging;
+
+/// <summary>Carries orders out on one station, one after the other, trying each form of a profile until one is accepted.</summary>
+internal sealed class ProfileSender(StationLinks links, TimeProvider time)
+{
+    private const string UnitsKey = "ChargingScheduleAllowedChargingRateUnit", LevelKey = "ChargeProfileMaxStackLevel";
+    private const string IntervalKey = "MeterValueSampleInterval", MeasurandsKey = "MeterValuesSampledData";
+
+    /// <summary>Often enough to hand unused current on within two minutes.</summary>
+    private const int LongestSampleSeconds = 30;
+
+    private Task last = Task.CompletedTask;
+    private Dictionary<string, string?> settings = [];
+    private (DateTimeOffset? Boot, bool IsDone) survey, tuning;
+
+    /// <summary>Above any profile that an earlier server has left behind.</summary>
+    private int TopLevel => Math.Clamp(Number(LevelKey) ?? 0, 0, 1000);
+
+    /// <param name="forms">Those that worked before.</param>
+    public Task<(Outcome Outcome, ProfileForms Forms)> SendAsync(Order order, StationSighting station, ProfileForms forms, double volts) =>
+        InTurn(async () => await TryAsync(() => CarryOutAsync(order, station, forms, volts), failure => (failure, forms)));
+
+    /// <summary>Asks for readings that load management can use, once after each boot.</summary>
+    public Task TuneAsync(StationSighting station) => InTurn(() => TryAsync(async () =>
+    {
+        if (tuning == (station.BootedAt, true) || survey != (station.BootedAt, true))
+            return true;
+
+        tuning = (station.BootedAt, true);
+        if (Number(IntervalKey) is <= 0 or > LongestSampleSeconds)
+            await links.SendAsync(station.Link!, new ChangeConfigurationCommand(IntervalKey, $"{LongestSampleSeconds}"));
+        if (settings.GetValueOrDefault(MeasurandsKey) is { } measurands && !measurands.Contains(Sample.Current, StringComparison.Ordinal))
+            await links.SendAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, $"{measurands},{Sample.Current}".TrimStart(',')));
+        return true;
+    }, _ => false));
+
+    /// <summary>False if the station did not answer.</summary>
+    public Task<bool> ReleaseAsync(StationLink link, int evse) => InTurn(() => TryAsync(async () =>
+    {
+        await links.SendAsync(link, new ClearProfileCommand(ProfileWriter.DefaultId(evse)));
+        await links.SendAsync(link, new ClearProfileCommand(ProfileWriter.GrantId(evse)));
+        return true;
+    }, _ => false));
+
+    private static async Task<T> TryAsync<T>(Func<Task<T>> work, Func<Outcome, T> onFailure)
+    {
+        try
+        {
+            return await work();
+        }
+        catch (Exception error)
+        {
+            return onFailure((error as ProblemException)?.Problem switch
+            {
+                Problem.StationOffline => Outcome.Unsent,
+                Problem.InvalidInput or Problem.Conflict => Outcome.Refused,
+                _ => Outcome.Unanswered,
+            });
+        }
+    }
+
+    private Task<T> InTurn<T>(Func<Task<T>> work)
+    {
+        var turn = last.ContinueWith(_ => work(), TaskScheduler.Default).Unwrap();
+        last = turn;
+        return turn;
+    }
+
+    private int? Number(string key) => int.TryParse(settings.GetValueOrDefault(key), CultureInfo.InvariantCulture, out var number) ? number : null;
+
+    private async Task<(Outcome, ProfileForms)> CarryOutAsync(Order order, StationSighting station, ProfileForms forms, double volts)
+    {
+        var (link, evse) = (station.Link!, order.Outlet.Evse);
+        if (order.Kind is OrderKind.Measure or OrderKind.Withdraw)
+        {
+            // Whatever the answer, a grant is gone: it ends with its session.
+            await links.SendAsync(link, order.Kind == OrderKind.Measure
+                ? new TriggerCommand(TriggeredMessage.MeterValues, evse)
+                : new ClearProfileCommand(ProfileWriter.GrantId(evse)));
+            return (Outcome.Accepted, forms);
+        }
+
+        var isDefault = order.Kind == OrderKind.Default;
+        if (isDefault)
+            await SurveyAsync(station);
+        var transactionId = isDefault ? null : station.Evses.First(one => one.Evse == evse).Session!.TransactionId;
+        var first = (isDefault ? forms.Default : forms.Grant ?? forms.Default) ?? FirstGuess(order);
+        var writer = new ProfileWriter(order, transactionId, volts, time.Now());
+        foreach (var (form, profile) in writer.Attempts(first, station.Quirks, TopLevel, isOnlyEvse: evse == 1 && station.Evses is [] or [{ Evse: 1 }]))
+        {
+            var status = await SetAsync(link, profile);
+            if (status == CommandResult.Accepted)
+                return (Outcome.Accepted, isDefault ? forms with { Default = form } : forms with { Grant = form });
+            if (status == CommandResult.NotSupported)
+                break;
+        }
+
+        return (Outcome.Refused, forms);
+    }
+
+    private async Task<string> SetAsync(StationLink link, SetProfileCommand profile)
+    {
+        var result = await links.SendAsync(link, profile);
+        if (result.Detail?.StartsWith("DuplicateProfile", StringComparison.OrdinalIgnoreCase) != true)
+            return result.Status;
+
+        await links.SendAsync(link, new ClearRivalProfileCommand(profile));
+        return (await links.SendAsync(link, profile)).Status;
+    }
+
+    /// <summary>A relative profile needs no clock.</summary>
+    private ProfileForm FirstGuess(Order order)
+    {
+        var units = (settings.GetValueOrDefault(UnitsKey) ?? "").ToUpperInvariant().Split(',', StringSplitOptions.TrimEntries);
+        var unit = order.Outlet.Wiring.IsDc || units is ["POWER" or "W"] ? RateUnit.Watts : RateUnit.Amps;
+        return new(unit, ProfileKind.Relative, TopLevel);
+    }
+
+    /// <summary>A station that does not tell is served all the same.</summary>
+    private async Task SurveyAsync(StationSighting station)
+    {
+        if (survey == (station.BootedAt, true))
+            return;
+
+        var read = new ReadConfigurationCommand([UnitsKey, LevelKey, IntervalKey, MeasurandsKey]);
+        var found = await TryAsync(async () => (await links.SendAsync(station.Link!, read)).Configuration, failure => failure == Outcome.Unsent ? null : []);
+        settings = (found ?? []).DistinctBy(setting => setting.Key).ToDictionary(setting => setting.Key, setting => setting.Value);
+        survey = (station.BootedAt, found is not null);
+    }
+}

@@ -1,0 +1,106 @@
+using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+using Trifase.Core.Access;
+using Trifase.Core.Sites;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Charging;
+
+/// <summary>The one place in the cluster where a site's current is shared out.</summary>
+public interface ISiteGrain : IGrainWithStringKey
+{
+    [OneWay]
+    Task SeeAsync(StationSighting station);
+
+    /// <summary>Reads the site, its limits and its stations again.</summary>
+    Task RefreshAsync();
+
+    Task ReadBuildingAsync(BuildingReading reading);
+
+    Task<SiteLoad> LoadAsync();
+
+    Task<SitePlan> PlanAsync();
+
+    Task<FreeOutlet[]> AdviseAsync(int phases, bool publicOnly);
+}
+
+public static class SiteGrains
+{
+    public static ISiteGrain Site(this IGrainFactory grains, string operatorId, string siteId) =>
+        grains.GetGrain<ISiteGrain>($"{operatorId}/{siteId}");
+}
+
+[Reentrant]
+internal sealed class SiteGrain : Grain, ISiteGrain
+{
+    private readonly SiteRunner runner;
+
+    public SiteGrain(IGrainContext context, SiteServices services)
+    {
+        var key = context.GrainId.Key.ToString().Split('/', 2);
+        runner = new(key[0], key[1], services);
+    }
+
+    public override Task OnActivateAsync(CancellationToken cancellationToken)
+    {
+        runner.Start();
+        return Task.CompletedTask;
+    }
+
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => runner.StopAsync();
+
+    public Task SeeAsync(StationSighting station)
+    {
+        runner.See(station);
+        return Task.CompletedTask;
+    }
+
+    public Task RefreshAsync() => runner.RefreshAsync();
+
+    public Task ReadBuildingAsync(BuildingReading reading) => runner.AskAsync(site => site.ReadBuilding(reading));
+
+    public Task<SiteLoad> LoadAsync() => runner.AskAsync(site => site.Load());
+
+    public Task<SitePlan> PlanAsync() => runner.AskAsync(site => site.Plan());
+
+    public Task<FreeOutlet[]> AdviseAsync(int phases, bool publicOnly) => runner.AskAsync(site => site.Advise(phases, publicOnly));
+}
+
+/// <summary>Keeps every site with outlets awake, and lets each catch up on anything that it has missed.</summary>
+internal sealed partial class SiteWaker(
+    Database database, IGrainFactory grains, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<SiteWaker> logger) : BackgroundService
+{
+    private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken);
+        await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        while (!lifetime.ApplicationStopping.IsCancellationRequested && !stoppingToken.IsCancellationRequested)
+        {
+            await WakeAsync(stoppingToken);
+            await Task.Delay(Interval, time, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task WakeAsync(CancellationToken stopping)
+    {
+        try
+        {
+            await using var db = database.Open(Operator.Server);
+            var sites = await db.OfAllOperators<ManagedOutlet>().Select(row => new { row.OperatorId, row.SiteId }).Distinct().ToListAsync(stopping);
+            await Parallel.ForEachAsync(sites, stopping, async (site, _) =>
+                await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
+        }
+        catch (Exception error) when (Database.IsFailure(error) || error is OperationCanceledException)
+        {
+            if (!stopping.IsCancellationRequested)
+                LogFailed(error.GetBaseException().Message);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The sites could not be listed, which will be tried again: {Reason}")]
+    private partial void LogFailed(string reason);
+}

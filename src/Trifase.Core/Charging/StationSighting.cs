@@ -1,0 +1,49 @@
+using System.Globalization;
+using Trifase.Core.Sessions;
+using Trifase.Core.Stations;
+using Trifase.Scheduling.Live;
+
+namespace Trifase.Core.Charging;
+
+/// <summary>All that a site needs to know of one station.</summary>
+/// <param name="Stamp">A later sighting has a higher one.</param>
+/// <param name="Link">Null if it cannot be given orders.</param>
+[GenerateSerializer, Immutable]
+public sealed record StationSighting(
+    string Id, long Key, long Stamp, StationLink? Link, DateTimeOffset? BootedAt, bool IsPublic, Quirks Quirks, EvseSighting[] Evses)
+{
+    internal Sighting Of(int evse, IReadOnlyDictionary<string, int> groupPriorities)
+    {
+        var seen = Array.Find(Evses, one => one.Evse == evse);
+        return new(Link is not null, BootedAt, seen?.Session?.ToLive(groupPriorities), seen?.Draw?.ToDraw());
+    }
+}
+
+/// <param name="IsAvailable">Its station says that a car can come.</param>
+[GenerateSerializer, Immutable]
+public sealed record EvseSighting(int Evse, bool IsAvailable, SessionSighting? Session, DrawSighting? Draw);
+
+[GenerateSerializer, Immutable]
+public sealed record SessionSighting(
+    long Key, string TransactionId, DateTimeOffset StartedAt, string? TokenId, string? GroupId, double EnergyWh, bool IsResting,
+    ChargingWishes Wishes, DateTimeOffset? NeedsAt)
+{
+    internal LiveSession ToLive(IReadOnlyDictionary<string, int> groupPriorities)
+    {
+        var priority = Wishes.Priority ?? (GroupId is not null && groupPriorities.TryGetValue(GroupId, out var ofGroup) ? ofGroup : null);
+        return new(Key.ToString(CultureInfo.InvariantCulture), StartedAt, TokenId, EnergyWh / 1000, IsResting)
+        {
+            Wishes = new(Wishes.Departure, Wishes.EnergyWh / 1000, priority, Wishes.Paused, Wishes.MaxAmps, Wishes.MaxKw),
+            AskedAt = NeedsAt,
+        };
+    }
+}
+
+/// <inheritdoc cref="Draw"/>
+[GenerateSerializer, Immutable]
+public sealed record DrawSighting(
+    DateTimeOffset At, DateTimeOffset Since, double? Kw, double KwError = 0, double? Amps = null, double? FirstAmps = null,
+    double? SecondAmps = null, double? ThirdAmps = null)
+{
+    internal Draw ToDraw() => new(At) { Since = Since, Kw = Kw, KwError = KwError, Amps = Amps, PinAmps = (FirstAmps, SecondAmps, ThirdAmps) };
+}

@@ -1,0 +1,35 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Trifase.Core.Storage;
+using Trifase.Scheduling.Sites;
+
+namespace Trifase.Core.Sites;
+
+/// <summary>A place with stations, and the supply that they share. Tokens, groups and keys can be limited to sites.</summary>
+public sealed class Site : NamedRow
+{
+    internal const string Kind = "site";
+
+    private static readonly JsonSerializerOptions Stored = new(Documents.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
+    /// <summary>A <see cref="SiteInput"/> as JSON.</summary>
+    public string Document { get; private set; } = "{}";
+
+    internal SiteView ToView() => JsonSerializer.Deserialize<SiteView>(Document, Stored)! with { Id = Id };
+
+    internal void Describe(SiteInput input)
+    {
+        Document = JsonSerializer.Serialize(input, Stored);
+        MakeFindableBy(input.Name, input.Address);
+    }
+}
+
+public record SiteInput : SiteDocument
+{
+    public string? Address { get; init; }
+
+    /// <summary>The one that its sessions pay.</summary>
+    public string? Tariff { get; init; }
+}
+
+public sealed record SiteView(string Id) : SiteInput;

@@ -1,0 +1,44 @@
+namespace Trifase.Scheduling.Live;
+
+/// <summary>An outlet as the server last heard of it.</summary>
+public sealed record Sighting(bool IsOnline, DateTimeOffset? BootedAt = null, LiveSession? Session = null, Draw? Draw = null)
+{
+    /// <summary>There is no such station.</summary>
+    public bool IsMissing { get; init; }
+}
+
+/// <param name="IsResting">The charger says that it is the car that takes nothing.</param>
+public sealed record LiveSession(string Id, DateTimeOffset StartedAt, string? Token = null, double DeliveredKwh = 0, bool IsResting = false)
+{
+    public Wishes Wishes { get; init; } = new();
+
+    /// <summary>When the vehicle last stated its needs. It then waits for a profile, changed or not.</summary>
+    public DateTimeOffset? AskedAt { get; init; }
+}
+
+/// <summary>What the driver and the operator have said about one session.</summary>
+public sealed record Wishes(
+    DateTimeOffset? Departure = null, double? EnergyKwh = null, int? Priority = null, bool IsPaused = false, double? MaxAmps = null,
+    double? MaxKw = null)
+{
+    public Needs Needs => new(Departure, EnergyKwh);
+}
+
+/// <summary>What a reading shows of the current, in whichever terms the charger gave it.</summary>
+/// <param name="At">When we got it.</param>
+public sealed record Draw(DateTimeOffset At)
+{
+    /// <summary>Where it is an average, from when.</summary>
+    public DateTimeOffset Since { get; init; } = At;
+
+    /// <summary>By the charger's own names for its phases.</summary>
+    public (double? First, double? Second, double? Third) PinAmps { get; init; }
+
+    /// <summary>Without a phase. On three phases, some chargers mean each and others the sum.</summary>
+    public double? Amps { get; init; }
+
+    public double? Kw { get; init; }
+
+    /// <summary>How far <see cref="Kw"/> may be off.</summary>
+    public double KwError { get; init; }
+}
