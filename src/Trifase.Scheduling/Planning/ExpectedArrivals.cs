@@ -34,7 +34,10 @@ internal static class ExpectedArrivals
                     loads[(outlet.Circuit, outlet.Wiring)] = amps = new double[plan.Slots.Count, days.Count];
                 var steady = past.Kwh / past.Hours / situation.Site.KwPerAmp(outlet.Wiring.CouplingOf()) * Margin;
                 foreach (var slot in plan.Slots)
-                    amps[slot.Index, day] += steady * Math.Max(0, Math.Min(slot.End, from + past.Hours) - Math.Max(slot.Start, from)) / slot.Hours;
+                {
+                    var hours = Math.Max(0, Math.Min(slot.End, from + past.Hours) - Math.Max(slot.Start, from));
+                    amps[slot.Index, day] += steady * hours / slot.Hours;
+                }
             }
         }
 

@@ -19,6 +19,8 @@ internal sealed class LinearProgram : IDisposable
         solver.SetSolverSpecificParametersAsString("use_preprocessing:false");
     }
 
+    public double Value => objective.Value();
+
     public double this[int variable] => variables[variable].SolutionValue();
 
     public int AddVariable(double most, double worth, double least = 0)

@@ -7,6 +7,7 @@ internal sealed class Plan : IDisposable
     private const int MostCarsInDetail = 150;
 
     private const int MostRoundings = 3;
+    private const double NegligibleKwh = 0.01;
 
     public Plan(Allocation none, IReadOnlyList<Outlook> outlooks)
     {
@@ -40,20 +41,35 @@ internal sealed class Plan : IDisposable
         if (!Program.Solve(cancellation))
             throw new InvalidOperationException("the solver found no plan");
 
-        var proposal = Read();
-        for (var round = 0; round < MostRoundings && Round(proposal.Amps) && Program.Solve(cancellation); round++)
-            proposal = Read();
-        return proposal;
+        var best = Read();
+        for (var round = 0; round < MostRoundings && RoundUp(best.Proposal.Amps) is { } raised; round++)
+        {
+            if (!Program.Solve(cancellation))
+                break;
+
+            // Rounding up takes current from others, who may have no time to make up for it.
+            (var before, best) = (best.Value, Read());
+            if (before - best.Value < NegligibleKwh * Worth.Kwh || raised is [])
+                continue;
+
+            raised.ForEach(car => car.Switch(on: false));
+            if (Program.Solve(cancellation) && Program.Value > best.Value)
+                best = Read();
+            else
+                raised.ForEach(car => car.Switch(on: true));
+        }
+
+        return best.Proposal;
     }
 
     public void Dispose() => Program.Dispose();
 
-    /// <summary>Rounds up for as long as that makes no other car pause. False if there was nothing to round.</summary>
-    private bool Round(IReadOnlyList<double> amps)
+    /// <summary>Rounds up for as long as that makes no other car pause, and returns those. Null if there is nothing to round.</summary>
+    private List<CarPlan>? RoundUp(IReadOnlyList<double> amps)
     {
         var unsettled = Enumerable.Range(0, amps.Count).Where(car => amps[car] is > 1e-3 and < Current.Least - 1e-3).ToList();
         if (unsettled is [])
-            return false;
+            return null;
 
         var (planned, least) = (None.Copy(), None.Copy());
         foreach (var (car, offer) in amps.Index())
@@ -67,16 +83,17 @@ internal sealed class Plan : IDisposable
         }
 
         least.LineCaps = planned.CapsAboveLowestLines();
-        foreach (var car in unsettled.OrderBy(car => (!Cars[car].IsCharging, -amps[car])))
-            Cars[car].Switch(on: least.TryRaise(car, Current.Least));
-        return true;
+        var raised = unsettled.OrderBy(car => (!Cars[car].IsCharging, -amps[car]))
+            .Where(car => least.TryRaise(car, Current.Least)).ToList();
+        unsettled.ForEach(car => Cars[car].Switch(on: raised.Contains(car)));
+        return raised.ConvertAll(car => Cars[car]);
     }
 
-    private Proposal Read()
+    private (Proposal Proposal, double Value) Read()
     {
         var (now, amps) = (Situation.Now, Cars.Select(car => car.ExpectedAmps()).ToList());
-        return new(
-            [.. Cars.Select(car => car.Offer + 1e-4)],
-            [.. Slots.Select(slot => new PlanStep(now.AddHours(slot.Start), now.AddHours(slot.End), amps.ConvertAll(car => car[slot.Index])))]);
+        var steps = Slots.Select(slot =>
+            new PlanStep(now.AddHours(slot.Start), now.AddHours(slot.End), amps.ConvertAll(car => car[slot.Index])));
+        return (new([.. Cars.Select(car => car.Offer + 1e-4)], [.. steps]), Program.Value);
     }
 }

@@ -28,7 +28,8 @@ internal sealed record Slot(int Index, double Start, double End, double Price, I
         {
             var start = slots is [] ? 0 : slots[^1].End;
             var middle = now.AddHours((start + end) / 2);
-            Window[] windows = [.. slots is [] ? situation.WindowsInForce : situation.Windows.Where(window => window.Overlaps(middle, middle))];
+            Window[] windows =
+                [.. slots is [] ? situation.WindowsInForce : situation.Windows.Where(window => window.Overlaps(middle, middle))];
             slots.Add(new(slots.Count, start, end, situation.PriceAt(slots is [] ? now : middle), windows, situation.LimitsUnder(windows)));
         }
 

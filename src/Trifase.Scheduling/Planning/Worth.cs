@@ -51,5 +51,6 @@ internal sealed class Worth
     public double Calm => tieBreak / 10;
 
     /// <summary>Many ranks share the same span, which keeps the programme well scaled.</summary>
-    private double Rank(int rank) => Kwh * Math.Pow(PriorityFactor, rank * Math.Min(1, (double)MostRanks / Math.Max(1, priorities.Length - 1)));
+    private double Rank(int rank) =>
+        Kwh * Math.Pow(PriorityFactor, rank * Math.Min(1, (double)MostRanks / Math.Max(1, priorities.Length - 1)));
 }
