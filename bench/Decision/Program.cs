@@ -47,12 +47,14 @@ Situation Crowd(int cars, string[] wirings, bool isLearnt, Random random)
         Outlets =
         [
             .. Enumerable.Range(0, cars)
-                .Select(place => new OutletDocument($"CP{place}", wirings[place % wirings.Length], Circuit: $"row{place / 25}", MaxAmps: 32)),
+                .Select(place =>
+                    new OutletDocument($"CP{place}", wirings[place % wirings.Length], Circuit: $"row{place / 25}", MaxAmps: 32)),
         ],
     });
     Visit VisitOf(Outlet outlet, double daysAgo)
     {
-        var (at, hours, kwh) = (now.AddDays(-daysAgo).AddHours(-2 * random.NextDouble()), 3 + 18 * random.NextDouble(), 5 + 35 * random.NextDouble());
+        var (at, hours, kwh) =
+            (now.AddDays(-daysAgo).AddHours(-2 * random.NextDouble()), 3 + 18 * random.NextDouble(), 5 + 35 * random.NextDouble());
         var error = isLearnt ? 0.6 + random.NextDouble() : 1;
         return new(new(outlet, at, Token: null, new(at.AddHours(hours * error), kwh * error)), at.AddHours(hours), kwh, WasFull: true);
     }

@@ -19,7 +19,9 @@ public sealed class Charger
 
     public event Action<ChargerEvent>? Logged;
 
-    /// <summary><see cref="View"/> may have changed. Like <see cref="Logged"/>, it is raised between turns, so a listener may act.</summary>
+    /// <summary>
+    /// <see cref="View"/> may have changed. Like <see cref="Logged"/>, it is raised between turns, so a listener may act.
+    /// </summary>
     public event Action? Changed;
 
     public ChargerView View => running?.View() ?? new(

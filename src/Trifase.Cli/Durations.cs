@@ -5,7 +5,9 @@ namespace Trifase.Cli;
 
 internal static partial class Durations
 {
-    /// <summary>Reads <c>0</c>, <c>90s</c>, <c>5m</c>, <c>1h30m</c> or <c>7d</c>. Null for anything else, also for a number without a unit.</summary>
+    /// <summary>
+    /// Reads <c>0</c>, <c>90s</c>, <c>5m</c>, <c>1h30m</c> or <c>7d</c>. Null for anything else, also for a number without a unit.
+    /// </summary>
     public static TimeSpan? Parse(string text)
     {
         if (text == "0")

@@ -89,7 +89,8 @@ internal sealed class Settings(IConfiguration configuration)
         };
     }
 
-    public static Option<string> Flag(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    public static Option<string> Flag(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private static string KeyOf(string name) => name.Contains(':') ? name : name.Replace("-", "").Replace("_", "");
 
@@ -119,5 +120,6 @@ internal sealed class Settings(IConfiguration configuration)
     private TimeSpan? Duration(string name, string least, string most) =>
         Text(name) is not { } text ? null
         : Durations.Parse(text) is { } duration && duration >= Durations.Parse(least) && duration <= Durations.Parse(most) ? duration
-        : throw ProblemException.Invalid($"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
+        : throw ProblemException.Invalid(
+            $"{name} must be a time from {least} to {most}, as a whole number with s, m, h or d. It is '{text}'.");
 }

@@ -25,7 +25,8 @@ public static class InputReader
     /// <summary>
     /// A null is a field left out. An unknown field is an error: a misspelt "status" must not leave a stolen card active.
     /// </summary>
-    public static T Read<T>(IEnumerable<KeyValuePair<string, JsonNode?>> given) => CheckedFields(given, typeof(T), "").Deserialize<T>(Strict)!;
+    public static T Read<T>(IEnumerable<KeyValuePair<string, JsonNode?>> given) =>
+        CheckedFields(given, typeof(T), "").Deserialize<T>(Strict)!;
 
     /// <summary>
     /// A document as GET gave it, which its id shows, can be put back: the fields that cannot be set are then passed over.
@@ -74,7 +75,10 @@ public static class InputReader
         {
             var field = FindField(type, name) ?? throw Unknown(prefix + name, "field", FieldsOf(type));
             if (value is not null)
-                document[field.Name] = Checked(value, Nullable.GetUnderlyingType(field.PropertyType) ?? field.PropertyType, prefix + field.Name);
+            {
+                document[field.Name] =
+                    Checked(value, Nullable.GetUnderlyingType(field.PropertyType) ?? field.PropertyType, prefix + field.Name);
+            }
         }
 
         return FieldsOf(type).FirstOrDefault(field => field.IsRequired && !document.ContainsKey(field.Name)) is { } missing

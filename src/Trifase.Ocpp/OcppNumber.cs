@@ -11,7 +11,8 @@ public static class OcppNumber
         if (decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
             return number;
 
-        return text?.Trim().Split(',') is [var whole, var fraction] && (fraction.Length != 3 || whole.TrimStart('-') is "0" or { Length: > 3 })
+        return text?.Trim().Split(',') is [var whole, var fraction]
+            && (fraction.Length != 3 || whole.TrimStart('-') is "0" or { Length: > 3 })
             ? Parse($"{whole}.{fraction}")
             : null;
     }

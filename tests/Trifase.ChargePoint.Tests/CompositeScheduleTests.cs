@@ -40,7 +40,8 @@ public class CompositeScheduleTests
             Outlet[] outlets = [new(1, Rating, Noon + Span(sessionStart)), new(2, Rating, Noon)];
             var (unit, scale) = isInWatts ? (RateUnit.Watts, WattsPerAmp) : (RateUnit.Amps, 1);
 
-            var (one, both) = (composer.Compose(outlets[..1], Noon, Span(Horizon), unit), composer.Compose(outlets, Noon, Span(Horizon), unit));
+            var (one, both) =
+                (composer.Compose(outlets[..1], Noon, Span(Horizon), unit), composer.Compose(outlets, Noon, Span(Horizon), unit));
 
             Assert.DoesNotContain(one.Zip(one.Skip(1)), pair => pair.First.Limit == pair.Second.Limit);
             for (var step = 0; step < Horizon; step++)
@@ -69,7 +70,8 @@ public class CompositeScheduleTests
         }
     }
 
-    private static Gen<int?> Maybe(int least, int most) => Gen.Select(Gen.Bool, Gen.Int[least, most], (has, value) => has ? value : (int?)null);
+    private static Gen<int?> Maybe(int least, int most) =>
+        Gen.Select(Gen.Bool, Gen.Int[least, most], (has, value) => has ? value : (int?)null);
 
     private static TimeSpan Span(int steps) => TimeSpan.FromMinutes(10 * steps);
 
@@ -80,7 +82,9 @@ public class CompositeScheduleTests
         decimal? Of(Purpose purpose, params int[] evses) =>
             Highest(stack, one => one.Purpose == purpose && evses.Contains(one.Evse), step, sessionStart);
 
-        var limit = Of(Purpose.Session, evse) ?? (ownDefaultWins ? Of(Purpose.SessionDefault, evse) : null) ?? Of(Purpose.SessionDefault, 0, evse);
+        var limit = Of(Purpose.Session, evse)
+            ?? (ownDefaultWins ? Of(Purpose.SessionDefault, evse) : null)
+            ?? Of(Purpose.SessionDefault, 0, evse);
         return new[] { 32, limit, Maximum(stack, step) }.Min()!.Value;
     }
 

@@ -26,7 +26,8 @@ public class ConfigurationTests
         foreach (var key in writable.Concat(readOnly))
         {
             var status = await bench.StatusOfAsync("ChangeConfiguration", new { key, value = all[key].Text("value") });
-            Assert.Equal(readOnly.Contains(key) ? (key, true, "Rejected") : (key, false, "Accepted"), (key, (bool)all[key]!["readonly"]!, status));
+            Assert.Equal(
+                readOnly.Contains(key) ? (key, true, "Rejected") : (key, false, "Accepted"), (key, (bool)all[key]!["readonly"]!, status));
         }
 
         Assert.Equal(6, all["SupportedFeatureProfiles"].Text("value").Split(',').Length);
@@ -67,7 +68,8 @@ public class ConfigurationTests
     public async Task Each_variable_of_a_call_gets_its_own_answer()
     {
         await using var bench = await StartAsync(protocol: Ocpp201);
-        string[] names = ["TxCtrlr.EVConnectionTimeOut", "TxCtrlr.TxStartPoint", "TxCtrlr.Colour", "Toaster.Enabled", "EVSE@1.SupplyPhases"];
+        string[] names =
+            ["TxCtrlr.EVConnectionTimeOut", "TxCtrlr.TxStartPoint", "TxCtrlr.Colour", "Toaster.Enabled", "EVSE@1.SupplyPhases"];
 
         var set = await bench.CommandAsync("SetVariables", new { setVariableData = names.Select(name => Variable(name, "45")) });
         var read = await bench.CommandAsync("GetVariables", new { getVariableData = names.Select(name => Variable(name)) });
@@ -98,7 +100,8 @@ public class ConfigurationTests
     public async Task A_report_can_be_narrowed()
     {
         await using var bench = await StartAsync(DualDc, Ocpp201);
-        Task<string> AskAsync(string name) => bench.StatusOfAsync("GetReport", new { requestId = 1, componentVariable = new[] { Variable(name) } });
+        Task<string> AskAsync(string name) =>
+            bench.StatusOfAsync("GetReport", new { requestId = 1, componentVariable = new[] { Variable(name) } });
 
         Assert.Equal("EmptyResultSet", await AskAsync("Toaster.Enabled"));
         Assert.Equal("Accepted", await AskAsync("EVSE.Power"));

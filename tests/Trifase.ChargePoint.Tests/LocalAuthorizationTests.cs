@@ -76,7 +76,8 @@ public class LocalAuthorizationTests
     public async Task A_list_changes_wholly_or_not_at_all(string protocol)
     {
         await using var bench = await StartAsync(protocol: protocol);
-        async Task<int> VersionAsync() => (int)(await bench.CommandAsync("GetLocalListVersion"))[bench.Is16 ? "listVersion" : "versionNumber"]!;
+        async Task<int> VersionAsync() =>
+            (int)(await bench.CommandAsync("GetLocalListVersion"))[bench.Is16 ? "listVersion" : "versionNumber"]!;
 
         Assert.Equal(0, await VersionAsync());
         Assert.Equal("Accepted", await SendListAsync(bench, 5, "Full", ("A", "Accepted"), ("B", "Accepted")));
@@ -109,12 +110,18 @@ public class LocalAuthorizationTests
     {
         var list = entries.Select(entry => (entry.Id, Info: entry.Status is null ? null : new { status = entry.Status }));
         return bench.StatusOfAsync("SendLocalList", bench.Is16
-            ? new { listVersion = version, updateType, localAuthorizationList = list.Select(one => new { idTag = one.Id, idTagInfo = one.Info }) }
+            ? new
+            {
+                listVersion = version,
+                updateType,
+                localAuthorizationList = list.Select(one => new { idTag = one.Id, idTagInfo = one.Info }),
+            }
             : new
             {
                 versionNumber = version,
                 updateType,
-                localAuthorizationList = list.Select(one => new { idToken = new { idToken = one.Id, type = "ISO14443" }, idTokenInfo = one.Info }),
+                localAuthorizationList =
+                    list.Select(one => new { idToken = new { idToken = one.Id, type = "ISO14443" }, idTokenInfo = one.Info }),
             });
     }
 }

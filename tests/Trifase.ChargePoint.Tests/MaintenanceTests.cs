@@ -42,7 +42,8 @@ public sealed class MaintenanceTests : IAsyncLifetime
     {
         await using var bench = await StartAsync();
 
-        await bench.CommandAsync("UpdateFirmware", new { location = files.Url(scheme, name), retrieveDate = At(0), retries = 2, retryInterval = 0 });
+        await bench.CommandAsync(
+            "UpdateFirmware", new { location = files.Url(scheme, name), retrieveDate = At(0), retries = 2, retryInterval = 0 });
 
         await FirmwareShouldGoAsync(bench, statuses.Split(','));
         Assert.Equal(scheme == "ftp" ? 0 : name == "missing.bin" ? 3 : 1, files.Requests);
@@ -111,7 +112,8 @@ public sealed class MaintenanceTests : IAsyncLifetime
 
         await bench.CommandAsync("GetDiagnostics", new { location = files.Url("http").Replace("p%40ss", "hunter2") });
 
-        await Wait.Until(() => Assert.Equal(["Uploading", "UploadFailed"], bench.Sent("DiagnosticsStatusNotification").Each<string>("status")));
+        await Wait.Until(() =>
+            Assert.Equal(["Uploading", "UploadFailed"], bench.Sent("DiagnosticsStatusNotification").Each<string>("status")));
         Assert.Contains(bench.Log, line => line.Contains("401"));
         Assert.DoesNotContain(bench.Log, line => line.Contains("hunter2"));
     }

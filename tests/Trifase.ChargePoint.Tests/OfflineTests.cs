@@ -21,7 +21,10 @@ public class OfflineTests
         await bench.GoOnlineAsync();
 
         Assert.Equal(
-            ["BootNotification", "MeterValues 1", "MeterValues 1", "StopTransaction 1", "StartTransaction", "MeterValues 2", "StopTransaction 2"],
+            [
+                "BootNotification", "MeterValues 1", "MeterValues 1", "StopTransaction 1",
+                "StartTransaction", "MeterValues 2", "StopTransaction 2",
+            ],
             bench.Server.Calls.Where(call => call.Action != "StatusNotification")
                 .Select(call => $"{call.Action} {call.Payload["transactionId"]}".Trim()));
         Assert.Equal([At(2), At(3)], bench.Sent("StopTransaction").Each<string>("timestamp"));
@@ -68,7 +71,8 @@ public class OfflineTests
         bench.Station.Charger.Present(new(Card));
         foreach (var (sends, seconds) in new[] { (1, 60), (2, 120) })
         {
-            await Wait.Until(() => Assert.Contains(bench.Log, line => line.EndsWith($"Next try in {seconds} s.", StringComparison.Ordinal)));
+            await Wait.Until(() =>
+                Assert.Contains(bench.Log, line => line.EndsWith($"Next try in {seconds} s.", StringComparison.Ordinal)));
             bench.LinkTime.Skip(TimeSpan.FromSeconds(seconds - 1));
             await bench.Server.CallAsync("ClearCache", new { });
             Assert.Equal(sends, bench.Sent("StartTransaction").Count);
@@ -107,7 +111,8 @@ public class OfflineTests
 
         Assert.Equal(["PowerLoss"], bench.StopReasons());
         var stop = bench.Sent(bench.Is16 ? "StopTransaction" : "TransactionEvent")[^1]!;
-        Assert.Equal((At(15), 920), (stop.Text("timestamp"), (int)(stop["meterStop"] ?? stop["meterValue"]![1]!["sampledValue"]![0]!["value"])!));
+        Assert.Equal(
+            (At(15), 920), (stop.Text("timestamp"), (int)(stop["meterStop"] ?? stop["meterValue"]![1]!["sampledValue"]![0]!["value"])!));
         Assert.Equal((0, EvseStatus.Finishing), (bench.Hardware.Watts, bench.View[1].Status));
     }
 
@@ -133,7 +138,8 @@ public class OfflineTests
         var second = await LiveAsync(_ => Task.CompletedTask);
 
         Assert.Equal(15, second.Sent("MeterValues").Count);
-        second.Sent("StopTransaction").ShouldHave(new[] { new { transactionId = 1, meterStop = 920, timestamp = At(15), reason = "PowerLoss" } });
+        second.Sent("StopTransaction")
+            .ShouldHave(new[] { new { transactionId = 1, meterStop = 920, timestamp = At(15), reason = "PowerLoss" } });
     }
 
     [Fact]
@@ -178,6 +184,7 @@ public class OfflineTests
 
         public IReadOnlyDictionary<string, byte[]> Load() => inner.Load();
 
-        public void Commit(IReadOnlyDictionary<string, byte[]?> changes) => inner.Commit(IsFailing ? throw new IOException("Full.") : changes);
+        public void Commit(IReadOnlyDictionary<string, byte[]?> changes) =>
+            inner.Commit(IsFailing ? throw new IOException("Full.") : changes);
     }
 }

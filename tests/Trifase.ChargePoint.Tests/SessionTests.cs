@@ -14,7 +14,8 @@ public class SessionTests
 
         Assert.Equal(["Available", "Preparing", "Charging", "Finishing", "Available"], bench.Statuses());
         bench.Sent("StartTransaction").ShouldHave(new[] { new { connectorId = 1, idTag = Card, meterStart = 0, timestamp = At(0) } });
-        bench.Sent("StopTransaction").ShouldHave(new[] { new { transactionId = 1, meterStop = 1840, timestamp = At(30), reason = "Local" } });
+        bench.Sent("StopTransaction")
+            .ShouldHave(new[] { new { transactionId = 1, meterStop = 1840, timestamp = At(30), reason = "Local" } });
         Assert.Equal(Enumerable.Repeat(1, 30), bench.Sent("MeterValues").Each<int>("transactionId"));
         Assert.Single(bench.Sent("Authorize"));
     }

@@ -154,7 +154,8 @@ public class SmartChargingTests
         await SetAsync(bench, plan);
         Assert.Equal("Accepted", await bench.StatusOfAsync("GetChargingProfiles", everything));
 
-        bench.Sent("ReportChargingProfiles").ShouldHave(new[] { new { requestId = 3, evseId = 0, chargingProfile = new[] { plan.For201() } } });
+        bench.Sent("ReportChargingProfiles")
+            .ShouldHave(new[] { new { requestId = 3, evseId = 0, chargingProfile = new[] { plan.For201() } } });
     }
 
     private static Task<string> SetAsync(Bench bench, Plan plan) => bench.StatusOfAsync("SetChargingProfile", bench.Is16
@@ -206,7 +207,8 @@ public class SmartChargingTests
             startSchedule = Kind == "Relative" ? null : At(0),
             duration = Minutes * 60,
             chargingRateUnit = Unit,
-            chargingSchedulePeriod = Periods.Select(period => new { startPeriod = period.Minute * 60, limit = period.Limit, numberPhases = Phases }),
+            chargingSchedulePeriod =
+                Periods.Select(period => new { startPeriod = period.Minute * 60, limit = period.Limit, numberPhases = Phases }),
         };
     }
 }

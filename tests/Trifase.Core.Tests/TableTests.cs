@@ -37,7 +37,8 @@ public class TableTests
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
 
-        var table = new Table([.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes($"name\n{name}")], [Name], new() { Encoding = named });
+        var table = new Table(
+            [.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes($"name\n{name}")], [Name], new() { Encoding = named });
 
         Assert.Equal(name, table[table.Rows[0], Name].Text);
         Assert.Equal(codePage == 1252 ? 1 : 0, table.Notes.Count);
@@ -60,7 +61,9 @@ public class TableTests
     [InlineData("1774973100")]
     [InlineData("1774973100000")]
     public void A_time_is_read_in_any_usual_form(string text) =>
-        Assert.Equal(new DateTimeOffset(2026, 3, 31, 16, 5, 0, TimeSpan.Zero), Read($"name;when\na;{text}").Times(Madrid, new TimeSource(When))[0][0]);
+        Assert.Equal(
+            new DateTimeOffset(2026, 3, 31, 16, 5, 0, TimeSpan.Zero),
+            Read($"name;when\na;{text}").Times(Madrid, new TimeSource(When))[0][0]);
 
     [Fact]
     public void One_row_settles_the_order_of_day_and_month_for_all_and_a_clock_change_is_noted()
@@ -81,7 +84,9 @@ public class TableTests
     [InlineData("２２;-", 22)]
     [InlineData("1500 Wh;2kWh", 1.5)]
     public void The_decimal_mark_is_told_from_the_whole_column(string values, double first) =>
-        Assert.Equal(first, Read($"name\tenergy\n{string.Join('\n', values.Split(';').Select(value => $"a\t{value}"))}").Numbers(Energy, Kwh)[0]);
+        Assert.Equal(
+            first,
+            Read($"name\tenergy\n{string.Join('\n', values.Split(';').Select(value => $"a\t{value}"))}").Numbers(Energy, Kwh)[0]);
 
     [Theory]
     [InlineData("", "It is empty")]
@@ -92,7 +97,9 @@ public class TableTests
     [InlineData("name;energy\na;1.5\nb;2,5", "Row 3, column 'energy': '2,5' has another decimal mark")]
     [InlineData("name;energy [Wh]\na;1.500", "Row 2, column 'energy [Wh]': '1.500' may have a decimal mark or a mark for thousands")]
     [InlineData("name;when\na;01/02/2026 10:00", "Row 2, column 'when': '01/02/2026 10:00' may have the day or the month first")]
-    [InlineData("name;when\na;13/02/2026 10:00\nb;02/14/2026 10:00", "Row 3, column 'when': '02/14/2026 10:00' is no date with the day first")]
+    [InlineData(
+        "name;when\na;13/02/2026 10:00\nb;02/14/2026 10:00",
+        "Row 3, column 'when': '02/14/2026 10:00' is no date with the day first")]
     [InlineData("name;when\na;2026-02-30 10:00", "is no possible date")]
     [InlineData("name;when\na;2026-02-03", "has no time of day")]
     [InlineData("name;when\na;2026-02-03 10:00 CST", "is not a date with a time")]

@@ -15,7 +15,13 @@ public class DoubtfulMeterTests(SharedServer shared) : OperatorTests(shared)
     public async Task An_empty_phase_is_unknown_and_never_zero(string atStart, string atEnd, int? energyWh, string? flag)
     {
         static object[] Phases(int minute, string values) =>
-            [new { timestamp = At(minute), sampledValue = values.Split(',').Select((value, line) => new { value, phase = $"L{line + 1}" }) }];
+        [
+            new
+            {
+                timestamp = At(minute),
+                sampledValue = values.Split(',').Select((value, line) => new { value, phase = $"L{line + 1}" }),
+            },
+        ];
         using var charger = await Api.AddChargerAsync(protocol: V201);
 
         await charger.EventAsync("Started", 0, new { evse = new { id = 1 }, meterValue = Phases(0, atStart) });

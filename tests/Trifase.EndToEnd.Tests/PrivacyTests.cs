@@ -52,7 +52,8 @@ public class PrivacyTests(SharedServer shared) : OperatorTests(shared)
         var maintainer = await Api.NewKeyAsync(new { name = "Firm", role = "maintainer", sites = new[] { "yard" } });
         var signed = new[] { new { value = """OCMF|{"ID":"HERCARD"}""", format = "SignedData" } };
 
-        await charger.CallAsync("MeterValues", new { connectorId = 1, meterValue = new[] { new { timestamp = At(0), sampledValue = signed } } });
+        await charger.CallAsync(
+            "MeterValues", new { connectorId = 1, meterValue = new[] { new { timestamp = At(0), sampledValue = signed } } });
 
         foreach (var path in new[] { "stations/CP1/trace", "stations/CP1/readings" })
         {

@@ -2,7 +2,8 @@ namespace Trifase.Scheduling.Tests;
 
 public class ChaosTests
 {
-    public static TheoryData<int> Seeds { get; } = [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("TRIFASE_TEST_SEEDS") ?? "60", null))];
+    public static TheoryData<int> Seeds { get; } =
+        [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("TRIFASE_TEST_SEEDS") ?? "60", null))];
 
     [Theory]
     [MemberData(nameof(Seeds))]

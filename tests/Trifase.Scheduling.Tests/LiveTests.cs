@@ -174,7 +174,11 @@ public class LiveTests
     [Fact]
     public void A_recurring_profile_holds_by_the_local_clock()
     {
-        var site = Two with { TimeZone = "America/Montevideo", Profiles = [new("05:30", "06:00", [DayOfWeek.Monday], Station: "CP1", MaxAmps: 8)] };
+        var site = Two with
+        {
+            TimeZone = "America/Montevideo",
+            Profiles = [new("05:30", "06:00", [DayOfWeek.Monday], Station: "CP1", MaxAmps: 8)],
+        };
         var garage = new Garage(site).PlugIn(0, 1);
 
         Assert.Equal([20, 20], garage.Run(25 * 60).Amps);
@@ -199,7 +203,8 @@ public class LiveTests
     {
         var garage = new Garage(SiteOf(20, "L1", "L1", "L1", "L2", "L2"), Policies.Smart);
         var site = garage.Site;
-        PastSession[] day = [site.Stay(0, 8, 14, 12), site.Stay(1, 8.5, 10.5, 8), site.Stay(2, 9, 12, 9), site.Stay(3, 8, 13, 15), site.Stay(4, 9, 10, 4)];
+        PastSession[] day =
+            [site.Stay(0, 8, 14, 12), site.Stay(1, 8.5, 10.5, 8), site.Stay(2, 9, 12, 9), site.Stay(3, 8, 13, 15), site.Stay(4, 9, 10, 4)];
 
         for (; garage.Now < Hour(14); garage.Run(300))
         {

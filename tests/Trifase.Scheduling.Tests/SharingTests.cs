@@ -8,7 +8,10 @@ public class SharingTests
         for (var seed = 0; seed < 300; seed++)
         {
             var situation = RandomSite(new(seed)).Layout().Crowded();
-            situation = situation with { Cars = [.. situation.Cars.Select(car => car with { Forecast = new([2 + car.Outlet.Index], [20], true) })] };
+            situation = situation with
+            {
+                Cars = [.. situation.Cars.Select(car => car with { Forecast = new([2 + car.Outlet.Index], [20], true) })],
+            };
             foreach (var policy in new[] { Policies.Queue, Policies.Fair, Policies.Smart, new Reckless(seed) })
             {
                 var decision = new Allocator(policy).Decide(situation);
@@ -32,9 +35,11 @@ public class SharingTests
             var offers = site.Crowded().Offers(Policies.Fair);
             foreach (var raised in site.Outlets.Where(outlet => offers[outlet.Index] + 0.1 <= outlet.MaxAmps))
             {
-                var loads = site.Outlets.Select(outlet =>
-                    new Load(outlet, Math.Max(outlet.FallbackAmps, outlet == raised ? Math.Max(6, offers[outlet.Index] + 0.11) : offers[outlet.Index])));
-                Assert.True(Supply.Overload(site, loads) is not null, $"Seed {seed}: {raised} could have more than {offers[raised.Index]} A");
+                var loads = site.Outlets.Select(outlet => new Load(
+                    outlet,
+                    Math.Max(outlet.FallbackAmps, outlet == raised ? Math.Max(6, offers[outlet.Index] + 0.11) : offers[outlet.Index])));
+                Assert.True(
+                    Supply.Overload(site, loads) is not null, $"Seed {seed}: {raised} could have more than {offers[raised.Index]} A");
             }
         }
     }

@@ -17,7 +17,8 @@ public class SiteTests
         ["outlets[0].maxKw is required"] = SiteOf(40, "DC"),
         ["outlets[1]: EVSE 1 of 'CP1' is there twice"] = Good with { Outlets = [Good.Outlets![0], Good.Outlets[0]] },
         ["outlets[0].fallbackAmps must be 0, or from 6"] = Good with { Outlets = [Good.Outlets[0] with { FallbackAmps = 4 }] },
-        ["'main' cannot carry what is always set aside"] = Good with { Outlets = [.. Good.Outlets.Select(one => one with { FallbackAmps = 21 })] },
+        ["'main' cannot carry what is always set aside"] =
+            Good with { Outlets = [.. Good.Outlets.Select(one => one with { FallbackAmps = 21 })] },
         ["prices[0].from must be a time of day"] = Good with { Prices = [new("7am", 1)] },
         ["profiles[0] needs maxAmps or maxKw"] = Good with { Profiles = [new("07:00", "08:00")] },
     };

@@ -57,7 +57,9 @@ internal static class Keys
     public static readonly IReadOnlyList<Setting> All =
     [
         .. Known,
-        Fixed("SupportedFeatureProfiles", null, Text, "Core,FirmwareManagement,LocalAuthListManagement,Reservation,SmartCharging,RemoteTrigger"),
+        Fixed(
+            "SupportedFeatureProfiles", null, Text,
+            "Core,FirmwareManagement,LocalAuthListManagement,Reservation,SmartCharging,RemoteTrigger"),
         Fixed("GetConfigurationMaxKeys", "DeviceDataCtrlr.ItemsPerMessage[GetVariables]", Count, $"{MostItemsPerCall}"),
         Fixed("LocalAuthListMaxLength", null, Count, $"{LocalList.Capacity}"),
         Fixed("SendLocalListMaxLength", "LocalAuthListCtrlr.ItemsPerMessage", Count, $"{LocalList.MostPerUpdate}"),

@@ -27,7 +27,11 @@ internal sealed class StatusReporter(Controller charger)
 
             reported[number] = condition;
             if (number > 0)
-                charger.Note(ChargerEventKind.Status, $"{condition.Status}{(condition.Fault is { } fault ? $": {fault.Info}" : "")}", number);
+            {
+                charger.Note(
+                    ChargerEventKind.Status, $"{condition.Status}{(condition.Fault is { } fault ? $": {fault.Info}" : "")}", number);
+            }
+
             if (!charger.Link.IsOnline)
                 DropUnsent(number, also: null);
             charger.Notices.Add(alarms.Track(new(number, condition, charger.Clock.Now)));

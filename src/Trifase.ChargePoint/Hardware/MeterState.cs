@@ -4,7 +4,9 @@ namespace Trifase.ChargePoint.Hardware;
 /// <param name="Measurements">All that the meter measures, the register among them.</param>
 public sealed record MeterState(long RegisterWh, IReadOnlyList<Measurement> Measurements);
 
-/// <summary>One value, with its measurand, phase and location in OCPP's words, and in the unit of <see cref="Measurands.UnitOf"/>.</summary>
+/// <summary>
+/// One value, with its measurand, phase and location in OCPP's words, and in the unit of <see cref="Measurands.UnitOf"/>.
+/// </summary>
 public sealed record Measurement(string Measurand, decimal Value, string? Phase = null, string? Location = null);
 
 public static class Measurands

@@ -28,7 +28,8 @@ internal static class CommandIntake
 
         try
         {
-            var node = JsonNode.Parse(payload.Span, documentOptions: new() { MaxDepth = Payload.MaxDepth, AllowDuplicateProperties = false });
+            var node = JsonNode.Parse(
+                payload.Span, documentOptions: new() { MaxDepth = Payload.MaxDepth, AllowDuplicateProperties = false });
             RemoveNulls(node);
             return JsonSerializer.SerializeToUtf8Bytes(node ?? new JsonObject());
         }

@@ -11,7 +11,8 @@ internal sealed class Conversation : IDisposable
     private readonly Controller charger;
     private readonly RpcConnection rpc;
     private readonly Exchanges exchanges;
-    private readonly Channel<bool> wakes = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> wakes =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly ITimer timer;
     private readonly TimeSpan openedAt;
     private volatile bool isClosed;
@@ -92,7 +93,11 @@ internal sealed class Conversation : IDisposable
         bool IsDue(TimeSpan? moment)
         {
             if (moment > now && moment < wakeAt)
-                timer.Change(TimeSpan.FromTicks(Math.Min(((wakeAt = moment.Value) - now).Ticks, TimeSpan.TicksPerDay)), Timeout.InfiniteTimeSpan);
+            {
+                wakeAt = moment.Value;
+                timer.Change(TimeSpan.FromTicks(Math.Min((wakeAt - now).Ticks, TimeSpan.TicksPerDay)), Timeout.InfiniteTimeSpan);
+            }
+
             return moment <= now;
         }
 

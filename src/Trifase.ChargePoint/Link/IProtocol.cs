@@ -59,7 +59,8 @@ internal static class Protocols
         : version == OcppVersion.V201 ? new V201.Protocol201()
         : throw new ArgumentException($"The charger does not speak {version}.");
 
-    public static CallRouter<Controller> Answer<TRequest, TResponse>(this CallRouter<Controller> router, Func<Controller, TRequest, TResponse> handler)
+    public static CallRouter<Controller> Answer<TRequest, TResponse>(
+        this CallRouter<Controller> router, Func<Controller, TRequest, TResponse> handler)
         where TRequest : Ocpp.Payloads.IOcppRequest<TRequest, TResponse>
         where TResponse : Ocpp.Payloads.IOcppPayload<TResponse> =>
         router.On<TRequest, TResponse>((charger, request) => new(handler(charger, request)));

@@ -102,6 +102,7 @@ internal sealed class ServerLink
 
         var settings = charger.Settings;
         var doublings = Math.Min(failures++, settings.Number(Keys.BackOffDoublings));
-        return settings.Duration(Keys.BackOffMinimum) * (1 << doublings) + settings.Duration(Keys.BackOffRandomRange) * Random.Shared.NextDouble();
+        return settings.Duration(Keys.BackOffMinimum) * (1 << doublings)
+            + settings.Duration(Keys.BackOffRandomRange) * Random.Shared.NextDouble();
     }
 }

@@ -27,7 +27,10 @@ public sealed class WebSocketUplink(Uri server, string identity, string? passwor
         if (pingInterval > TimeSpan.Zero)
             socket.Options.KeepAliveTimeout = Patience;
         if (password is not null)
-            socket.Options.SetRequestHeader("Authorization", $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{identity}:{password}"))}");
+        {
+            var credentials = Convert.ToBase64String(Encoding.UTF8.GetBytes($"{identity}:{password}"));
+            socket.Options.SetRequestHeader("Authorization", $"Basic {credentials}");
+        }
 
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         deadline.CancelAfter(Patience);

@@ -18,7 +18,8 @@ internal sealed class FileTransfers(Uri location, ServerTrust trust, Cancellatio
     /// <summary>Into a temporary file, which is gone once it is closed.</summary>
     public async Task<FileStream> DownloadAsync()
     {
-        var file = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
+        var file = new FileStream(
+            Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 4096, FileOptions.DeleteOnClose);
         try
         {
             await (IsFtp ? DownloadByFtpAsync(file) : DownloadByHttpAsync(file));
@@ -32,13 +33,16 @@ internal sealed class FileTransfers(Uri location, ServerTrust trust, Cancellatio
         }
     }
 
-    /// <summary>The location is a folder. OCPP leaves HTTP's method open: a form is posted, and where that is not taken, the file is put.</summary>
+    /// <summary>
+    /// The location is a folder. OCPP leaves HTTP's method open: a form is posted, and where that is not taken, the file is put.
+    /// </summary>
     public async Task UploadAsync(string name, byte[] content)
     {
         if (IsFtp)
         {
             await using var ftp = await ConnectFtpAsync();
-            if (await ftp.UploadBytes(content, $"{FtpPath.TrimEnd('/')}/{name}", FtpRemoteExists.NoCheck, token: cancellation) != FtpStatus.Success)
+            var path = $"{FtpPath.TrimEnd('/')}/{name}";
+            if (await ftp.UploadBytes(content, path, FtpRemoteExists.NoCheck, token: cancellation) != FtpStatus.Success)
                 throw new IOException($"The FTP server did not take the file: {ftp.LastReply.Code} {ftp.LastReply.Message}");
             return;
         }

@@ -87,7 +87,8 @@ internal sealed class ReservationBook(Controller charger)
 
         var arrived = charger.Evses.Select(place => place.Grant is { } grant ? UsedBy(place, grant, reservations) : null).ToList();
         var vacantOthers = charger.Evses.Count(other => other != evse && other.IsFree && !other.HasVehicle && !IsReserved(other));
-        return IsReserved(evse) || reservations.Count(reservation => reservation.Evse == 0 && !arrived.Contains(reservation)) > vacantOthers;
+        return IsReserved(evse)
+            || reservations.Count(reservation => reservation.Evse == 0 && !arrived.Contains(reservation)) > vacantOthers;
     }
 
     private bool Replace(int id, Reservation? reservation)

@@ -15,7 +15,8 @@ internal static class AskedReadings
         }
 
         return charger.EvsesOf(number)
-            .Select(evse => new MeterNotice(evse.Number, charger.Queue.NumberOf(evse.Session?.Id), evse.Recorder.Read(measurands, Reading.Asked, now)))
+            .Select(evse => new MeterNotice(
+                evse.Number, charger.Queue.NumberOf(evse.Session?.Id), evse.Recorder.Read(measurands, Reading.Asked, now)))
             .Where(notice => notice.Readings.Count > 0);
     }
 }

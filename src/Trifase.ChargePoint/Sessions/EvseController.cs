@@ -40,7 +40,8 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     public string? VehicleId => sensed.VehicleId;
 
     public decimal Watts =>
-        charger.Hardware.ReadMeter(number).Measurements.FirstOrDefault(value => value is { Measurand: Measurands.Power, Phase: null })?.Value ?? 0;
+        charger.Hardware.ReadMeter(number).Measurements
+            .FirstOrDefault(value => value is { Measurand: Measurands.Power, Phase: null })?.Value ?? 0;
 
     public bool HasVehicle => sensed.Pilot != Pilot.NoVehicle;
 
@@ -66,7 +67,8 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
         : EvseStatus.Available;
 
     // A session that cannot be stored could be lost, so none starts while the memory fails.
-    private bool CanStart => IsOperative && !IsFaulted && charger.Link.AllowsCharging && !charger.Restart.IsWanted && charger.Memory.Failure is null;
+    private bool CanStart =>
+        IsOperative && !IsFaulted && charger.Link.AllowsCharging && !charger.Restart.IsWanted && charger.Memory.Failure is null;
 
     private ChargingState? State =>
         Session is null ? null

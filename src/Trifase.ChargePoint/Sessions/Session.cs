@@ -48,7 +48,8 @@ internal sealed record Reading(DateTimeOffset At, string Context, IReadOnlyList<
     public static Reading[] Of(MeterState meter, string[] wanted, DateTimeOffset at, string context)
     {
         var values = meter.Measurements
-            .Where(value => wanted.Contains(value.Measurand) || (value.Phase is { } phase && wanted.Contains($"{value.Measurand}.{phase.Split('-')[0]}")))
+            .Where(value => wanted.Contains(value.Measurand)
+                || (value.Phase is { } phase && wanted.Contains($"{value.Measurand}.{phase.Split('-')[0]}")))
             .ToList();
         return values.Count == 0 ? [] : [new(at, context, values)];
     }

@@ -47,7 +47,8 @@ internal sealed class SessionRecorder(Controller charger, int evse)
         charger.Note(ChargerEventKind.SessionStarted, $"Session started for {grant.Token.Id}", evse);
     }
 
-    public void Stop(StopReason reason, Token? token, bool hasVehicle) => Close(charger.Hardware.ReadMeter(evse), Now, reason, token, hasVehicle);
+    public void Stop(StopReason reason, Token? token, bool hasVehicle) =>
+        Close(charger.Hardware.ReadMeter(evse), Now, reason, token, hasVehicle);
 
     /// <summary>
     /// Closes a session that a power cut left open, at the last moment that it is known to have run. A meter that has kept its
@@ -57,7 +58,10 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     {
         var meter = charger.Hardware.ReadMeter(evse);
         var registers = meter.RegisterWh >= Session!.LastWh
-            ? meter with { Measurements = [.. meter.Measurements.Where(value => value.Measurand is Measurands.Energy or Measurands.ReactiveEnergy)] }
+            ? meter with
+            {
+                Measurements = [.. meter.Measurements.Where(value => value.Measurand is Measurands.Energy or Measurands.ReactiveEnergy)],
+            }
             : new(Session.LastWh, [new(Measurands.Energy, Session.LastWh)]);
         Close(registers, Session.LastAt, StopReason.PowerLoss, token: null, hasVehicle);
     }

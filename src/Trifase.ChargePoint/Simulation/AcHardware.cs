@@ -27,7 +27,8 @@ public sealed class AcHardware(string serial, TimeProvider time, int phases = 3,
     /// <summary>The duty cycle has steps of a tenth of an ampere, and none below 6 A.</summary>
     private static double PilotAmps(Bay bay) => bay.Offer.Amps < 6 ? 0 : (double)Math.Round(bay.Offer.Amps, 1, MidpointRounding.ToZero);
 
-    private static double Amps(Bay bay) => bay.Vehicle is { } car ? Math.Min(PilotAmps(bay), car.MaxAmps * car.ShareAt(bay.StateOfCharge)) : 0;
+    private static double Amps(Bay bay) =>
+        bay.Vehicle is { } car ? Math.Min(PilotAmps(bay), car.MaxAmps * car.ShareAt(bay.StateOfCharge)) : 0;
 
     private static int PhasesInUse(Bay bay) => Math.Min(bay.Offer.Phases, bay.Vehicle?.Phases ?? 0);
 

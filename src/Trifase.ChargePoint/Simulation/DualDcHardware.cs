@@ -6,7 +6,8 @@ namespace Trifase.ChargePoint.Simulation;
 /// 120 kW for two CCS2 connectors, from two banks of three 20 kW modules. A bank serves one vehicle at a time. Two vehicles have a
 /// bank each, whatever they ask for; one alone has both if it asks for more than 60 kW.
 /// </summary>
-public sealed class DualDcHardware(string serial, TimeProvider time, IChargerStore? store = null) : SimulatedHardware(Plate(serial), time, store)
+public sealed class DualDcHardware(string serial, TimeProvider time, IChargerStore? store = null)
+    : SimulatedHardware(Plate(serial), time, store)
 {
     private const int ModuleWatts = 20_000, ModulesPerBank = 3, BankWatts = ModuleWatts * ModulesPerBank;
 

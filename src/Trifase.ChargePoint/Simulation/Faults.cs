@@ -3,14 +3,17 @@ namespace Trifase.ChargePoint.Simulation;
 /// <summary>The simulated hardware's faults, with its vendor codes.</summary>
 public static class Faults
 {
-    public static Fault Ground { get; } = new(FaultKind.GroundFailure, FaultEffect.EndsSession, "GROUND_FAULT", "Residual current detected");
+    public static Fault Ground { get; } =
+        new(FaultKind.GroundFailure, FaultEffect.EndsSession, "GROUND_FAULT", "Residual current detected");
 
-    public static Fault OverCurrent { get; } = new(FaultKind.OverCurrent, FaultEffect.EndsSession, "OVER_CURRENT", "Over-current protection tripped");
+    public static Fault OverCurrent { get; } =
+        new(FaultKind.OverCurrent, FaultEffect.EndsSession, "OVER_CURRENT", "Over-current protection tripped");
 
     /// <summary>Charging resumes once it has cooled.</summary>
     public static Fault Overheating { get; } = new(FaultKind.HighTemperature, FaultEffect.Suspends, "OVERHEATING", "Too hot to charge");
 
-    public static Fault EmergencyStop { get; } = new(FaultKind.EmergencyStop, FaultEffect.EndsSession, "EMERGENCY_STOP", "Emergency stop pressed");
+    public static Fault EmergencyStop { get; } =
+        new(FaultKind.EmergencyStop, FaultEffect.EndsSession, "EMERGENCY_STOP", "Emergency stop pressed");
 
     public static Fault CabinetOpen { get; } = new(FaultKind.CabinetOpen, FaultEffect.EndsSession, "CABINET_OPEN", "The cabinet is open");
 

@@ -15,7 +15,9 @@ internal sealed class Modem(IUplink uplink) : IUplink
 
     public bool IsUp => Volatile.Read(ref outage) is null;
 
-    /// <summary>The first attempt in an outage fails, and the next waits for its end: a simulation has no time for a long back-off.</summary>
+    /// <summary>
+    /// The first attempt in an outage fails, and the next waits for its end: a simulation has no time for a long back-off.
+    /// </summary>
     public async Task<WebSocket> ConnectAsync(OcppVersion version, TimeSpan pingInterval, CancellationToken cancellation)
     {
         if (Volatile.Read(ref outage) is { } waiting)

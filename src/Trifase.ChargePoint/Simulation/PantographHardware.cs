@@ -3,7 +3,8 @@ using static Trifase.ChargePoint.Hardware.Measurands;
 namespace Trifase.ChargePoint.Simulation;
 
 /// <summary>An opportunity charger for buses: 500 kW from ten modules, at 450 to 800 V, metered on both its AC and its DC side.</summary>
-public sealed class PantographHardware(string serial, TimeProvider time, IChargerStore? store = null) : SimulatedHardware(Plate(serial), time, store)
+public sealed class PantographHardware(string serial, TimeProvider time, IChargerStore? store = null)
+    : SimulatedHardware(Plate(serial), time, store)
 {
     private const int ModuleCount = 10, ModuleWatts = 50_000, LeastVolts = 450, MostVolts = 800;
     private const double Efficiency = 0.95;
@@ -46,7 +47,8 @@ public sealed class PantographHardware(string serial, TimeProvider time, ICharge
         Settings = new Dictionary<string, string>
         {
             ["MeterValueSampleInterval"] = "10",
-            ["MeterValuesSampledData"] = $"{Energy},{Power},{ReactiveEnergy},{ReactivePower},{Current},{Voltage},{StateOfCharge},{Temperature}",
+            ["MeterValuesSampledData"] =
+                $"{Energy},{Power},{ReactiveEnergy},{ReactivePower},{Current},{Voltage},{StateOfCharge},{Temperature}",
         },
     };
 }

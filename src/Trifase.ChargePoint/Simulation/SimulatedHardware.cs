@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Trifase.ChargePoint.Simulation;
 
-/// <summary>What all simulated chargers share: vehicles, meters, a clock, and faults that cut the power as the real devices would.</summary>
+/// <summary>
+/// What all simulated chargers share: vehicles, meters, a clock, and faults that cut the power as the real devices would.
+/// </summary>
 public abstract class SimulatedHardware : IHardware, IDisposable
 {
     /// <summary>How often the power follows the batteries. Between two steps the energy is exact.</summary>
@@ -135,7 +137,8 @@ public abstract class SimulatedHardware : IHardware, IDisposable
         return new(bay.RegisterWh, [.. own, Value(Measurands.Temperature, celsius, decimals: 1, location: "Body")]);
     }
 
-    public void Drive(int evse, Limit offer, bool isLocked) => Apply(() => bays[evse - 1] = bays[evse - 1] with { Offer = offer, IsLocked = isLocked });
+    public void Drive(int evse, Limit offer, bool isLocked) =>
+        Apply(() => bays[evse - 1] = bays[evse - 1] with { Offer = offer, IsLocked = isLocked });
 
     /// <summary>Any file will do that is not empty. A first line such as <c>version 2.1</c> names it; otherwise its hash does.</summary>
     public async Task<bool> InstallAsync(Stream image, CancellationToken cancellation)
@@ -166,7 +169,8 @@ public abstract class SimulatedHardware : IHardware, IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private protected static Measurement Value(string measurand, double value, int decimals = 0, string? phase = null, string? location = "Outlet") =>
+    private protected static Measurement Value(
+        string measurand, double value, int decimals = 0, string? phase = null, string? location = "Outlet") =>
         new(measurand, Math.Round((decimal)value, decimals), phase, location);
 
     /// <summary>The power of each bay. One that is cut off by a fault comes without its offer.</summary>

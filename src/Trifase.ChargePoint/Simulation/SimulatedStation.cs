@@ -81,7 +81,9 @@ public sealed class SimulatedStation : IAsyncDisposable
                 met.TrySetResult(true);
         }
 
-        using var timeout = within is { } span ? Time.CreateTimer(_ => met.TrySetResult(false), null, span, Timeout.InfiniteTimeSpan) : null;
+        using var timeout = within is { } span
+            ? Time.CreateTimer(_ => met.TrySetResult(false), null, span, Timeout.InfiniteTimeSpan)
+            : null;
         Charger.Changed += Check;
         try
         {

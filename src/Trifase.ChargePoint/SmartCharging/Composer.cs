@@ -12,7 +12,8 @@ internal sealed class Composer(IReadOnlyList<Profile> profiles, bool ownDefaultW
     /// <summary>The least of the rating, the station's maximum, and the session's profile or else the default.</summary>
     public Limit LimitAt(Outlet outlet, DateTimeOffset at)
     {
-        var own = Top(Purpose.Session, outlet.Number, at, outlet.SessionStart) ?? Top(Purpose.SessionDefault, outlet.Number, at, outlet.SessionStart);
+        var own = Top(Purpose.Session, outlet.Number, at, outlet.SessionStart)
+            ?? Top(Purpose.SessionDefault, outlet.Number, at, outlet.SessionStart);
         Bound[] bounds = [.. new[] { own, StationBound(at) }.OfType<Bound>()];
         var (rating, phases) = (outlet.Rating, Math.Min(outlet.Rating.Phases, bounds.Min(bound => bound.Phases) ?? 3));
         return bounds.Append(new(RateUnit.Amps, rating.Full.Amps, null)).Append(new(RateUnit.Watts, rating.MaxWatts, null))
@@ -45,7 +46,8 @@ internal sealed class Composer(IReadOnlyList<Profile> profiles, bool ownDefaultW
 
     /// <summary>The limit over time, rounded down to a tenth. For several outlets it is that of their sum.</summary>
     /// <param name="maxWatts">The hardware's own bound on the sum.</param>
-    public List<Period> Compose(IReadOnlyList<Outlet> outlets, DateTimeOffset from, TimeSpan duration, RateUnit unit, decimal? maxWatts = null)
+    public List<Period> Compose(
+        IReadOnlyList<Outlet> outlets, DateTimeOffset from, TimeSpan duration, RateUnit unit, decimal? maxWatts = null)
     {
         var periods = new List<Period>();
         for (DateTimeOffset? next = from; next is { } at && at < from + duration; next = NextChange(outlets, at))

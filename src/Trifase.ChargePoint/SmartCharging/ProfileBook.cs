@@ -93,12 +93,14 @@ internal sealed class ProfileBook
 
         // K01.FR.06: two at one level would leave the limit undefined.
         return ProfileRules.Against(profile, [.. charger.EvsesOf(profile.Evse).Select(evse => evse.Rating)])
-            ?? (kept.Exists(other => SharesLevel(other, profile) && Overlaps(other)) ? new("DuplicateProfile", "Another profile has its level.")
+            ?? (kept.Exists(other => SharesLevel(other, profile) && Overlaps(other))
+                ? new("DuplicateProfile", "Another profile has its level.")
             : kept.Count >= Capacity ? new("OutOfMemory", $"At most {Capacity} profiles can be installed.")
             : null);
     }
 
-    private bool IsReplaced(Profile old, Profile by) => old.Id == by.Id || (charger.Protocol.SameLevelReplacesProfile && SharesLevel(old, by));
+    private bool IsReplaced(Profile old, Profile by) =>
+        old.Id == by.Id || (charger.Protocol.SameLevelReplacesProfile && SharesLevel(old, by));
 
     private static bool SharesLevel(Profile one, Profile other) =>
         (one.Evse, one.Purpose, one.StackLevel) == (other.Evse, other.Purpose, other.StackLevel);

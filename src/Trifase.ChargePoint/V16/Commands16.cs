@@ -21,7 +21,9 @@ internal static class Commands16
         .Answer<ReserveNowRequest, ReserveNowResponse>(Reserve)
         .Answer<CancelReservationRequest, CancelReservationResponse>((charger, request) => new()
         {
-            Status = charger.Reservations.Cancel(request.ReservationId) ? CancelReservationStatus.Accepted : CancelReservationStatus.Rejected,
+            Status = charger.Reservations.Cancel(request.ReservationId)
+                ? CancelReservationStatus.Accepted
+                : CancelReservationStatus.Rejected,
         })
         .Answer<UpdateFirmwareRequest, UpdateFirmwareResponse>(UpdateFirmware)
         .Answer<GetDiagnosticsRequest, GetDiagnosticsResponse>(GetDiagnostics)
@@ -37,7 +39,8 @@ internal static class Commands16
 
     private static RemoteStopTransactionResponse Stop(Controller charger, RemoteStopTransactionRequest request)
     {
-        var evse = charger.Evses.FirstOrDefault(evse => charger.Link.IsOnline && charger.Queue.NumberOf(evse.Session?.Id) == request.TransactionId);
+        var evse = charger.Evses.FirstOrDefault(evse =>
+            charger.Link.IsOnline && charger.Queue.NumberOf(evse.Session?.Id) == request.TransactionId);
         evse?.Stop(StopReason.Remote);
         return new() { Status = evse is null ? RemoteStartStopStatus.Rejected : RemoteStartStopStatus.Accepted };
     }
@@ -75,9 +78,12 @@ internal static class Commands16
         if (wanted.Count > Keys.MostItemsPerCall)
             throw new RpcException(RpcError.WrongCount, $"At most {Keys.MostItemsPerCall} keys can be asked for at once.");
 
-        var known = wanted.Count == 0 ? Keys.All.Where(setting => setting.Key is not null) : wanted.Select(Find).OfType<Setting>().Distinct();
+        var known = wanted.Count == 0
+            ? Keys.All.Where(setting => setting.Key is not null)
+            : wanted.Select(Find).OfType<Setting>().Distinct();
         var entries = known
-            .Select(setting => new KeyValue { Key = setting.Key!, Readonly = setting.IsReadOnly, Value = charger.Settings[setting].Cut(500) })
+            .Select(setting =>
+                new KeyValue { Key = setting.Key!, Readonly = setting.IsReadOnly, Value = charger.Settings[setting].Cut(500) })
             .ToList();
         var unknown = wanted.Where(key => Find(key) is null).ToList();
         return new() { ConfigurationKey = entries.Count == 0 ? null : entries, UnknownKey = unknown.Count == 0 ? null : unknown };
@@ -90,7 +96,8 @@ internal static class Commands16
             : ChangeConfigurationStatus.NotSupported,
     };
 
-    private static Setting? Find(string key) => Keys.All.FirstOrDefault(setting => key.Equals(setting.Key, StringComparison.OrdinalIgnoreCase));
+    private static Setting? Find(string key) =>
+        Keys.All.FirstOrDefault(setting => key.Equals(setting.Key, StringComparison.OrdinalIgnoreCase));
 
     private static ClearCacheResponse ClearCache(Controller charger, ClearCacheRequest request)
     {
@@ -104,14 +111,16 @@ internal static class Commands16
     {
         var changes = (request.LocalAuthorizationList ?? [])
             .Select(entry => (new Token(entry.IdTag), entry.IdTagInfo is { } info ? Protocol16.ToVerdict(info) : null));
-        var result = charger.Authorizer.List.Update(request.ListVersion, ListVersion(charger), request.UpdateType == UpdateType.Full, [.. changes]);
+        var result = charger.Authorizer.List.Update(
+            request.ListVersion, ListVersion(charger), request.UpdateType == UpdateType.Full, [.. changes]);
         return new() { Status = new(result.ToString()) };
     }
 
     private static ReserveNowResponse Reserve(Controller charger, ReserveNowRequest request)
     {
         var group = string.IsNullOrEmpty(request.ParentIdTag) ? null : request.ParentIdTag;
-        var wanted = new Reservation(request.ReservationId, request.ConnectorId, new(request.IdTag), group, request.ExpiryDate.Moment!.Value);
+        var wanted = new Reservation(
+            request.ReservationId, request.ConnectorId, new(request.IdTag), group, request.ExpiryDate.Moment!.Value);
         return new() { Status = new(charger.Reservations.Reserve(wanted).ToString()) };
     }
 

@@ -50,7 +50,8 @@ internal sealed class Protocol16 : IProtocol
         return new(answer.Status.Text, answer.CurrentTime.Moment, answer.Interval);
     }
 
-    public async Task<DateTimeOffset?> HeartbeatAsync(RpcConnection rpc) => (await rpc.CallAsync(new HeartbeatRequest())).CurrentTime.Moment;
+    public async Task<DateTimeOffset?> HeartbeatAsync(RpcConnection rpc) =>
+        (await rpc.CallAsync(new HeartbeatRequest())).CurrentTime.Moment;
 
     public async Task<Verdict> AuthorizeAsync(RpcConnection rpc, Token token) =>
         ToVerdict((await rpc.CallAsync(new AuthorizeRequest { IdTag = token.Id })).IdTagInfo);

@@ -22,7 +22,10 @@ internal static class SmartCharging16
             Purpose = ToPurpose(profile.ChargingProfilePurpose),
             StackLevel = profile.StackLevel,
             Unit = ToUnit(schedule.ChargingRateUnit),
-            Periods = [.. schedule.ChargingSchedulePeriod.Select(p => new Period(TimeSpan.FromSeconds(p.StartPeriod), p.Limit, p.NumberPhases))],
+            Periods =
+            [
+                .. schedule.ChargingSchedulePeriod.Select(p => new Period(TimeSpan.FromSeconds(p.StartPeriod), p.Limit, p.NumberPhases)),
+            ],
             Start = profile.ChargingProfileKind == ChargingProfileKind.Relative ? null : schedule.StartSchedule?.Moment,
             RecursEvery = recurs ? TimeSpan.FromDays(profile.RecurrencyKind == RecurrencyKind.Weekly ? 7 : 1) : null,
             Duration = schedule.Duration is { } seconds ? TimeSpan.FromSeconds(seconds) : null,

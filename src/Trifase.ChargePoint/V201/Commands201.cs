@@ -25,7 +25,9 @@ internal static class Commands201
         .Answer<ReserveNowRequest, ReserveNowResponse>(Reserve)
         .Answer<CancelReservationRequest, CancelReservationResponse>((charger, request) => new()
         {
-            Status = charger.Reservations.Cancel(request.ReservationId) ? CancelReservationStatus.Accepted : CancelReservationStatus.Rejected,
+            Status = charger.Reservations.Cancel(request.ReservationId)
+                ? CancelReservationStatus.Accepted
+                : CancelReservationStatus.Rejected,
         })
         .Answer<UpdateFirmwareRequest, UpdateFirmwareResponse>(UpdateFirmware)
         .Answer<GetLogRequest, GetLogResponse>(GetLog)
@@ -82,7 +84,13 @@ internal static class Commands201
     private static ResetResponse Reset(Controller charger, ResetRequest request)
     {
         if (request.EvseId is not (null or 0))
-            return new() { Status = ResetStatus.Rejected, StatusInfo = Because("UnsupportedParam", "Only the whole station can be reset.") };
+        {
+            return new()
+            {
+                Status = ResetStatus.Rejected,
+                StatusInfo = Because("UnsupportedParam", "Only the whole station can be reset."),
+            };
+        }
 
         var mustWait = request.Type == ResetType.OnIdle && charger.HasSessions;
         charger.Restart.Request(mustWait ? BootCause.ScheduledReset : BootCause.RemoteReset, mustWait ? null : StopReason.HardReset);
@@ -103,17 +111,25 @@ internal static class Commands201
         var list = charger.Authorizer.List;
         var changes = (request.LocalAuthorizationList ?? [])
             .Select(entry => (Protocol201.ToToken(entry.IdToken), entry.IdTokenInfo is { } info ? Protocol201.ToVerdict(info) : null));
-        return new() { Status = new(list.Update(request.VersionNumber, list.Version, request.UpdateType == UpdateType.Full, [.. changes]).ToString()) };
+        var result = list.Update(request.VersionNumber, list.Version, request.UpdateType == UpdateType.Full, [.. changes]);
+        return new() { Status = new(result.ToString()) };
     }
 
     private static ReserveNowResponse Reserve(Controller charger, ReserveNowRequest request)
     {
         // A reservation of any EVSE may be served by each, so each must have the connector.
         if (request.ConnectorType is { } type && charger.EvsesOf(request.EvseId).Any(evse => ToConnectorType(evse.Rating.Coupler) != type))
-            return new() { Status = ReserveNowStatus.Rejected, StatusInfo = Because("UnknownConnectorType", $"There is no {type} connector.") };
+        {
+            return new()
+            {
+                Status = ReserveNowStatus.Rejected,
+                StatusInfo = Because("UnknownConnectorType", $"There is no {type} connector."),
+            };
+        }
 
         var wanted = new Reservation(
-            request.Id, request.EvseId ?? 0, Protocol201.ToToken(request.IdToken), request.GroupIdToken?.Value, request.ExpiryDateTime.Moment!.Value);
+            request.Id, request.EvseId ?? 0, Protocol201.ToToken(request.IdToken), request.GroupIdToken?.Value,
+            request.ExpiryDateTime.Moment!.Value);
         return new() { Status = new(charger.Reservations.Reserve(wanted).ToString()) };
     }
 
@@ -122,7 +138,13 @@ internal static class Commands201
         // Installing it unchecked would let the server believe that its signature had been verified.
         var firmware = request.Firmware;
         if (firmware.Signature is not null || firmware.SigningCertificate is not null)
-            return new() { Status = UpdateFirmwareStatus.Rejected, StatusInfo = Because("UnsupportedParam", "Signatures cannot be verified.") };
+        {
+            return new()
+            {
+                Status = UpdateFirmwareStatus.Rejected,
+                StatusInfo = Because("UnsupportedParam", "Signatures cannot be verified."),
+            };
+        }
 
         var job = new FirmwareJob(
             new(firmware.Location, request.Retries, request.RetryInterval), firmware.RetrieveDateTime.Moment!.Value,
@@ -137,7 +159,8 @@ internal static class Commands201
 
         var log = request.Log;
         var (answer, name) = charger.Diagnostics.Begin(
-            new(log.RemoteLocation, request.Retries, request.RetryInterval), log.OldestTimestamp?.Moment, log.LatestTimestamp?.Moment, request.RequestId);
+            new(log.RemoteLocation, request.Retries, request.RetryInterval),
+            log.OldestTimestamp?.Moment, log.LatestTimestamp?.Moment, request.RequestId);
         return new() { Status = new(answer.ToString()), Filename = name };
     }
 

@@ -104,7 +104,9 @@ internal static class DeviceModel
         Flag($"{component}.Available", true),
         Flag($"{component}.Problem", condition.Fault is not null),
         Number($"{component}.SupplyPhases", phases),
-        List($"{component}.AvailabilityState", Statuses201.ToStatus(condition.Status).Text, DataType.OptionList, string.Join(',', ConnectorStatus.Known)),
+        List(
+            $"{component}.AvailabilityState", Statuses201.ToStatus(condition.Status).Text, DataType.OptionList,
+            string.Join(',', ConnectorStatus.Known)),
     ];
 
     private static ModelVariable Flag(string name, bool value) => Fact(name, value ? "true" : "false", DataType.Boolean);
@@ -114,6 +116,9 @@ internal static class DeviceModel
     private static ModelVariable List(string name, string value, DataType type, string? choices = null) =>
         Fact(name, value, type, choices: choices ?? value);
 
-    private static ModelVariable Fact(string name, string value, DataType type, decimal? most = null, string? unit = null, string? choices = null) =>
-        new(VariableKey.Parse(name)!, value, new() { DataType = type, MaxLimit = most, Unit = unit, ValuesList = choices, SupportsMonitoring = false });
+    private static ModelVariable Fact(
+        string name, string value, DataType type, decimal? most = null, string? unit = null, string? choices = null) =>
+        new(
+            VariableKey.Parse(name)!, value,
+            new() { DataType = type, MaxLimit = most, Unit = unit, ValuesList = choices, SupportsMonitoring = false });
 }

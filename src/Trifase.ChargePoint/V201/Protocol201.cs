@@ -8,7 +8,8 @@ namespace Trifase.ChargePoint.V201;
 /// <summary>What the charger says in OCPP 2.0.1. Each EVSE has one connector.</summary>
 internal sealed class Protocol201 : IProtocol
 {
-    private static readonly CallRouter<Controller> Router = Variables201.AddTo(SmartCharging201.AddTo(Commands201.AddTo(new(strict: true))));
+    private static readonly CallRouter<Controller> Router =
+        Variables201.AddTo(SmartCharging201.AddTo(Commands201.AddTo(new(strict: true))));
 
     private readonly Statuses201 statuses = new();
 
@@ -41,7 +42,8 @@ internal sealed class Protocol201 : IProtocol
     public bool Carries(SessionMessage message) => true;
 
     public bool ServesWhileRejected(IncomingCall call) =>
-        call.Action.Name == "TriggerMessage" && Payload.Read<TriggerMessageRequest>(call.Payload).RequestedMessage == MessageTrigger.BootNotification
+        call.Action.Name == "TriggerMessage"
+        && Payload.Read<TriggerMessageRequest>(call.Payload).RequestedMessage == MessageTrigger.BootNotification
             ? true
             : throw new RpcException(RpcError.SecurityError, "The boot has been rejected.");
 
@@ -61,7 +63,8 @@ internal sealed class Protocol201 : IProtocol
         return new(answer.Status.Text, answer.CurrentTime.Moment, answer.Interval);
     }
 
-    public async Task<DateTimeOffset?> HeartbeatAsync(RpcConnection rpc) => (await rpc.CallAsync(new HeartbeatRequest())).CurrentTime.Moment;
+    public async Task<DateTimeOffset?> HeartbeatAsync(RpcConnection rpc) =>
+        (await rpc.CallAsync(new HeartbeatRequest())).CurrentTime.Moment;
 
     public async Task<Verdict> AuthorizeAsync(RpcConnection rpc, Token token) =>
         ToVerdict((await rpc.CallAsync(new AuthorizeRequest { IdToken = Sessions201.ToIdToken(token) })).IdTokenInfo);

@@ -17,7 +17,8 @@ internal static class SmartCharging201
     public static Objection? Read(ChargingProfile given, int evse, out Profile? profile)
     {
         var (schedule, kind) = (given.ChargingSchedule[0], given.ChargingProfileKind);
-        var (purpose, isRelative, recurs) = (ToPurpose(given.ChargingProfilePurpose), kind == ChargingProfileKind.Relative, kind == ChargingProfileKind.Recurring);
+        var purpose = ToPurpose(given.ChargingProfilePurpose);
+        var (isRelative, recurs) = (kind == ChargingProfileKind.Relative, kind == ChargingProfileKind.Recurring);
         profile = null;
         if (purpose is null)
             return new("InvalidProfile", "External constraints do not come from the server.");
@@ -35,7 +36,10 @@ internal static class SmartCharging201
             Purpose = purpose.Value,
             StackLevel = given.StackLevel,
             Unit = ToUnit(schedule.ChargingRateUnit),
-            Periods = [.. schedule.ChargingSchedulePeriod.Select(p => new Period(TimeSpan.FromSeconds(p.StartPeriod), p.Limit, p.NumberPhases))],
+            Periods =
+            [
+                .. schedule.ChargingSchedulePeriod.Select(p => new Period(TimeSpan.FromSeconds(p.StartPeriod), p.Limit, p.NumberPhases)),
+            ],
             Start = schedule.StartSchedule?.Moment,
             RecursEvery = recurs ? TimeSpan.FromDays(given.RecurrencyKind == RecurrencyKind.Weekly ? 7 : 1) : null,
             Duration = schedule.Duration is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
@@ -139,7 +143,10 @@ internal static class SmartCharging201
     };
 
     private static ChargingSchedulePeriod[] ToWire(IReadOnlyList<Period> periods) =>
-        [.. periods.Select(p => new ChargingSchedulePeriod { StartPeriod = (int)p.Start.TotalSeconds, Limit = p.Limit, NumberPhases = p.Phases })];
+    [
+        .. periods.Select(p =>
+            new ChargingSchedulePeriod { StartPeriod = (int)p.Start.TotalSeconds, Limit = p.Limit, NumberPhases = p.Phases }),
+    ];
 
     private static ChargingRateUnit ToWire(RateUnit unit) => unit == RateUnit.Amps ? ChargingRateUnit.A : ChargingRateUnit.W;
 

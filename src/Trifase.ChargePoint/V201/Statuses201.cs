@@ -28,7 +28,8 @@ internal sealed class Statuses201
         {
             // Until it is answered, the server may have either.
             toldStatuses.Remove(evse);
-            await rpc.CallAsync(new StatusNotificationRequest { EvseId = evse, ConnectorId = 1, ConnectorStatus = status, Timestamp = notice.At });
+            await rpc.CallAsync(
+                new StatusNotificationRequest { EvseId = evse, ConnectorId = 1, ConnectorStatus = status, Timestamp = notice.At });
             toldStatuses[evse] = status;
         }
 

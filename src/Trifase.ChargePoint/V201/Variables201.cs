@@ -39,7 +39,9 @@ internal static class Variables201
         SetVariableResult Change(SetVariableData wanted)
         {
             var (variable, refusal) = Find(model, new(wanted.Component, wanted.Variable), wanted.AttributeType);
-            var change = variable?.Setting is { } setting ? charger.Settings.Change(setting, wanted.AttributeValue) : SettingChange.Rejected;
+            var change = variable?.Setting is { } setting
+                ? charger.Settings.Change(setting, wanted.AttributeValue)
+                : SettingChange.Rejected;
             return new()
             {
                 Component = wanted.Component,
@@ -57,7 +59,8 @@ internal static class Variables201
         var variables = DeviceModel.Of(charger).FindAll(variable => request.ReportBase.Text switch
         {
             nameof(ReportBase.ConfigurationInventory) => variable.IsWritable,
-            nameof(ReportBase.SummaryInventory) => variable is { Key.Variable.Name: "AvailabilityState" } or { Key.Variable.Name: "Problem", Value: "true" },
+            nameof(ReportBase.SummaryInventory) =>
+                variable is { Key.Variable.Name: "AvailabilityState" } or { Key.Variable.Name: "Problem", Value: "true" },
             _ => true,
         });
         return new() { Status = Report(charger, request.RequestId, variables) };

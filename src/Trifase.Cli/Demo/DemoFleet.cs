@@ -47,7 +47,8 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
         dialer = new(OwnAddress(urls), ServerTrust.System);
         var past = known is null ? History : TimeSpan.Zero;
         stations.AddRange(DemoNetwork.Stations.Select(station => Build(station, password, past)));
-        await Task.WhenAll(DemoNetwork.Stations.Zip(stations, (demo, station) => Task.Run(() => LaunchAsync(demo, station, past, stopping))));
+        await Task.WhenAll(
+            DemoNetwork.Stations.Zip(stations, (demo, station) => Task.Run(() => LaunchAsync(demo, station, past, stopping))));
         if (own.Load().ContainsKey(LiveKey))
             return;
 
@@ -77,7 +78,11 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
 
     private SimulatedStation Build(DemoStation station, string password, TimeSpan past)
     {
-        var settings = new Dictionary<string, string> { ["AllowOfflineTxForUnknownId"] = "true", [SampleInterval] = $"{station.HistoryInterval}" };
+        var settings = new Dictionary<string, string>
+        {
+            ["AllowOfflineTxForUnknownId"] = "true",
+            [SampleInterval] = $"{station.HistoryInterval}",
+        };
         var time = new SimulatedTime(start: TimeProvider.System.GetUtcNow() - past);
         return (station.Plan with { Password = password, Settings = settings }).Build(dialer!, time, database);
     }
@@ -96,7 +101,8 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
 
         // The demo's user may have deleted or shut out a station, and it must start all the same.
         station.RestoreLink();
-        await station.WhenAsync(view => view.IsInSync || view.Link == LinkState.Pending || view.Problem is { IsRefusal: true }, cancellation: stopping);
+        await station.WhenAsync(
+            view => view.IsInSync || view.Link == LinkState.Pending || view.Problem is { IsRefusal: true }, cancellation: stopping);
         await Task.Yield();
     }
 

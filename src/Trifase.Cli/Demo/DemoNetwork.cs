@@ -26,9 +26,11 @@ internal static class DemoNetwork
 {
     public static readonly DateTimeZone Zone = DateTimeZoneProviders.Tzdb["America/Montevideo"];
 
-    private static readonly DemoSite Faculty = new("faculty", "Faculty car park", "Parque Rodó, Montevideo", new(-34.9183, -56.1667), false);
+    private static readonly DemoSite Faculty =
+        new("faculty", "Faculty car park", "Parque Rodó, Montevideo", new(-34.9183, -56.1667), false);
     private static readonly DemoSite Roadside = new("rambla", "Rambla fast charger", "Buceo, Montevideo", new(-34.9046, -56.1302), true);
-    private static readonly DemoSite BusStop = new("bus-stop", "Old town bus stop", "Ciudad Vieja, Montevideo", new(-34.9041, -56.2003), false);
+    private static readonly DemoSite BusStop =
+        new("bus-stop", "Old town bus stop", "Ciudad Vieja, Montevideo", new(-34.9041, -56.2003), false);
 
     private static readonly DemoGroup Staff = new("staff", "Faculty staff"), Pool = new("pool", "Faculty pool cars", Faculty);
     private static readonly DemoGroup Taxis = new("taxis", "Taxis"), Buses = new("buses", "City buses", BusStop);
@@ -43,7 +45,8 @@ internal static class DemoNetwork
 
     public static IReadOnlyList<DemoStation> Stations { get; } =
     [
-        .. Enumerable.Range(1, 8).Select(place => CarPark(place, Timetable.Office(Car(Staff, "Staff", place), Car(Staff, "Staff", place + 8)))),
+        .. Enumerable.Range(1, 8)
+            .Select(place => CarPark(place, Timetable.Office(Car(Staff, "Staff", place), Car(Staff, "Staff", place + 8)))),
         CarPark(9, Timetable.Shifts(PoolCar(1), firstHour: 0)),
         CarPark(10, Timetable.Shifts(PoolCar(2), firstHour: 3)),
         new(
@@ -62,12 +65,17 @@ internal static class DemoNetwork
     {
         Volts = 230,
         Circuits = [new("main", MaxAmps: 69, MaxKw: 47.6, MaxImbalanceKw: 4.6)],
-        Outlets = [.. Enumerable.Range(0, 10).Select(place => new OutletDocument($"FAC-{place + 1:00}", $"L{place % 3 + 1}", MaxAmps: 32, FallbackAmps: 6))],
+        Outlets =
+        [
+            .. Enumerable.Range(0, 10)
+                .Select(place => new OutletDocument($"FAC-{place + 1:00}", $"L{place % 3 + 1}", MaxAmps: 32, FallbackAmps: 6)),
+        ],
     };
 
     public static string FacultyId => Faculty.Id;
 
-    public static IEnumerable<Regular> Regulars => Stations.SelectMany(station => station.Timetables).SelectMany(timetable => timetable.Regulars);
+    public static IEnumerable<Regular> Regulars =>
+        Stations.SelectMany(station => station.Timetables).SelectMany(timetable => timetable.Regulars);
 
     public static SiteInput Describe(DemoSite site) => new() { Name = site.Name, Address = site.Address, TimeZone = Zone.Id };
 

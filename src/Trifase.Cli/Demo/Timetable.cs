@@ -13,7 +13,8 @@ internal sealed record Timetable(IReadOnlyList<Regular> Regulars, Func<LocalDate
     public static Timetable Office(Regular morning, Regular afternoon) => new([morning, afternoon], (day, random) =>
         new[] { (Who: morning, From: 7.5), (Who: afternoon, From: 14.0) }
             .Where(_ => day.DayOfWeek <= IsoDayOfWeek.Friday && random.NextDouble() < 0.7)
-            .Select(turn => new Visit(turn.Who, turn.From + 1.5 * random.NextDouble(), 3 + 1.8 * random.NextDouble(), random.Next(25, 75))));
+            .Select(turn =>
+                new Visit(turn.Who, turn.From + 1.5 * random.NextDouble(), 3 + 1.8 * random.NextDouble(), random.Next(25, 75))));
 
     /// <summary>Four hours in every six, day and night. Two of these, three hours apart, leave no moment without a charging car.</summary>
     public static Timetable Shifts(Regular car, int firstHour) => new([car], (_, random) =>
@@ -32,5 +33,7 @@ internal sealed record Timetable(IReadOnlyList<Regular> Regulars, Func<LocalDate
 
     /// <summary>About every half hour from 6 to 22, for a few minutes.</summary>
     public static Timetable BusLine(Regular[] buses) => new(buses, (_, random) => Enumerable.Range(0, 33).Select(run =>
-        new Visit(buses[run % buses.Length], 6 + run / 2.0 + 0.1 * random.NextDouble(), 0.06 + 0.03 * random.NextDouble(), random.Next(45, 75))));
+        new Visit(
+            buses[run % buses.Length], 6 + run / 2.0 + 0.1 * random.NextDouble(), 0.06 + 0.03 * random.NextDouble(),
+            random.Next(45, 75))));
 }

@@ -23,7 +23,8 @@ internal sealed record SessionEntry(TableRow Row, string Id, DateTimeOffset? Arr
 /// <summary>Finds each session its outlet.</summary>
 internal sealed class Parking(Table table, SiteLayout site)
 {
-    private readonly ILookup<string, Outlet> stations = site.Outlets.ToLookup(outlet => outlet.Station.Normalize(), StringComparer.OrdinalIgnoreCase);
+    private readonly ILookup<string, Outlet> stations =
+        site.Outlets.ToLookup(outlet => outlet.Station.Normalize(), StringComparer.OrdinalIgnoreCase);
     private readonly DateTimeOffset[] freeFrom = new DateTimeOffset[site.Outlets.Count];
     private readonly Dictionary<string, Outlet> usual = [];
 

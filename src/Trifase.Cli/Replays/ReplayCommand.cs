@@ -25,8 +25,10 @@ internal static class ReplayCommand
 
     private static int Run(ReplayFlags flags)
     {
-        var (options, zone, knows, share, schedule, report) = (flags.Table, flags.Zone, flags.Knows, flags.SweepShare, flags.Schedule, flags.Report);
-        var (document, site) = Read(flags.Site, bytes => ReadSite(TextFile.Decode(bytes, options.Encoding, note => Tell(flags.Site, note))));
+        var (options, zone, knows, share, schedule, report) =
+            (flags.Table, flags.Zone, flags.Knows, flags.SweepShare, flags.Schedule, flags.Report);
+        var (document, site) = Read(
+            flags.Site, bytes => ReadSite(TextFile.Decode(bytes, options.Encoding, note => Tell(flags.Site, note))));
         var chosen = Policies.BuiltIn.Named(flags.Policy ?? site.Policy);
         if (share is not null)
             Sweep.Choose(document, flags.Circuit);
@@ -46,9 +48,13 @@ internal static class ReplayCommand
 
     private static (SiteDocument, SiteLayout) ReadSite(string text)
     {
-        var json = string.IsNullOrWhiteSpace(text) ? throw ProblemException.Invalid("It is empty.") : InputReader.Parse(text, "It", isHandwritten: true);
+        var json = string.IsNullOrWhiteSpace(text)
+            ? throw ProblemException.Invalid("It is empty.")
+            : InputReader.Parse(text, "It", isHandwritten: true);
         var document = InputReader.ReadReplacement<SiteInput, SiteView>(json);
-        return document.Outlets is [_, ..] ? (document, SiteLayout.Of(document)) : throw ProblemException.Invalid("The site has no outlets.");
+        return document.Outlets is [_, ..]
+            ? (document, SiteLayout.Of(document))
+            : throw ProblemException.Invalid("The site has no outlets.");
     }
 
     private static T Read<T>(string file, Func<byte[], T> read)
@@ -63,9 +69,11 @@ internal static class ReplayCommand
         }
     }
 
-    private static void Tell(string file, string note) => Console.Error.WriteLine(Summary.Printable($"{file}: {ReplayFlags.WithFlags(note)}"));
+    private static void Tell(string file, string note) =>
+        Console.Error.WriteLine(Summary.Printable($"{file}: {ReplayFlags.WithFlags(note)}"));
 
     private static IEnumerable<string> ScheduleOf(ReplayResult result) => result.Steps
-        .SelectMany(step => step.Offers.Select(offer => Invariant($"{step.At.UtcDateTime:s}Z,{CsvText.Field(offer.Session.Id)},{offer.Amps}")))
+        .SelectMany(step =>
+            step.Offers.Select(offer => Invariant($"{step.At.UtcDateTime:s}Z,{CsvText.Field(offer.Session.Id)},{offer.Amps}")))
         .Prepend("time,session,amps");
 }

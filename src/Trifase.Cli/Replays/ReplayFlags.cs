@@ -11,16 +11,22 @@ namespace Trifase.Cli.Replays;
 internal sealed class ReplayFlags(ParseResult parsed)
 {
     private static readonly Option<string> SiteFlag = new("--site") { Description = "The site document, as JSON.", Required = true };
-    private static readonly Option<string> SessionsFlag = new("--sessions") { Description = "The sessions, as CSV or XLSX.", Required = true };
+    private static readonly Option<string> SessionsFlag =
+        new("--sessions") { Description = "The sessions, as CSV or XLSX.", Required = true };
     private static readonly Option<string> PolicyFlag = Text("--policy", "uncontrolled|queue|fair|smart", "Only this one. All by default.");
-    private static readonly Option<string> KnowsFlag = Text("--knows", "nothing|stated|actual", "What drivers say on arrival. Default: stated.");
-    private static readonly Option<string> ScheduleFlag = Text("--schedule", "file", "Write every offer of the policy, or of the site's own, as CSV.");
+    private static readonly Option<string> KnowsFlag =
+        Text("--knows", "nothing|stated|actual", "What drivers say on arrival. Default: stated.");
+    private static readonly Option<string> ScheduleFlag =
+        Text("--schedule", "file", "Write every offer of the policy, or of the site's own, as CSV.");
     private static readonly Option<string> ReportFlag = Text("--report", "file", "Write a page with charts, as HTML.");
-    private static readonly Option<string> SweepFlag = Text("--sweep", "percent", "Find the smallest supply that meets so much of the demand.");
+    private static readonly Option<string> SweepFlag =
+        Text("--sweep", "percent", "Find the smallest supply that meets so much of the demand.");
     private static readonly Option<string> CircuitFlag = Text("--circuit", "id", "The circuit to sweep. Default: the topmost.");
     private static readonly Option<bool> JsonFlag = new("--json") { Description = "Print the result as JSON." };
-    private static readonly Option<bool> AnyOutletFlag = new("--any-outlet") { Description = "Each car takes a free outlet, whatever its station." };
-    private static readonly Option<string> ZoneFlag = Text("--time-zone", "zone", "Of the sessions' times that name none. Default: the site's.");
+    private static readonly Option<bool> AnyOutletFlag =
+        new("--any-outlet") { Description = "Each car takes a free outlet, whatever its station." };
+    private static readonly Option<string> ZoneFlag =
+        Text("--time-zone", "zone", "Of the sessions' times that name none. Default: the site's.");
     private static readonly Option<string> OrderFlag = Text("--date-order", "dmy|mdy", "Where the dates leave it open.");
     private static readonly Option<string> DecimalFlag = Text("--decimal-mark", "point|comma", "Where the numbers leave it open.");
     private static readonly Option<string> EncodingFlag = Text("--encoding", "name", "Of files that are neither Unicode nor Windows-1252.");
@@ -34,8 +40,8 @@ internal sealed class ReplayFlags(ParseResult parsed)
 
     public static IReadOnlyList<Option> All { get; } =
     [
-        SiteFlag, SessionsFlag, PolicyFlag, KnowsFlag, ScheduleFlag, ReportFlag, SweepFlag, CircuitFlag, JsonFlag, AnyOutletFlag, ColumnsFlag,
-        ZoneFlag, OrderFlag, DecimalFlag, EncodingFlag, SheetFlag,
+        SiteFlag, SessionsFlag, PolicyFlag, KnowsFlag, ScheduleFlag, ReportFlag, SweepFlag, CircuitFlag, JsonFlag, AnyOutletFlag,
+        ColumnsFlag, ZoneFlag, OrderFlag, DecimalFlag, EncodingFlag, SheetFlag,
     ];
 
     public string Site => parsed.GetRequiredValue(SiteFlag);
@@ -58,7 +64,8 @@ internal sealed class ReplayFlags(ParseResult parsed)
 
     /// <summary>From 0 to 1.</summary>
     public double? SweepShare => parsed.GetValue(SweepFlag) is not { } text ? null
-        : double.TryParse(text.TrimEnd('%', ' ').Replace(',', '.'), CultureInfo.InvariantCulture, out var percent) && percent is > 1 and <= 100
+        : double.TryParse(text.TrimEnd('%', ' ').Replace(',', '.'), CultureInfo.InvariantCulture, out var percent)
+            && percent is > 1 and <= 100
             ? percent / 100
         : throw ProblemException.Invalid($"--sweep takes a percentage above 1, such as 95, not '{text}'.");
 
@@ -86,7 +93,8 @@ internal sealed class ReplayFlags(ParseResult parsed)
         .Replace("name the encoding.", "name the --encoding.")
         .Replace("name the sheet to", "name the --sheet to");
 
-    private static Option<string> Text(string name, string value, string description) => new(name) { HelpName = value, Description = description };
+    private static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
 
     private T? Choice<T>(Option<string> flag) where T : struct, Enum => parsed.GetValue(flag) is not { } text ? null
         : Enum.GetNames<T>().Contains(text, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(text, ignoreCase: true)

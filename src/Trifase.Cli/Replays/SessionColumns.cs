@@ -18,7 +18,8 @@ internal static class SessionColumns
 
     public static Column Station { get; } = Of(
         "station", "station id, charger id, charger, charge point id, charge point, cp id, charge box id, evse id, station name, "
-        + "charger name, space id, outlet, estación, id estación, cargador, id cargador, punto de carga, punto de recarga, save, garage id");
+        + "charger name, space id, outlet, estación, id estación, cargador, id cargador, "
+        + "punto de carga, punto de recarga, save, garage id");
 
     public static Column Evse { get; } = Of("evse", "connector, connector id, port, port number, conector");
 
@@ -48,7 +49,10 @@ internal static class SessionColumns
     public static Column Priority { get; } = Of("priority", "prioridad");
 
     public static IReadOnlyList<Column> All { get; } =
-        [Session, Station, Evse, Arrival, ArrivalDate, Departure, DepartureDate, Energy, EnergyWh, StatedDeparture, StatedEnergy, Token, Priority];
+    [
+        Session, Station, Evse, Arrival, ArrivalDate, Departure, DepartureDate, Energy, EnergyWh, StatedDeparture, StatedEnergy, Token,
+        Priority,
+    ];
 
     private static Column Of(string name, string aliases) => new(name, aliases.Split(", "));
 

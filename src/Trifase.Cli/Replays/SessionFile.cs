@@ -15,7 +15,8 @@ internal sealed class SessionFile
 
     private static readonly TimeSpan LongestStay = TimeSpan.FromDays(60);
     private static readonly Quantity Count = new(new Dictionary<string, double>());
-    private static readonly Quantity Kwh = new(new Dictionary<string, double> { ["Wh"] = 0.001, ["kWh"] = 1, ["MWh"] = 1000 }, UsuallyBelow: 1000);
+    private static readonly Quantity Kwh =
+        new(new Dictionary<string, double> { ["Wh"] = 0.001, ["kWh"] = 1, ["MWh"] = 1000 }, UsuallyBelow: 1000);
 
     private readonly Table table;
 
@@ -49,9 +50,11 @@ internal sealed class SessionFile
         return [.. table.Rows.Select((row, index) =>
         {
             var (arrival, departure) = (times[0][index], times[1][index]);
-            return new SessionEntry(row, table[row, Session].Text, arrival, sharesDate && departure < arrival ? departure?.AddDays(1) : departure, energies[index])
+            var leaves = sharesDate && departure < arrival ? departure?.AddDays(1) : departure;
+            return new SessionEntry(row, table[row, Session].Text, arrival, leaves, energies[index])
             {
-                Stated = new(times[2][index] > arrival ? times[2][index] : null, stated[index] is > 0 and <= MostKwh ? stated[index] : null),
+                Stated = new(
+                    times[2][index] > arrival ? times[2][index] : null, stated[index] is > 0 and <= MostKwh ? stated[index] : null),
                 Station = table[row, Station].Text,
                 Evse = table[row, Evse].Text,
                 Token = table[row, Token] is { IsMissing: false } token ? token.Text : null,

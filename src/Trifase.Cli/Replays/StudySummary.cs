@@ -29,7 +29,9 @@ internal static class StudySummary
         Add("rowsLeftOut", study.File.LeftOut);
         Add("notes", study.File.Notes.Select(ReplayFlags.WithFlags));
         Add("policies", study.Results.Select(Figures));
-        Add("sweeps", study.Sweeps.Select(sweep => new { Policy = sweep.Policy.Name, sweep.Circuit, sweep.Share, sweep.Smallest, sweep.Tried }));
+        Add(
+            "sweeps",
+            study.Sweeps.Select(sweep => new { Policy = sweep.Policy.Name, sweep.Circuit, sweep.Share, sweep.Smallest, sweep.Tried }));
         return document.ToJsonString();
     }
 
@@ -40,7 +42,8 @@ internal static class StudySummary
         var told = study.Knows switch
         {
             Knowledge.Actual => "Drivers state their true departure and energy.",
-            Knowledge.Stated when sessions.Any(session => session.Stated != new Scheduling.Learning.Needs()) => "Drivers state what the file says.",
+            Knowledge.Stated when sessions.Any(session => session.Stated != new Scheduling.Learning.Needs()) =>
+                "Drivers state what the file says.",
             _ => "Drivers state nothing.",
         };
         return Invariant($"{sessions.Count:N0} session{(sessions.Count == 1 ? "" : "s")} from {first:yyyy-MM-dd} to {last:yyyy-MM-dd}, ")

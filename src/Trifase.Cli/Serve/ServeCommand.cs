@@ -14,7 +14,10 @@ internal static class ServeCommand
         var command = new Command("serve", "Run the server: chargers' endpoint and REST API.");
         foreach (var flag in Settings.ServerFlags)
             command.Add(flag);
-        var demo = new Option<bool>("--demo") { Description = "Run a simulated network, in a SQLite database of its own under the data folder" };
+        var demo = new Option<bool>("--demo")
+        {
+            Description = "Run a simulated network, in a SQLite database of its own under the data folder",
+        };
         command.Add(demo);
         command.SetAction((parsed, _) => RunAsync(parsed.GetValue(demo) ? Settings.Read(parsed).ForDemo() : Settings.Read(parsed)));
         return command;

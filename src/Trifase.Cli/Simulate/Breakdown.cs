@@ -5,7 +5,8 @@ namespace Trifase.Cli.Simulate;
 
 /// <summary>Something that can go wrong on demand, from the keyboard or a scenario.</summary>
 /// <param name="Set">Breaks or mends it, at an EVSE where that matters.</param>
-internal sealed record Breakdown(string Name, char Key, Func<SimulatedStation, int, bool> IsBroken, Func<SimulatedStation, int, bool, Task> Set)
+internal sealed record Breakdown(
+    string Name, char Key, Func<SimulatedStation, int, bool> IsBroken, Func<SimulatedStation, int, bool, Task> Set)
 {
     public const string Link = "link", Power = "power", Module = "module", Clock = "clock";
 
@@ -31,7 +32,8 @@ internal sealed record Breakdown(string Name, char Key, Func<SimulatedStation, i
         Instant((station, evse, breaks) => station.Hardware.SetFault(evse, fault, breaks)));
 
     private static Breakdown OfStation(string name, char key, Fault fault) => new(
-        name, key, (station, _) => station.Hardware.Has(fault), Instant((station, _, breaks) => station.Hardware.SetStationFault(fault, breaks)));
+        name, key, (station, _) => station.Hardware.Has(fault),
+        Instant((station, _, breaks) => station.Hardware.SetStationFault(fault, breaks)));
 
     /// <summary>Each break takes one more module, from the EVSE's own bank on. Mending brings all back.</summary>
     private static void SetModule(SimulatedStation station, int evse, bool breaks)

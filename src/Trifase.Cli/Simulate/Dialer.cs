@@ -11,7 +11,8 @@ internal sealed class Dialer(Uri server, ServerTrust trust) : IDisposable
 
     public ServerTrust Trust => trust;
 
-    public IUplink UplinkOf(string identity, string? password) => new Paced(new WebSocketUplink(server, identity, password, trust), handshakes);
+    public IUplink UplinkOf(string identity, string? password) =>
+        new Paced(new WebSocketUplink(server, identity, password, trust), handshakes);
 
     public void Dispose() => handshakes.Dispose();
 

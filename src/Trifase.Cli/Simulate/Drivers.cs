@@ -12,9 +12,12 @@ internal static class Drivers
     private static readonly TimeSpan Walk = TimeSpan.FromSeconds(1);
 
     /// <summary>The same numbers in every run.</summary>
-    public static Random RandomFor(string name) => new(BinaryPrimitives.ReadInt32LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(name))));
+    public static Random RandomFor(string name) =>
+        new(BinaryPrimitives.ReadInt32LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(name))));
 
-    /// <summary>The kind of vehicle that comes here. A bus has an address of the station's own, from the locally administered range.</summary>
+    /// <summary>
+    /// The kind of vehicle that comes here. A bus has an address of the station's own, from the locally administered range.
+    /// </summary>
     public static Vehicle UsualVehicle(this SimulatedStation station) => station.Hardware.UsualVehicle with
     {
         Mac = station.Hardware.KnowsVehicles ? $"02{RandomFor(station.Identity).NextInt64(1L << 40):X10}" : null,

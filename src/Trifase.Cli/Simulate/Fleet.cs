@@ -11,7 +11,9 @@ internal sealed class Fleet(IReadOnlyList<Player> players, TimeSpan? wait)
     /// <summary>Enough for a server that was started together with the simulator.</summary>
     private static readonly TimeSpan StartUp = TimeSpan.FromSeconds(10);
 
-    /// <exception cref="ProblemException">A station was not let in, a token was refused, or a scenario went otherwise than written.</exception>
+    /// <exception cref="ProblemException">
+    /// A station was not let in, a token was refused, or a scenario went otherwise than written.
+    /// </exception>
     public async Task RunAsync(int sessions, CancellationToken stop)
     {
         using var over = CancellationTokenSource.CreateLinkedTokenSource(stop);

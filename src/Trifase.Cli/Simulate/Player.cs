@@ -55,7 +55,8 @@ internal sealed partial class Player
             await new ScenarioRun(Station, time, Vehicle, stop).PlayAsync(plan.Steps, plan.Repeat);
         else
             await (sessions == 0 ? Task.Delay(Timeout.Infinite, stop) : MakeSessionsAsync(sessions, stop));
-        await Station.WhenAsync(view => view.IsInSync || !Station.HasLink && plan.Steps is not null || !Station.HasPower, cancellation: stop);
+        await Station.WhenAsync(
+            view => view.IsInSync || !Station.HasLink && plan.Steps is not null || !Station.HasPower, cancellation: stop);
     }
 
     private async Task MakeSessionsAsync(int sessions, CancellationToken stop)
@@ -67,7 +68,8 @@ internal sealed partial class Player
             var evse = started % Station.Hardware.Nameplate.Evses.Count + 1;
             await Station.WhenAsync(view => view.IsInSync && view[evse].Status == EvseStatus.Available, cancellation: stop);
             var vehicle = Vehicle with { StateOfCharge = random.Next(10, 50) };
-            var refusal = await Station.VisitAsync(evse, vehicle, Token, TimeSpan.FromSeconds(random.Next(shortest * 60, longest * 60)), stop);
+            var stay = TimeSpan.FromSeconds(random.Next(shortest * 60, longest * 60));
+            var refusal = await Station.VisitAsync(evse, vehicle, Token, stay, stop);
             setbacks = refusal is null ? 0 : setbacks + 1;
             if (refusal?.Outcome == TokenOutcome.Refused || setbacks == MostSetbacks)
             {

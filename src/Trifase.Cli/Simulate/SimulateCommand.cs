@@ -22,9 +22,12 @@ internal static class SimulateCommand
 
     private static async Task<int> RunAsync(SimulateFlags flags)
     {
-        var scenario = flags.Scenario is { } file ? ScenarioReader.Read(file, flags.Template) : new(flags.Template, Stations: null, Speed: null);
+        var scenario = flags.Scenario is { } file
+            ? ScenarioReader.Read(file, flags.Template)
+            : new(flags.Template, Stations: null, Speed: null);
         var plans = scenario.Stations ?? [.. flags.Identities.Select(id => scenario.Template with { Id = id })];
-        var (speed, sessions, wait, token) = (flags.Speed ?? scenario.Speed ?? 1, flags.Sessions, flags.Wait, CheckToken(flags.Token, plans));
+        var (speed, sessions, wait, token) =
+            (flags.Speed ?? scenario.Speed ?? 1, flags.Sessions, flags.Wait, CheckToken(flags.Token, plans));
         using var dialer = new Dialer(flags.Url, flags.Trust);
         using var database = OpenDatabase(flags.DataFolder);
         var players = plans.Select(plan => WithTimeToPlugIn(plan, speed))
@@ -56,7 +59,8 @@ internal static class SimulateCommand
 
         Console.WriteLine(flags.IsJson ? Summary.AsJson(players) : Summary.AsText(players));
         return players.Sum(player => player.Discarded) is > 0 and var discarded
-            ? throw ProblemException.Conflict($"The server answered with errors until {discarded} of the sessions' messages were discarded.")
+            ? throw ProblemException.Conflict(
+                $"The server answered with errors until {discarded} of the sessions' messages were discarded.")
             : ExitStatus.Success;
     }
 
@@ -79,7 +83,11 @@ internal static class SimulateCommand
         if (token.Length > most)
             throw ProblemException.Invalid($"--token has {token.Length} characters, and this OCPP version takes at most {most}.");
         if (!Player.IsMac(token) && plans.Any(plan => plan.Model == StationPlan.Pantograph))
-            Console.Error.WriteLine("trifase: A pantograph's tag is the bus's MAC address. --token is none, so each bus has one of its own.");
+        {
+            Console.Error.WriteLine(
+                "trifase: A pantograph's tag is the bus's MAC address. --token is none, so each bus has one of its own.");
+        }
+
         return token;
     }
 
@@ -87,7 +95,9 @@ internal static class SimulateCommand
     {
         try
         {
-            return folder is null ? null : new(Path.Combine(Directory.CreateDirectory(folder).FullName, "chargers.db"), waitsForDisk: false);
+            return folder is null
+                ? null
+                : new(Path.Combine(Directory.CreateDirectory(folder).FullName, "chargers.db"), waitsForDisk: false);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -67,7 +67,8 @@ internal sealed class SimulateFlags(ParseResult parsed)
         && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     public double? Speed => Text("--speed") is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed is >= 0.01 and <= MostSpeed ? speed
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var speed) && speed is >= 0.01 and <= MostSpeed
+            ? speed
         : throw Wrong("--speed", $"a number from 0.01 to {MostSpeed}");
 
     public TimeSpan? Wait => Text("--wait") is { } text ? Durations.Parse(text) ?? throw Wrong("--wait", "a time such as 30s or 5m") : null;
@@ -99,7 +100,9 @@ internal sealed class SimulateFlags(ParseResult parsed)
         Amps = Whole("--amps", StationPlan.LeastAmps, StationPlan.MostAmps) ?? 32,
         Password = Text("--password") ?? Environment.GetEnvironmentVariable("TRIFASE_STATION_PASSWORD"),
         Settings = (parsed.GetValue(SetFlag) ?? [])
-            .Select(pair => pair.Split('=', 2) is [var key, var value] ? (key, value) : throw ProblemException.Invalid("--set takes KEY=VALUE."))
+            .Select(pair => pair.Split('=', 2) is [var key, var value]
+                ? (key, value)
+                : throw ProblemException.Invalid("--set takes KEY=VALUE."))
             .Reverse().DistinctBy(pair => pair.key).ToDictionary(),
     };
 
@@ -110,7 +113,8 @@ internal sealed class SimulateFlags(ParseResult parsed)
         : throw Wrong(flag, $"a whole number from {least} to {most}");
 
     private string? Choice(string flag, string[] choices) => Text(flag) is not { } text ? null
-        : Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw Wrong(flag, string.Join(" or ", choices));
+        : Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+            ?? throw Wrong(flag, string.Join(" or ", choices));
 
     private ProblemException Wrong(string flag, string wanted) =>
         ProblemException.Invalid($"{flag} takes {wanted}, not '{parsed.GetValue<string>(flag)}'.");

@@ -14,8 +14,11 @@ public sealed record BuildingReading(double[]? Amps = null, double[]? Kw = null,
 
     internal (Circuit Circuit, LineValues Amps) On(SiteLayout site)
     {
-        if ((Amps ?? Kw) is not { Length: 3 } values || (Amps is not null && Kw is not null) || !values.All(value => Math.Abs(value) <= 1e6))
+        if ((Amps ?? Kw) is not { Length: 3 } values || (Amps is not null && Kw is not null)
+            || !values.All(value => Math.Abs(value) <= 1e6))
+        {
             throw ProblemException.Invalid("Give amps or kw, as three numbers for L1, L2 and L3.");
+        }
 
         var metered = site.Circuits.Where(circuit => circuit.Building is not null).ToList();
         return metered.FindAll(circuit => circuit.Id == (Circuit ?? circuit.Id)) is [var only]

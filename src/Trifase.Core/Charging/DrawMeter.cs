@@ -37,7 +37,8 @@ internal sealed class DrawMeter
 
     /// <summary>A clock that is merely wrong keeps pace with ours, and an old queue runs far ahead of it.</summary>
     private bool IsLive(Moment at) => DelayOf(at).Duration() <= LongestDelay
-        || (previous is { } before && (DelayOf(at) - DelayOf(before)).Duration() <= (at.Received - before.Received) / 4 + TimeSpan.FromSeconds(1));
+        || (previous is { } before
+            && (DelayOf(at) - DelayOf(before)).Duration() <= (at.Received - before.Received) / 4 + TimeSpan.FromSeconds(1));
 
     private void Average(Moment at, MeterTotal wh)
     {

@@ -36,7 +36,8 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
         var sightings = await Task.WhenAll(fresh.Stations.Select(key => services.Grains.Station(operatorId, key).LookAsync()));
         var managed = fresh.Outlets.Where(outlet => !outlet.Row.IsRetired).ToDictionary(outlet => outlet.Place);
         controller = managed.Count == 0 ? null
-            : controller is null || fresh.Site!.Document != stored?.Site?.Document ? await ControlAsync(SiteLayout.Of(fresh.Site!.ToView()), managed)
+            : controller is null || fresh.Site!.Document != stored?.Site?.Document
+                ? await ControlAsync(SiteLayout.Of(fresh.Site!.ToView()), managed)
             : controller;
         (stored, rows, outlets) = (fresh, managed, (controller?.Site.Outlets ?? []).ToLookup(outlet => outlet.Station));
         controller?.GridLimits = fresh.GridLimits;
@@ -112,7 +113,8 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
 
         // A server may have been restarted without the policy that a site names.
         var policy = services.Policies.All.FirstOrDefault(one => one.Name == layout.Policy) ?? new MissingPolicy(layout.Policy);
-        var next = new SiteController(layout, new(policy, PolicyDeadline), outlet => managed[(outlet.Station, outlet.Evse)].Memory, controller);
+        var next = new SiteController(
+            layout, new(policy, PolicyDeadline), outlet => managed[(outlet.Station, outlet.Evse)].Memory, controller);
         next.Habits.Learn(visits);
         (month, next.MonthPeakKw) = (begun, peakKw);
         return next;

@@ -19,7 +19,8 @@ internal static class SessionWishes
             return StationAnswer.Stored;
 
         var departure = turn.Resolve(needs.Departure).Stated;
-        turn.Changes.Edit(session).StateNeeds(IsPossible(departure, turn) ? departure : null, needs.EnergyWh is > 0 and <= MostWh ? needs.EnergyWh : null, turn.Now);
+        turn.Changes.Edit(session).StateNeeds(
+            IsPossible(departure, turn) ? departure : null, needs.EnergyWh is > 0 and <= MostWh ? needs.EnergyWh : null, turn.Now);
         return new(IsProfileComing: turn.Station.IsManaged);
     }
 
@@ -28,7 +29,11 @@ internal static class SessionWishes
     {
         var session = book.Active.FirstOrDefault(active => active.Key == key) ?? throw ProblemException.Conflict("The session has ended.");
         if (!turn.Station.IsManaged)
-            throw ProblemException.Conflict($"The station '{turn.Station.Id}' is no outlet of a site, so nothing sets its current. Add it to one.");
+        {
+            throw ProblemException.Conflict(
+                $"The station '{turn.Station.Id}' is no outlet of a site, so nothing sets its current. Add it to one.");
+        }
+
         if (after.Departure != before.Departure && after.Departure is not null && !IsPossible(after.Departure, turn))
             throw ProblemException.Invalid($"departure must lie within the next {LongestStay.Days} days.");
 
@@ -40,7 +45,8 @@ internal static class SessionWishes
             Check.Priority(Merged(wishes => wishes.Priority)), Merged(wishes => wishes.Paused),
             Check.Range(Merged(wishes => wishes.MaxAmps), "maxAmps", Current.Least, 10_000),
             Check.Range(Merged(wishes => wishes.MaxKw), "maxKw", 1, 10_000)));
-        turn.Changes.Add(AuditEntry.Of(caller, turn.Now, Session.Kind, key.ToString(CultureInfo.InvariantCulture), "charging", present, session.Wishes));
+        turn.Changes.Add(
+            AuditEntry.Of(caller, turn.Now, Session.Kind, key.ToString(CultureInfo.InvariantCulture), "charging", present, session.Wishes));
         return new(session.Wishes);
     }
 

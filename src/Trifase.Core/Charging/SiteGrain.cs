@@ -70,14 +70,16 @@ internal sealed class SiteGrain : Grain, ISiteGrain
 
 /// <summary>Keeps every site with outlets awake, and lets each catch up on anything that it has missed.</summary>
 internal sealed partial class SiteWaker(
-    Database database, IGrainFactory grains, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<SiteWaker> logger) : BackgroundService
+    Database database, IGrainFactory grains, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<SiteWaker> logger)
+    : BackgroundService
 {
     private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken);
-        await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        await Task.Delay(Timeout.Infinite, started.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
         while (!lifetime.ApplicationStopping.IsCancellationRequested && !stoppingToken.IsCancellationRequested)
         {
             await WakeAsync(stoppingToken);
@@ -90,9 +92,13 @@ internal sealed partial class SiteWaker(
         try
         {
             await using var db = database.Open(Operator.Server);
-            var sites = await db.OfAllOperators<ManagedOutlet>().Select(row => new { row.OperatorId, row.SiteId }).Distinct().ToListAsync(stopping);
+            var sites = await db.OfAllOperators<ManagedOutlet>()
+                .Select(row => new { row.OperatorId, row.SiteId })
+                .Distinct()
+                .ToListAsync(stopping);
             await Parallel.ForEachAsync(sites, stopping, async (site, _) =>
-                await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
+                await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
         }
         catch (Exception error) when (Database.IsFailure(error) || error is OperationCanceledException)
         {

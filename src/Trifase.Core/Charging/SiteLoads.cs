@@ -7,9 +7,11 @@ namespace Trifase.Core.Charging;
 /// <summary>The sites as they stand now.</summary>
 public sealed class SiteLoads(Database database, IGrainFactory grains)
 {
-    public async Task<SiteLoad> LoadAsync(Caller caller, string id) => await (await FindAsync(caller, id, Permission.ReadDiagnostics)).LoadAsync();
+    public async Task<SiteLoad> LoadAsync(Caller caller, string id) =>
+        await (await FindAsync(caller, id, Permission.ReadDiagnostics)).LoadAsync();
 
-    public async Task<SitePlan> PlanAsync(Caller caller, string id) => await (await FindAsync(caller, id, Permission.ReadDiagnostics)).PlanAsync();
+    public async Task<SitePlan> PlanAsync(Caller caller, string id) =>
+        await (await FindAsync(caller, id, Permission.ReadDiagnostics)).PlanAsync();
 
     public async Task<SiteQueue> QueueAsync(Caller caller, string id) => (await LoadAsync(caller, id)).Queue;
 

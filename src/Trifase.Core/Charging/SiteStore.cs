@@ -65,7 +65,10 @@ internal sealed class SiteStore(string operatorId, string siteId, Database datab
         while ((await SiteAsync())?.Document != site?.Document);
 
         var named = outlets.Select(row => row.StationId).Distinct().ToList();
-        var limits = await db.GridLimits.Where(limit => limit.Until > now && limit.Sites.Contains(siteId)).OrderBy(limit => limit.Id).ToListAsync();
+        var limits = await db.GridLimits
+            .Where(limit => limit.Until > now && limit.Sites.Contains(siteId))
+            .OrderBy(limit => limit.Id)
+            .ToListAsync();
         return new(
             site, outlets.ConvertAll(row => new StoredOutlet(row)),
             await db.Stations.Where(station => named.Contains(station.Id)).Select(station => station.Key).ToListAsync(),
@@ -79,7 +82,18 @@ internal sealed class SiteStore(string operatorId, string siteId, Database datab
         await using var db = database.Open(operatorId);
         var sessions = await db.Sessions.Where(row => row.SiteId == siteId && row.EndReceivedAt != null && row.EnergyWh != null)
             .OrderByDescending(row => row.StartedAt).Take(Habits.MostVisits)
-            .Select(row => new { row.StationId, row.Evse, row.StartedAt, row.EndedAt, row.TokenId, row.EnergyWh, row.StatedDeparture, row.StatedEnergyWh, row.WasCutShort })
+            .Select(row => new
+            {
+                row.StationId,
+                row.Evse,
+                row.StartedAt,
+                row.EndedAt,
+                row.TokenId,
+                row.EnergyWh,
+                row.StatedDeparture,
+                row.StatedEnergyWh,
+                row.WasCutShort,
+            })
             .ToListAsync();
         var outlets = site.Outlets.ToDictionary(outlet => (outlet.Station, (int?)outlet.Evse));
         return

@@ -45,5 +45,6 @@ public sealed record DrawSighting(
     DateTimeOffset At, DateTimeOffset Since, double? Kw, double KwError = 0, double? Amps = null, double? FirstAmps = null,
     double? SecondAmps = null, double? ThirdAmps = null)
 {
-    internal Draw ToDraw() => new(At) { Since = Since, Kw = Kw, KwError = KwError, Amps = Amps, PinAmps = (FirstAmps, SecondAmps, ThirdAmps) };
+    internal Draw ToDraw() =>
+        new(At) { Since = Since, Kw = Kw, KwError = KwError, Amps = Amps, PinAmps = (FirstAmps, SecondAmps, ThirdAmps) };
 }

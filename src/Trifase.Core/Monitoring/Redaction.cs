@@ -71,7 +71,8 @@ public static partial class Redaction
 
     private static JsonNode? MaskIfPersonal(JsonObject owner, string name, JsonNode value) =>
         (value is not JsonObject && PersonalName().IsMatch(name)) || name.Equals("data", StringComparison.OrdinalIgnoreCase)
-        || (name.Equals("value", StringComparison.OrdinalIgnoreCase) && "SignedData".Equals(Text(owner["format"]), StringComparison.OrdinalIgnoreCase))
+        || (name.Equals("value", StringComparison.OrdinalIgnoreCase)
+            && "SignedData".Equals(Text(owner["format"]), StringComparison.OrdinalIgnoreCase))
             ? Mask
             : null;
 

@@ -16,7 +16,9 @@ public sealed class ManagedOutlet : Row
 
     public required string SiteId { get; set; }
 
-    /// <summary>It has left the site. The row stays until the charger is rid of our profiles, which would hold it at its fallback.</summary>
+    /// <summary>
+    /// It has left the site. The row stays until the charger is rid of our profiles, which would hold it at its fallback.
+    /// </summary>
     public bool IsRetired { get; set; }
 
     /// <summary>An <see cref="Scheduling.Live.OutletMemory"/> as JSON. Null until it is first sent anything.</summary>
@@ -35,7 +37,10 @@ internal static class ManagedOutlets
         var rows = await db.Outlets.AsTracking().Where(row => row.SiteId == siteId || named.Contains(row.StationId))
             .ToDictionaryAsync(row => (row.StationId, row.Evse));
         if (rows.Values.FirstOrDefault(row => row.SiteId != siteId && !row.IsRetired) is { } taken)
-            throw ProblemException.Conflict($"The station '{taken.StationId}' is an outlet of the site '{taken.SiteId}'. Remove it there first.");
+        {
+            throw ProblemException.Conflict(
+                $"The station '{taken.StationId}' is an outlet of the site '{taken.SiteId}'. Remove it there first.");
+        }
 
         // A site that is still releasing one of them is told first, or it would clear what this one sets.
         var sites = rows.Values.Select(row => row.SiteId).Except([siteId]).Append(siteId).ToList();

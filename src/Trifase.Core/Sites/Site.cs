@@ -10,7 +10,8 @@ public sealed class Site : NamedRow
 {
     internal const string Kind = "site";
 
-    private static readonly JsonSerializerOptions Stored = new(Documents.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    private static readonly JsonSerializerOptions Stored =
+        new(Documents.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
     /// <summary>A <see cref="SiteInput"/> as JSON.</summary>
     public string Document { get; private set; } = "{}";

@@ -10,9 +10,14 @@ internal sealed record Header(Sheet Sheet, TableRow Row, Dictionary<Column, int>
     public static Header Find(List<Sheet> sheets, IReadOnlyList<Column> columns, TableOptions options, Action<string> note)
     {
         if (options.Columns.Keys.Except(columns.Select(column => column.Name)).FirstOrDefault() is { } unknown)
-            throw ProblemException.Invalid($"'{unknown}' is not a column here. These are: {string.Join(", ", columns.Select(c => c.Name))}.");
+        {
+            throw ProblemException.Invalid(
+                $"'{unknown}' is not a column here. These are: {string.Join(", ", columns.Select(c => c.Name))}.");
+        }
 
-        var candidates = sheets.SelectMany(sheet => sheet.Rows.Take(MostRowsAbove).Select(row => Of(sheet, row, columns, options))).ToList();
+        var candidates = sheets
+            .SelectMany(sheet => sheet.Rows.Take(MostRowsAbove).Select(row => Of(sheet, row, columns, options)))
+            .ToList();
         var best = candidates.MaxBy(header => (header.Places.Count, header.Titles.Count()));
         if (best is null || !best.Titles.Any())
             throw ProblemException.Invalid("It is empty.");
@@ -44,7 +49,8 @@ internal sealed record Header(Sheet Sheet, TableRow Row, Dictionary<Column, int>
             : Column.Fold(named) == Column.Fold(title) ? -1
             : null;
 
-        var fits = columns.SelectMany(column => row.Cells.Take(200).Select((cell, place) => (column, place, Rank: RankOf(column, cell.Text))));
+        var fits = columns.SelectMany(column =>
+            row.Cells.Take(200).Select((cell, place) => (column, place, Rank: RankOf(column, cell.Text))));
         var places = new Dictionary<Column, int>();
         foreach (var (column, place, _) in fits.Where(fit => fit.Rank is not null).OrderBy(fit => fit.Rank))
         {

@@ -58,7 +58,8 @@ public static partial class NumberColumns
         return double.Parse(digits, CultureInfo.InvariantCulture) * scale is { } value && double.IsFinite(value) ? value : double.NaN;
     }
 
-    [GeneratedRegex(@"^(?<number>[+-]?(([1-9][0-9]{0,2}([, '’][0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?) ?(?<unit>\p{L}+)?$")]
+    [GeneratedRegex(
+        @"^(?<number>[+-]?(([1-9][0-9]{0,2}([, '’][0-9]{3})+|[0-9]+)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?) ?(?<unit>\p{L}+)?$")]
     private static partial Regex Number();
 
     [GeneratedRegex(@"\p{L}+")]

@@ -34,7 +34,9 @@ public readonly record struct Cell(string Text, double? Value = null)
         .Select(letter => Rune.IsControl(letter) || letter.Value is 0xFEFF or 0xFFFE ? " " : letter.ToString())).Trim().Normalize();
 }
 
-/// <summary>One way to see a file as rows of cells: a sheet of a workbook, or a text cut at one separator. Rows are read on demand.</summary>
+/// <summary>
+/// One way to see a file as rows of cells: a sheet of a workbook, or a text cut at one separator. Rows are read on demand.
+/// </summary>
 /// <param name="Name">Null for a text.</param>
 internal sealed record Sheet(string? Name, IEnumerable<TableRow> Rows)
 {

@@ -33,7 +33,8 @@ public static class TimeColumns
             return zone.AtLeniently(local).ToInstant().ToDateTimeOffset();
         }
 
-        var times = Array.ConvertAll(entries, column => column.Select(entry => entry is null ? (DateTimeOffset?)null : Resolve(entry)).ToArray());
+        var times = Array.ConvertAll(
+            entries, column => column.Select(entry => entry is null ? (DateTimeOffset?)null : Resolve(entry)).ToArray());
         table.Note([.. unclear.Distinct()], $"a time falls into a clock change of {zone.Id}, and was read by the clock before it.");
         return times;
     }
@@ -62,7 +63,8 @@ public static class TimeColumns
         var open = entries.FindAll(entry => entry.Time.DateIn(DateOrder.Dmy) != entry.Time.DateIn(DateOrder.Mdy));
         return open.Find(entry => entry.Time.First > 12 || entry.Time.Second > 12) is { } telling
                 ? telling.Time.First > 12 ? DateOrder.Dmy : DateOrder.Mdy
-            : open is [var first, ..] ? throw table.Wrong(first.Row, first.Column, "may have the day or the month first. Name the date order.")
+            : open is [var first, ..]
+                ? throw table.Wrong(first.Row, first.Column, "may have the day or the month first. Name the date order.")
             : DateOrder.Dmy;
     }
 

@@ -11,14 +11,18 @@ namespace Trifase.Core.Tables;
 internal sealed partial record WrittenTime(int Year, int First, int Second, DateOrder? Order, TimeSpan? TimeOfDay, Offset? Offset)
 {
     /// <summary>How they begin in English and Spanish.</summary>
-    private static readonly string[] Months = ["jan ene", "feb", "mar", "apr abr", "may", "jun", "jul", "aug ago", "sep set", "oct", "nov", "dec dic"];
+    private static readonly string[] Months =
+        ["jan ene", "feb", "mar", "apr abr", "may", "jun", "jul", "aug ago", "sep set", "oct", "nov", "dec dic"];
 
     /// <summary>Null if it is in no known form.</summary>
     public static WrittenTime? Parse(string text)
     {
         var plain = NamedRow.Fold(text.Normalize(NormalizationForm.FormKC));
-        if (Compact().Match(plain) is not { Success: true } && double.TryParse(plain.Replace(',', '.'), CultureInfo.InvariantCulture, out var count))
+        if (Compact().Match(plain) is not { Success: true }
+            && double.TryParse(plain.Replace(',', '.'), CultureInfo.InvariantCulture, out var count))
+        {
             return OfCount(count);
+        }
 
         var match = new[] { Compact(), YearFirst(), YearLast(), DayThenName(), NameThenDay() }
             .Select(form => form.Match(plain)).FirstOrDefault(form => form.Success);
@@ -36,7 +40,8 @@ internal sealed partial record WrittenTime(int Year, int First, int Second, Date
         if (half.Length > 0 && hour > 12)
             return null;
 
-        var time = new TimeSpan(half.Length == 0 ? hour : hour % 12 + (half == "p" ? 12 : 0), Whole(clock["minute"]), Whole(clock["second"]))
+        var time = new TimeSpan(
+            half.Length == 0 ? hour : hour % 12 + (half == "p" ? 12 : 0), Whole(clock["minute"]), Whole(clock["second"]))
             + TimeSpan.FromSeconds(double.Parse($"0.{clock["fraction"].Value}0", CultureInfo.InvariantCulture));
         var offsetSeconds = (clock["sign"].Value == "-" ? -60 : 60) * (60 * Whole(clock["hours"]) + Whole(clock["minutes"]));
         return time > TimeSpan.FromDays(1) || Math.Abs(offsetSeconds) > 18 * 3600 ? null : new(
@@ -78,7 +83,8 @@ internal sealed partial record WrittenTime(int Year, int First, int Second, Date
     [GeneratedRegex(@"^([a-z]+\.?,? )?(?<day>[0-9]{1,2})(?<mark>[-/.]) ?(?<month>[0-9]{1,2})\k<mark> ?(?<year>[0-9]{4}|[0-9]{2})(?![0-9])")]
     private static partial Regex YearLast();
 
-    [GeneratedRegex(@"^([a-z]+\.?,? )?(?<day>[0-9]{1,2})( de |\. |[-/ ])(?<name>[a-z]{3,})\.?( de |,? |[-/])(?<year>[0-9]{4}|[0-9]{2})(?![0-9:])")]
+    [GeneratedRegex(
+        @"^([a-z]+\.?,? )?(?<day>[0-9]{1,2})( de |\. |[-/ ])(?<name>[a-z]{3,})\.?( de |,? |[-/])(?<year>[0-9]{4}|[0-9]{2})(?![0-9:])")]
     private static partial Regex DayThenName();
 
     [GeneratedRegex(@"^([a-z]+\.?,? )?(?<name>[a-z]{3,})\.? (?<day>[0-9]{1,2})(st|nd|rd|th)?,? (?<year>[0-9]{4})")]

@@ -35,7 +35,9 @@ internal static class CommandSender
             && command is SetProfileCommand or ClearProfileCommand or ClearRivalProfileCommand)
         {
             // Many chargers answer a form of profile that they lack with an error in place of a rejection.
-            return new(failed.ErrorCode == nameof(RpcError.NotImplemented) ? CommandResult.NotSupported : CommandResult.Rejected, failed.ErrorCode);
+            return new(
+                failed.ErrorCode == nameof(RpcError.NotImplemented) ? CommandResult.NotSupported : CommandResult.Rejected,
+                failed.ErrorCode);
         }
         catch (CallFailedException failed)
         {

@@ -59,7 +59,9 @@ internal static class Commands16
             ChargingProfileId = profile.Id,
             TransactionId = int.TryParse(profile.TransactionId, CultureInfo.InvariantCulture, out var number) ? number : null,
             StackLevel = profile.StackLevel,
-            ChargingProfilePurpose = profile.TransactionId is null ? ChargingProfilePurpose.TxDefaultProfile : ChargingProfilePurpose.TxProfile,
+            ChargingProfilePurpose = profile.TransactionId is null
+                ? ChargingProfilePurpose.TxDefaultProfile
+                : ChargingProfilePurpose.TxProfile,
             ChargingProfileKind = profile.Start is null ? ChargingProfileKind.Relative : ChargingProfileKind.Absolute,
             ChargingSchedule = new()
             {

@@ -36,12 +36,19 @@ internal static class Profiles201
         return Commands201.Result(response.Status, response.StatusInfo);
     }
 
-    public static Task<CommandResult> ClearAsync(RpcConnection rpc, int id) => ClearAsync(rpc, new ClearChargingProfileRequest { ChargingProfileId = id });
+    public static Task<CommandResult> ClearAsync(RpcConnection rpc, int id) =>
+        ClearAsync(rpc, new ClearChargingProfileRequest { ChargingProfileId = id });
 
-    public static Task<CommandResult> ClearRivalAsync(RpcConnection rpc, SetProfileCommand profile) => ClearAsync(rpc, new ClearChargingProfileRequest
-    {
-        ChargingProfileCriteria = new() { EvseId = profile.Evse, ChargingProfilePurpose = PurposeOf(profile), StackLevel = profile.StackLevel },
-    });
+    public static Task<CommandResult> ClearRivalAsync(RpcConnection rpc, SetProfileCommand profile) =>
+        ClearAsync(rpc, new ClearChargingProfileRequest
+        {
+            ChargingProfileCriteria = new()
+            {
+                EvseId = profile.Evse,
+                ChargingProfilePurpose = PurposeOf(profile),
+                StackLevel = profile.StackLevel,
+            },
+        });
 
     public static async ValueTask<NotifyEVChargingNeedsResponse> NeedsAsync(StationCall call, NotifyEVChargingNeedsRequest request)
     {

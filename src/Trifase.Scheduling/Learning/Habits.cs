@@ -84,11 +84,14 @@ public sealed class Habits(SiteLayout site)
     }
 
     private double[] Estimate(
-        double? stated, IReadOnlyList<double> prior, double[] likeness, Func<Past, double?> statedBy, Func<Past, double> outcome, Traits? timed)
+        double? stated, IReadOnlyList<double> prior, double[] likeness, Func<Past, double?> statedBy, Func<Past, double> outcome,
+        Traits? timed)
     {
         var usable = visits.Index().Where(past => stated is null || statedBy(past.Item) is not null).ToList();
         var trust = stated is null ? 0
-            : Trust(usable.Select(past => past.Item).Where(past => timed is not null || past.Visit.WasFull).Select(past => (statedBy(past)!.Value, outcome(past))));
+            : Trust(usable.Select(past => past.Item)
+                .Where(past => timed is not null || past.Visit.WasFull)
+                .Select(past => (statedBy(past)!.Value, outcome(past))));
         var observations = usable.ConvertAll(item =>
         {
             var past = item.Item;

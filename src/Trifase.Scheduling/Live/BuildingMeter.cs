@@ -1,6 +1,8 @@
 namespace Trifase.Scheduling.Live;
 
-/// <summary>A building's load as it is to be counted: the highest of its recent readings, so that offers do not follow each flicker.</summary>
+/// <summary>
+/// A building's load as it is to be counted: the highest of its recent readings, so that offers do not follow each flicker.
+/// </summary>
 internal sealed class BuildingMeter
 {
     private static readonly TimeSpan Hold = TimeSpan.FromSeconds(20);

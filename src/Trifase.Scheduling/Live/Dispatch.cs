@@ -1,6 +1,8 @@
 namespace Trifase.Scheduling.Live;
 
-/// <summary>The orders that move the outlets towards their targets: every lowering at once, and each raise as far as there is room.</summary>
+/// <summary>
+/// The orders that move the outlets towards their targets: every lowering at once, and each raise as far as there is room.
+/// </summary>
 internal static class Dispatch
 {
     /// <summary>A smaller raise is not worth a message.</summary>
@@ -21,7 +23,9 @@ internal static class Dispatch
         }
 
         double[] wanted = [.. controls.Select(control => IsReady(control) && !orders.ContainsKey(control) ? control.Target : 0)];
-        var reachable = controls.Zip(wanted).Any(car => car.Second > car.First.Account.Ceiling) ? Reach(committed.Value, controls, wanted) : null;
+        var reachable = controls.Zip(wanted).Any(car => car.Second > car.First.Account.Ceiling)
+            ? Reach(committed.Value, controls, wanted)
+            : null;
         foreach (var (index, control) in controls.Index().Where(car => IsReady(car.Item) && !orders.ContainsKey(car.Item)))
         {
             var amps = Current.Offer(Math.Min(control.Target, reachable?.Offers[index] ?? control.Target));

@@ -18,7 +18,8 @@ internal static class StatusReader
             var (outlet, account) = (control.Outlet, control.Account);
             committed.Add(outlet.Circuit, outlet.Wiring.CouplingOf(), account.Reserve);
             committed.Add(outlet.Circuit, outlet.Wiring.CouplingOf(status.Pins), status.CommittedAmps - account.Reserve);
-            var amps = Math.Min(status.Amps ?? (control.Appetite.IsResting ? 0 : account.Offer), Math.Max(account.Ceiling, account.Reserve));
+            var amps = Math.Min(
+                status.Amps ?? (control.Appetite.IsResting ? 0 : account.Offer), Math.Max(account.Ceiling, account.Reserve));
             flowing.Add(outlet.Circuit, outlet.Wiring.CouplingOf(status.Pins), amps);
         }
 
@@ -59,7 +60,8 @@ internal static class StatusReader
             _ => reasons.Explain(index!.Value, start),
         };
         return new(
-            control.Outlet, state, reason, control.Session?.Id, account.Memory.Pins, account.Offer, index is null && state >= OutletState.Offline ? account.Offer : control.Target,
+            control.Outlet, state, reason, control.Session?.Id, account.Memory.Pins, account.Offer,
+            index is null && state >= OutletState.Offline ? account.Offer : control.Target,
             committed, control.Flow?.Likely, control.TargetSince ?? control.Session?.StartedAt, start);
     }
 

@@ -12,7 +12,12 @@ internal sealed class Guest
     public Guest(SiteLayout site, PastSession session, Knowledge knows)
     {
         (this.site, Session) = (site, session);
-        var stated = knows switch { Knowledge.Actual => new(session.Departure, session.EnergyKwh), Knowledge.Stated => session.Stated, _ => new() };
+        var stated = knows switch
+        {
+            Knowledge.Actual => new(session.Departure, session.EnergyKwh),
+            Knowledge.Stated => session.Stated,
+            _ => new(),
+        };
 
         // A stated departure is rounded like a real one, or even the truth would seem wrong.
         arrival = new(session.Outlet, session.From, session.Token, stated with

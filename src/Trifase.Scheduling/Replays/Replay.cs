@@ -23,7 +23,9 @@ public sealed class Replay
         Action<double>? onProgress = null, CancellationToken cancellation = default)
     {
         var replay = new Replay(site, policy);
-        var guests = sessions.Select(session => new Guest(site, session with { Outlet = site.Outlets[session.Outlet.Index] }, knows)).ToList();
+        var guests = sessions
+            .Select(session => new Guest(site, session with { Outlet = site.Outlets[session.Outlet.Index] }, knows))
+            .ToList();
         var coming = new Queue<Guest>(guests.Where(guest => guest.DemandKwh > 0).OrderBy(guest => guest.Session.Arrival));
         for (var now = DateTimeOffset.MinValue; ; now += Situation.Step)
         {

@@ -19,7 +19,9 @@ public static class Sweep
         var tried = new SortedList<int, SweepPoint>();
         bool IsEnough(int size)
         {
-            var resized = isInKw ? circuit with { MaxKw = size } : circuit with { MaxAmps = size, MaxKw = KwPerAmp(circuit) * size is { } kw ? Math.Round(kw, 1) : null };
+            var resized = isInKw
+                ? circuit with { MaxKw = size }
+                : circuit with { MaxAmps = size, MaxKw = KwPerAmp(circuit) * size is { } kw ? Math.Round(kw, 1) : null };
             var other = site with { Circuits = [.. site.Circuits!.Select(one => one == circuit ? resized : one)] };
             tried[size] = new(resized.MaxAmps, resized.MaxKw, ShareMet(other, replay));
             return tried[size].Share >= share - 1e-6;
@@ -43,9 +45,11 @@ public static class Sweep
     public static CircuitDocument Choose(SiteDocument site, string? id) =>
         Array.FindAll(site.Circuits ?? [], circuit => id is null ? circuit.Parent is null : circuit.Id == id) is [var only]
             ? only
-            : throw new InvalidSiteException($"Name one circuit to sweep, of: {string.Join(", ", site.Circuits?.Select(one => one.Id) ?? [])}.");
+            : throw new InvalidSiteException(
+                $"Name one circuit to sweep, of: {string.Join(", ", site.Circuits?.Select(one => one.Id) ?? [])}.");
 
-    private static double? KwPerAmp(CircuitDocument circuit) => circuit is { MaxAmps: > 0, MaxKw: > 0 } ? circuit.MaxKw / circuit.MaxAmps : null;
+    private static double? KwPerAmp(CircuitDocument circuit) =>
+        circuit is { MaxAmps: > 0, MaxKw: > 0 } ? circuit.MaxKw / circuit.MaxAmps : null;
 
     /// <summary>At this size the circuit carries all its outlets at once.</summary>
     private static int AmpleSize(SiteLayout site, CircuitDocument circuit)

@@ -35,7 +35,8 @@ public sealed class Allocation
     private Allocation(Allocation other)
     {
         (Situation, Limits, Ceilings, Balanced, LineCaps) = (other.Situation, other.Limits, other.Ceilings, other.Balanced, other.LineCaps);
-        (offers, ledgers, unbalanced) = ([.. other.offers], Array.ConvertAll(other.ledgers, ledger => ledger.Copy()), other.unbalanced.Copy());
+        (offers, ledgers, unbalanced) =
+            ([.. other.offers], Array.ConvertAll(other.ledgers, ledger => ledger.Copy()), other.unbalanced.Copy());
     }
 
     public Situation Situation { get; }
@@ -88,7 +89,9 @@ public sealed class Allocation
         return LineCaps is null ? null : AgainstLineCaps(car, Unbalanced(car, amps) - Unbalanced(car, now));
     }
 
-    /// <summary>Whether no car loads a line that is too far above the lowest. What a building does by itself is not the cars' doing.</summary>
+    /// <summary>
+    /// Whether no car loads a line that is too far above the lowest. What a building does by itself is not the cars' doing.
+    /// </summary>
     /// <param name="start">The allocation that this one grew from.</param>
     public bool IsBalanced(Allocation start)
     {
@@ -108,7 +111,8 @@ public sealed class Allocation
     internal LineValues UnbalancedKwOf(int circuit) => unbalanced.LineKwOf(circuit);
 
     /// <summary>Line caps that keep each line within the limit of the lowest, as that now stands.</summary>
-    internal double[] CapsAboveLowestLines() => [.. Limits.Select((limits, circuit) => UnbalancedKwOf(circuit).Min + limits.MaxImbalanceKw)];
+    internal double[] CapsAboveLowestLines() =>
+        [.. Limits.Select((limits, circuit) => UnbalancedKwOf(circuit).Min + limits.MaxImbalanceKw)];
 
     private static double Unbalanced(Car car, double amps) => car.Coupling.IsBalanced ? 0 : Math.Min(amps, car.DrawsAtMost);
 

@@ -3,7 +3,9 @@ namespace Trifase.Scheduling.Sharing;
 /// <summary>Stands between every policy and the chargers.</summary>
 public static class Guard
 {
-    /// <summary>The offers as they are if they keep every limit. Otherwise the highest are cut until they do; none is ever raised.</summary>
+    /// <summary>
+    /// The offers as they are if they keep every limit. Otherwise the highest are cut until they do; none is ever raised.
+    /// </summary>
     public static Allocation Enforce(Situation situation, IReadOnlyList<double> offers)
     {
         var none = new Allocation(situation);

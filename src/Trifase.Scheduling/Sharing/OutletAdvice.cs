@@ -8,7 +8,8 @@ public sealed record OutletAdvice(Outlet Outlet, double Amps, double Kw, double 
     public static IReadOnlyList<OutletAdvice> Rank(Situation situation, IEnumerable<Outlet> free, int phases) =>
     [
         .. free.GroupBy(outlet => (outlet.Circuit, outlet.Wiring, outlet.MaxAmps, outlet.FallbackAmps))
-            .SelectMany(alike => Try(situation, alike.First(), phases) is var advice ? alike.Select(one => advice with { Outlet = one }) : [])
+            .SelectMany(alike =>
+                Try(situation, alike.First(), phases) is var advice ? alike.Select(one => advice with { Outlet = one }) : [])
             .OrderBy(advice => (advice.Amps == 0, Math.Round(advice.ImbalanceKw), -advice.Kw, advice.Outlet.Index)),
     ];
 

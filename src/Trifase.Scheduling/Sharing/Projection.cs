@@ -30,12 +30,17 @@ public sealed class Projection(Decision decision)
         for (var at = situation.Now; at < situation.Now + Reach; at += Stride)
         {
             int[] present =
-                [.. Enumerable.Range(0, cars.Length).Where(i => wanted[i] > 0 && outlooks[i].LikelyHours > (at - situation.Now).TotalHours)];
+            [
+                .. Enumerable.Range(0, cars.Length)
+                    .Where(i => wanted[i] > 0 && outlooks[i].LikelyHours > (at - situation.Now).TotalHours),
+            ];
             if (present is [])
                 yield break;
 
             var later = situation with { Now = at, Cars = [.. present.Select(index => cars[index])] };
-            var offers = at == situation.Now ? [.. present.Select(index => decision.Allocation.Offers[index])] : policy.Propose(later, default).Amps;
+            var offers = at == situation.Now
+                ? [.. present.Select(index => decision.Allocation.Offers[index])]
+                : policy.Propose(later, default).Amps;
             var amps = new double[cars.Length];
             foreach (var (index, offer) in present.Zip(offers))
             {

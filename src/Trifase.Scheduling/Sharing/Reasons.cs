@@ -25,7 +25,8 @@ public sealed class Reasons
         var cause = HasAllItMay(car) ? OwnLimit(Situation.Cars[car], allocation.Ceilings[car]) : SharedLimit(car);
         if (allocation.Offers[car] > 0)
             return cause is null ? "charging at full current" : $"charging slower: {cause}";
-        return $"waiting: {cause}" + (start is { } at ? Invariant($"; expected to start at {Situation.Site.Calendar.LocalOf(at):HH:mm}") : "");
+        return $"waiting: {cause}"
+            + (start is { } at ? Invariant($"; expected to start at {Situation.Site.Calendar.LocalOf(at):HH:mm}") : "");
     }
 
     private string? OwnLimit(Car car, double ceiling) =>

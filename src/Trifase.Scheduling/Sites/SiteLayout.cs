@@ -26,7 +26,8 @@ public sealed class SiteLayout
 
     public DateTimeZone Zone => Calendar.Zone;
 
-    private HashSet<int> Metered => field ??= [.. Circuits.Where(circuit => circuit.Building is not null).SelectMany(circuit => circuit.Path)];
+    private HashSet<int> Metered =>
+        field ??= [.. Circuits.Where(circuit => circuit.Building is not null).SelectMany(circuit => circuit.Path)];
 
     /// <exception cref="InvalidSiteException">The document is wrong.</exception>
     public static SiteLayout Of(SiteDocument document) => new SiteReader(document).Read();
@@ -45,7 +46,11 @@ public sealed class SiteLayout
         foreach (var outlet in Outlets)
             kw[outlet.Circuit.Index] += outlet.MaxAmps * KwPerAmp(outlet.Wiring.CouplingOf());
         foreach (var circuit in Circuits.Skip(1).Reverse())
-            kw[circuit.Parent!.Index] += Math.Min(kw[circuit.Index], Math.Min(circuit.Limits.MaxKw, 3 * circuit.Limits.MaxAmps * Volts / 1000));
+        {
+            kw[circuit.Parent!.Index] +=
+                Math.Min(kw[circuit.Index], Math.Min(circuit.Limits.MaxKw, 3 * circuit.Limits.MaxAmps * Volts / 1000));
+        }
+
         return kw[0];
     }
 }

@@ -17,7 +17,9 @@ internal sealed record Setup
     public Action<ScriptedServer>? Script { get; init; }
 }
 
-/// <summary>A charger, its server and both its clocks, which move only when told. Each action returns once the server knows of it.</summary>
+/// <summary>
+/// A charger, its server and both its clocks, which move only when told. Each action returns once the server knows of it.
+/// </summary>
 internal sealed class Bench : IAsyncDisposable
 {
     public const string Ocpp16 = "ocpp1.6", Ocpp201 = "ocpp2.0.1", Card = "CARD";

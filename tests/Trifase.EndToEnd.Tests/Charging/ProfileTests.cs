@@ -45,7 +45,8 @@ public class ProfileTests(SharedServer shared) : OperatorTests(shared)
         Assert.All(charger.Offered, profile => Assert.Equal(("W", 8, "TxDefaultProfile"), (profile.Unit, profile.Level, profile.Purpose)));
         await Wait.Until(() => Assert.Equal(
             ["30", "Energy.Active.Import.Register,Current.Import"],
-            charger.Link.Received.Where(call => call.Action == "ChangeConfiguration").Select(call => call.Payload.Text("value")).Distinct()));
+            charger.Link.Received.Where(call => call.Action == "ChangeConfiguration")
+                .Select(call => call.Payload.Text("value")).Distinct()));
     }
 
     [Fact]
@@ -90,7 +91,9 @@ public class ProfileTests(SharedServer shared) : OperatorTests(shared)
     [InlineData("ClearChargingProfile", "{}", HttpStatusCode.Conflict)]
     [InlineData("ClearChargingProfile", """{"chargingProfilePurpose":"ChargePointMaxProfile"}""", HttpStatusCode.OK)]
     [InlineData("SetChargingProfile", """{"csChargingProfiles":{"chargingProfilePurpose":"TxProfile"}}""", HttpStatusCode.Conflict)]
-    [InlineData("RemoteStartTransaction", """{"idTag":"A","chargingProfile":{"chargingProfilePurpose":"TxProfile"}}""", HttpStatusCode.Conflict)]
+    [InlineData(
+        "RemoteStartTransaction", """{"idTag":"A","chargingProfile":{"chargingProfilePurpose":"TxProfile"}}""",
+        HttpStatusCode.Conflict)]
     [InlineData("RemoteStartTransaction", """{"idTag":"A"}""", HttpStatusCode.OK)]
     public async Task A_raw_call_cannot_lift_a_sites_limit(string action, string payload, HttpStatusCode status)
     {

@@ -15,7 +15,8 @@ public sealed class ReplayTests : IDisposable
     {
         var result = await RunAsync(await File.ReadAllTextAsync(Site.Replace("site.json", "sessions.csv")), "--json");
 
-        var figures = JsonNode.Parse(result.Output).ShouldHave(new { policy = "smart", sessions = 15, fullSessions = 15, overloadMinutes = 0 });
+        var figures = JsonNode.Parse(result.Output)
+            .ShouldHave(new { policy = "smart", sessions = 15, fullSessions = 15, overloadMinutes = 0 });
         var policies = figures["policies"]!.AsArray();
         Assert.Equal(["uncontrolled", "queue", "fair", "smart"], policies.Each<string>("policy"));
         Assert.InRange((double)figures["maxImbalanceKw"]!, 0, 4.6);
@@ -28,9 +29,12 @@ public sealed class ReplayTests : IDisposable
     {
         var (schedule, report) = (folder.Combine("schedule.csv"), folder.Combine("report.html"));
 
-        await RunAsync(Titles + "\"=1,<b>\",CP1,2026-04-13 09:01,2026-04-13 09:16,9", "--schedule", schedule, "--report", report, "--sweep", "50");
+        await RunAsync(
+            Titles + "\"=1,<b>\",CP1,2026-04-13 09:01,2026-04-13 09:16,9", "--schedule", schedule, "--report", report, "--sweep", "50");
 
-        Assert.Equal(["time,session,amps", "2026-04-13T12:05:00Z,\"'=1,<b>\",20", "2026-04-13T12:10:00Z,\"'=1,<b>\",20"], await File.ReadAllLinesAsync(schedule));
+        Assert.Equal(
+            ["time,session,amps", "2026-04-13T12:05:00Z,\"'=1,<b>\",20", "2026-04-13T12:10:00Z,\"'=1,<b>\",20"],
+            await File.ReadAllLinesAsync(schedule));
         var page = await File.ReadAllTextAsync(report);
         Assert.Contains("=1,&lt;b&gt;", page);
         Assert.Contains("With smart, 50 % of demand takes 16 A and 11 kW", page);
@@ -38,7 +42,9 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Theory]
-    [InlineData("id;Garage_ID;Start_plugin;End_plugout;El_kWh\n1;A;13.04.2026 09:00;13.04.2026 13:00;7,5\n2;A;13.04.2026 09:00;NA;1", "--any-outlet")]
+    [InlineData(
+        "id;Garage_ID;Start_plugin;End_plugout;El_kWh\n1;A;13.04.2026 09:00;13.04.2026 13:00;7,5\n2;A;13.04.2026 09:00;NA;1",
+        "--any-outlet")]
     [InlineData("Cargador;Fecha;Hora inicio;Hora fin;Energía (Wh)\ncp1;13/04/2026;22:00;06:00;7500")]
     [InlineData("Charger,Start Date,Start Time,End Date,End Time,Energy\nCP1,4/13/2026,9:00 AM,4/13/2026,1:00 PM,7.5 kWh")]
     [InlineData("a,b,c,d\nCP1,2026-04-13 09:00,2026-04-13 13:00,7500", "--columns", "station=a,arrival=b,departure=c,energy_wh=d")]
@@ -52,10 +58,14 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Theory]
-    [InlineData(Titles + "1,CP1,04/05/2026 09:00,04/05/2026 13:00,7", "Row 2, column 'arrival': '04/05/2026 09:00' may have the day or the month first. Say --date-order")]
+    [InlineData(
+        Titles + "1,CP1,04/05/2026 09:00,04/05/2026 13:00,7",
+        "Row 2, column 'arrival': '04/05/2026 09:00' may have the day or the month first. Say --date-order")]
     [InlineData(Titles + "1,CP99,2026-04-13 09:00,2026-04-13 13:00,7", "Row 2, column 'station': 'CP99' is no station of the site")]
     [InlineData(Titles + "1,CP1,2026-04-13 09:00,2026-04-13 13:00,7500", "If it is Wh, say --columns energy_wh=TITLE")]
-    [InlineData(Titles + "1,CP1,2026-04-13 19:00,2026-04-13 13:00,7", "no session to replay. Row 2: left out, with a departure before the arrival")]
+    [InlineData(
+        Titles + "1,CP1,2026-04-13 19:00,2026-04-13 13:00,7",
+        "no session to replay. Row 2: left out, with a departure before the arrival")]
     [InlineData("station,arrival,energy\nCP1,2026-04-13 09:00,7", "There is no column for departure. Row 1 has: station, arrival, energy")]
     [InlineData(Titles, "--knows must be one of nothing, stated, actual", "--knows", "all")]
     [InlineData(Titles, "policy must be one of", "--policy", "best")]

@@ -71,7 +71,8 @@ public class SharingTests(SharedServer shared) : OperatorTests(shared)
         {
             await park[0].ReportAsync(30);
             Assert.Equal(10, park[1].Amps);
-            await Api.ListAsync("events?type=outlet.overdraw").ShouldBe(new { station = "CP1", message = "It draws 30 A, above its limit of 20 A" });
+            await Api.ListAsync("events?type=outlet.overdraw")
+                .ShouldBe(new { station = "CP1", message = "It draws 30 A, above its limit of 20 A" });
         });
     }
 
@@ -84,7 +85,8 @@ public class SharingTests(SharedServer shared) : OperatorTests(shared)
         await park.ShouldDrawAsync(32, 0);
         (await Api.GetAsync("sites/park/queue")).ShouldHave(new { items = new[] { new { station = "CP2", state = "waiting" } } });
 
-        (await Api.PatchAsync(path, new { maxAmps = 8 })).ShouldHave(new { outlet = new { reason = "charging slower: the operator has capped this session" } });
+        (await Api.PatchAsync(path, new { maxAmps = 8 }))
+            .ShouldHave(new { outlet = new { reason = "charging slower: the operator has capped this session" } });
         await park.ShouldDrawAsync(8, 32);
         (await Api.PatchAsync(path, new { paused = true })).ShouldHave(new { maxAmps = 8, outlet = new { state = "paused" } });
         await park.ShouldDrawAsync(0, 32);
@@ -149,7 +151,8 @@ public class SharingTests(SharedServer shared) : OperatorTests(shared)
 
         await park.ShouldDrawAsync(25, 0);
         Assert.Equal([25, 0], park[0].Offered.Last().Periods.Each<double>("limit"));
-        (await meter.TryAsync("POST", "sites/park/meter", new { amps = new[] { 1 } })).ShouldBeProblem(HttpStatusCode.BadRequest, "three numbers");
+        (await meter.TryAsync("POST", "sites/park/meter", new { amps = new[] { 1 } }))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "three numbers");
         (await meter.TryAsync("GET", "sites/park/load")).ShouldBeProblem(HttpStatusCode.Forbidden);
     }
 

@@ -11,11 +11,14 @@ public class SimulatedCarParkTests(SharedServer shared) : OperatorTests(shared)
     public async Task The_simulators_car_park_over_real_sockets_agrees_with_its_replay()
     {
         using var folder = new TemporaryFolder();
-        var stays = Enumerable.Range(1, 10).Select(place => (Station: $"CP{place}", From: 15 + 5 * (place % 4), Minutes: 45 + 15 * (place % 3))).ToList();
+        var stays = Enumerable.Range(1, 10)
+            .Select(place => (Station: $"CP{place}", From: 15 + 5 * (place % 4), Minutes: 45 + 15 * (place % 3)))
+            .ToList();
         await File.WriteAllLinesAsync(folder.Combine("sessions.csv"),
         [
             "station,arrival,departure,energy_kwh",
-            .. stays.Select(stay => $"{stay.Station},{DateTime.UnixEpoch.AddMinutes(stay.From):s},{DateTime.UnixEpoch.AddMinutes(stay.From + stay.Minutes):s},50"),
+            .. stays.Select(stay => $"{stay.Station},{DateTime.UnixEpoch.AddMinutes(stay.From):s},"
+                + $"{DateTime.UnixEpoch.AddMinutes(stay.From + stay.Minutes):s},50"),
         ]);
         var replay = JsonNode.Parse(await Machine.SucceedAsync(
             Server.Program, "replay", "--site", ReplayTests.Site, "--sessions", folder.Combine("sessions.csv"), "--json"))!["policies"]!;
@@ -33,7 +36,9 @@ public class SimulatedCarParkTests(SharedServer shared) : OperatorTests(shared)
                 protocol = index % 2 == 0 ? V16 : V201,
                 steps = new object[]
                 {
-                    new { wait = $"{stay.From}m" }, new { plug = new { batteryKwh = 100, stateOfCharge = 10, maxAmps = 32 } }, new { swipe = Card },
+                    new { wait = $"{stay.From}m" },
+                    new { plug = new { batteryKwh = 100, stateOfCharge = 10, maxAmps = 32 } },
+                    new { swipe = Card },
                     new { wait = $"{stay.Minutes}m" }, "unplug",
                 },
             }),

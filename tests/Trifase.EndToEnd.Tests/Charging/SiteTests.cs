@@ -8,7 +8,9 @@ public class SiteTests(SharedServer shared) : OperatorTests(shared)
     [InlineData("""{"volts":230,"outlets":[{"wiring":"L1"}]}""", "outlets[0].station is required")]
     [InlineData("""{"volts":230,"outlets":[null]}""", "outlets[0] must be an object")]
     [InlineData("""{"volts":230,"outlets":[{"station":"a/b","wiring":"L1","maxAmps":16}]}""", "outlets[0].station must have")]
-    [InlineData("""{"profiles":[{"from":"1:00","until":"2:00","maxKw":1,"days":["monday, tuesday"]}]}""", "profiles[0].days[0] must be one of")]
+    [InlineData(
+        """{"profiles":[{"from":"1:00","until":"2:00","maxKw":1,"days":["monday, tuesday"]}]}""",
+        "profiles[0].days[0] must be one of")]
     [InlineData("""{"policy":"best"}""", "policy must be one of uncontrolled, queue, fair, smart")]
     public async Task A_wrong_document_is_refused_with_its_field(string document, string error) =>
         (await Api.TryAsync("PUT", "sites/park", document)).ShouldBeProblem(HttpStatusCode.BadRequest, error);
@@ -22,7 +24,8 @@ public class SiteTests(SharedServer shared) : OperatorTests(shared)
 
         (await Api.PutAsync("sites/park", site.ToJsonString())).ShouldHave(site);
         (await Api.PutAsync("stations/CP1")).ShouldHave(new { site = "park" });
-        (await Api.TryAsync("PATCH", "stations/CP1", new { site = "yard" })).ShouldBeProblem(HttpStatusCode.Conflict, "outlet of the site 'park'");
+        (await Api.TryAsync("PATCH", "stations/CP1", new { site = "yard" }))
+            .ShouldBeProblem(HttpStatusCode.Conflict, "outlet of the site 'park'");
         (await Api.TryAsync("PUT", "sites/yard", CarPark.Document())).ShouldBeProblem(HttpStatusCode.Conflict, "outlet of the site 'park'");
         (await Api.TryAsync("GET", "sites/yard/load")).ShouldBeProblem(HttpStatusCode.Conflict, "shares no supply");
         (await Api.GetAsync("sites/park/load"))["outlets"].ShouldHave(new[]
@@ -51,7 +54,8 @@ public class SiteTests(SharedServer shared) : OperatorTests(shared)
     {
         string[] wirings = ["L1", "L1", "L2", "L3"];
         var outlets = wirings.Select((wiring, index) => new { station = $"CP{index + 1}", wiring, maxAmps = 16 });
-        using var park = await new CarPark(Api, [.. outlets.Select(outlet => new ProfileCharger(Api, outlet.station))]).ConnectAsync(new { volts = 230, outlets });
+        using var park = await new CarPark(Api, [.. outlets.Select(outlet => new ProfileCharger(Api, outlet.station))])
+            .ConnectAsync(new { volts = 230, outlets });
         await Api.PutAsync("drivers/one");
         var driver = await Api.NewKeyAsync(new { name = "App", role = "driver", driver = "one" });
         await park[0].PlugInAsync();
@@ -60,7 +64,8 @@ public class SiteTests(SharedServer shared) : OperatorTests(shared)
 
         await Wait.Until(async () =>
         {
-            (await Api.GetAsync("sites/park/free-outlets"))["items"].ShouldHave(new[] { new { station = "CP4", amps = 16 }, new { station = "CP2", amps = 16 } });
+            (await Api.GetAsync("sites/park/free-outlets"))["items"]
+                .ShouldHave(new[] { new { station = "CP4", amps = 16 }, new { station = "CP2", amps = 16 } });
             (await driver.GetAsync("sites/park/free-outlets?phases=1"))["items"].ShouldHave(new[] { new { station = "CP2" } });
         });
     }

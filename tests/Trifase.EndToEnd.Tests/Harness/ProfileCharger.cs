@@ -17,7 +17,8 @@ public sealed record Profile(int Id, int Evse, string Purpose, string Kind, int 
         var profile = (call["csChargingProfiles"] ?? call["chargingProfile"])!;
         var schedule = profile["chargingSchedule"] is JsonArray several ? several[0]! : profile["chargingSchedule"]!;
         return new(
-            (int)(profile["id"] ?? profile["chargingProfileId"])!, (int)(call["evseId"] ?? call["connectorId"])!, profile.Text("chargingProfilePurpose"),
+            (int)(profile["id"] ?? profile["chargingProfileId"])!, (int)(call["evseId"] ?? call["connectorId"])!,
+            profile.Text("chargingProfilePurpose"),
             profile.Text("chargingProfileKind"), (int)profile["stackLevel"]!, schedule.Text("chargingRateUnit"), schedule);
     }
 }
@@ -38,10 +39,12 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
 
     public bool IsCharging { get; private set; }
 
-    public IEnumerable<Profile> Offered => Link.Received.Where(call => call.Action == "SetChargingProfile").Select(call => Profile.Of(call.Payload));
+    public IEnumerable<Profile> Offered =>
+        Link.Received.Where(call => call.Action == "SetChargingProfile").Select(call => Profile.Of(call.Payload));
 
     public double Amps => !IsCharging ? 0
-        : (Held.Values.MaxBy(profile => (profile.Purpose == "TxProfile", profile.Level))?.Amps ?? 32) is >= 6 and var amps ? Math.Round(amps, 1)
+        : (Held.Values.MaxBy(profile => (profile.Purpose == "TxProfile", profile.Level))?.Amps ?? 32) is >= 6 and var amps
+            ? Math.Round(amps, 1)
         : 0;
 
     private static string Now => DateTimeOffset.UtcNow.ToString("O");
@@ -67,9 +70,14 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
     {
         IsCharging = true;
         if (protocol == V16)
-            transaction = (int)(await Link.CallAsync("StartTransaction", new { connectorId = 1, idTag = token, meterStart = 0, timestamp = Now }))["transactionId"]!;
+        {
+            var start = new { connectorId = 1, idTag = token, meterStart = 0, timestamp = Now };
+            transaction = (int)(await Link.CallAsync("StartTransaction", start))["transactionId"]!;
+        }
         else
+        {
             await EventAsync("Started", 0, new { idToken = token, type = "ISO14443" });
+        }
         return (await api.ListAsync($"sessions?station={id}"))[0].Text("id");
     }
 
@@ -78,7 +86,9 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
         IsCharging = false;
         foreach (var profile in Held.Values.Where(profile => profile.Purpose == "TxProfile"))
             Held.TryRemove(profile.Id, out _);
-        return protocol == V16 ? Link.CallAsync("StopTransaction", new { transactionId = transaction, meterStop = 0, timestamp = Now }) : EventAsync("Ended", 0);
+        return protocol == V16
+            ? Link.CallAsync("StopTransaction", new { transactionId = transaction, meterStop = 0, timestamp = Now })
+            : EventAsync("Ended", 0);
     }
 
     public Task ReportAsync(double amps) => protocol == V16
@@ -98,7 +108,10 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
         switch (action)
         {
             case "GetConfiguration":
-                return new { configurationKey = Settings.Select(setting => new { key = setting.Key, value = setting.Value, @readonly = false }) };
+                return new
+                {
+                    configurationKey = Settings.Select(setting => new { key = setting.Key, value = setting.Value, @readonly = false }),
+                };
             case "GetVariables":
                 return "NotSupported";
             case "ClearChargingProfile":

@@ -18,7 +18,8 @@ public class DemoTests
         Assert.True(sessions.Each<DateTimeOffset>("startedAt").Min() < DateTimeOffset.UtcNow.AddDays(-20));
         Assert.Equal(12, sessions.Each<string>("station").Distinct().Count());
         Assert.All(sessions, session => session.ShouldHave(new { flags = None }));
-        await Wait.Until(async () => (await server.Admin.GetAsync("sites/faculty/load")).ShouldHave(new { policy = "smart", warnings = None }));
+        await Wait.Until(async () =>
+            (await server.Admin.GetAsync("sites/faculty/load")).ShouldHave(new { policy = "smart", warnings = None }));
 
         await server.KillAsync();
         await server.LaunchAsync("--demo");

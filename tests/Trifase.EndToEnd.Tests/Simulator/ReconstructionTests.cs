@@ -31,7 +31,8 @@ public class ReconstructionTests(SharedServer shared) : OperatorTests(shared)
     [Theory, MemberData(nameof(Protocols))]
     public async Task After_a_power_cut(string protocol)
     {
-        await PlayAsync(protocol, $"plug, swipe: {Card}, wait: 15m, break: link, wait: 30m, break: power, wait: 2h, mend: link, mend: power");
+        await PlayAsync(
+            protocol, $"plug, swipe: {Card}, wait: 15m, break: link, wait: 30m, break: power, wait: 2h, mend: link, mend: power");
 
         await ShouldHaveAsync(Api, ("powerLoss", 0, 2760));
     }
@@ -43,7 +44,8 @@ public class ReconstructionTests(SharedServer shared) : OperatorTests(shared)
         await server.Admin.AddOpenStationsAsync("SIM1");
         await server.Admin.PutAsync($"tokens/{Card}");
         var run = server.Admin.PlayAsync(
-            $"steps: [plug: {{batteryKwh: 500}}, swipe: {Card}, wait: 10h, unplug]", [.. Wallbox, "--protocol", protocol, "--speed", "6000"]);
+            $"steps: [plug: {{batteryKwh: 500}}, swipe: {Card}, wait: 10h, unplug]",
+            [.. Wallbox, "--protocol", protocol, "--speed", "6000"]);
 
         await Wait.Until(async () => Assert.True((double?)(await server.Admin.ListAsync("sessions"))[0]!["energyWh"] > 0));
         await server.KillAsync();
@@ -93,7 +95,8 @@ public class ReconstructionTests(SharedServer shared) : OperatorTests(shared)
         foreach (var (session, (_, fromWh, toWh)) in sessions.Reverse().Zip(expected))
         {
             var registers = (await api.ListAsync($"sessions/{session.Text("id")}/readings"))
-                .Where(reading => reading.Text("measurand") == "Energy.Active.Import.Register" && (string?)reading!["context"] == "Sample.Periodic")
+                .Where(reading => reading.Text("measurand") == "Energy.Active.Import.Register"
+                    && (string?)reading!["context"] == "Sample.Periodic")
                 .Select(reading => (int)reading!["value"]!);
             Assert.Equal(Enumerable.Range(1, (toWh - fromWh) / 920).Select(quarter => fromWh + 920 * quarter), registers);
         }

@@ -15,7 +15,8 @@ public class SimulateTests(SharedServer shared) : OperatorTests(shared)
         await Api.PutAsync($"tokens/{Token}");
 
         var record = await Api.SimulateAsync(
-            "--stations", "2", "--prefix", "P", "--model", model, "--protocol", protocol, "--token", Token, "--sessions", "2", "--speed", "5000");
+            "--stations", "2", "--prefix", "P", "--model", model, "--protocol", protocol, "--token", Token,
+            "--sessions", "2", "--speed", "5000");
 
         var sessions = await SessionsShouldBe([.. Enumerable.Repeat(new { token = Token, status = "ended", flags = None }, 4)]);
         Assert.All(sessions.Each<long>("energyWh"), wh => Assert.True(wh > 1000));
@@ -29,7 +30,8 @@ public class SimulateTests(SharedServer shared) : OperatorTests(shared)
         await Api.PutAsync("tokens/CARD1");
         await Api.PutAsync("tokens/020000000001");
 
-        var record = await Api.SimulateAsync("--scenario", Path.Combine(Machine.RepositoryRoot, "examples/bad-day.yaml"), "--speed", "20000");
+        var record = await Api.SimulateAsync(
+            "--scenario", Path.Combine(Machine.RepositoryRoot, "examples/bad-day.yaml"), "--speed", "20000");
 
         record.ShouldHave(new { sessions = 5, energyWh = 3680 + 1840 + 20_000 + 10_000 + 40_000 });
     }
@@ -97,7 +99,8 @@ public class SimulateTests(SharedServer shared) : OperatorTests(shared)
         ShouldFail(await server.Admin.TrySimulateAsync("--password", password), 1, "certificate is not trusted");
         ShouldFail(await server.Admin.TrySimulateAsync("--ca", certificate), 1, "wants a password");
         ShouldFail(await server.Admin.TrySimulateAsync("--ca", certificate, "--password", "wrong"), 1, "refused the password");
-        (await server.Admin.SimulateAsync("--ca", certificate, "--password", password, "--speed", "20000")).ShouldHave(new { sessions = 1 });
+        (await server.Admin.SimulateAsync("--ca", certificate, "--password", password, "--speed", "20000"))
+            .ShouldHave(new { sessions = 1 });
     }
 
     [Theory]
@@ -119,7 +122,8 @@ public class SimulateTests(SharedServer shared) : OperatorTests(shared)
     {
         ShouldFail(await Machine.RunAsync(Server.Program, "simulate", "--url", "127.0.0.1/ocpp"), 2, "ws:// or wss://");
         ShouldFail(
-            await Machine.RunAsync(Server.Program, "simulate", "--url", $"ws://127.0.0.1:{Machine.FreePort()}", "--wait", "0"), 1, "nothing listens");
+            await Machine.RunAsync(Server.Program, "simulate", "--url", $"ws://127.0.0.1:{Machine.FreePort()}", "--wait", "0"),
+            1, "nothing listens");
     }
 
     [Theory]

@@ -80,9 +80,13 @@ public sealed class Bay(Outlet outlet)
     {
         double On(int pin) => pin < Math.Min(CarPins, outlet.Wiring.PinCount) ? Amps : 0;
 
-        var draw = outlet.Wiring.IsDc ? new Draw(now) { Kw = 3 * Amps * volts * outlet.Efficiency / 1000 } : new(now) { PinAmps = (On(0), On(1), On(2)) };
+        var draw = outlet.Wiring.IsDc
+            ? new Draw(now) { Kw = 3 * Amps * volts * outlet.Efficiency / 1000 }
+            : new(now) { PinAmps = (On(0), On(1), On(2)) };
         var isResting = LimitAt(now) >= 6 && (Kwh >= WantedKwh || CarAmps == 0);
-        return new(true, BootedAt, Session is null ? null : Session with { DeliveredKwh = Kwh, IsResting = isResting }, withReading && HasMeter ? draw : null);
+        return new(
+            true, BootedAt, Session is null ? null : Session with { DeliveredKwh = Kwh, IsResting = isResting },
+            withReading && HasMeter ? draw : null);
     }
 
     private double LimitAt(DateTimeOffset now) =>

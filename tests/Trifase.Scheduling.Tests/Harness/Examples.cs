@@ -28,7 +28,8 @@ public static class Examples
     public static Situation Crowded(this SiteLayout site) =>
         new(site, Hour(9), [.. site.Outlets.Select(outlet => new Car(outlet.Station, outlet, Hour(8).AddMinutes(outlet.Index)))]);
 
-    public static IReadOnlyList<double> Offers(this Situation situation, IPolicy policy) => new Allocator(policy).Decide(situation).Allocation.Offers;
+    public static IReadOnlyList<double> Offers(this Situation situation, IPolicy policy) =>
+        new Allocator(policy).Decide(situation).Allocation.Offers;
 
     /// <summary>A driver who tells the truth.</summary>
     public static PastSession Stay(this SiteLayout site, int outlet, double from, double until, double kwh) =>
@@ -52,9 +53,16 @@ public static class Examples
             var (wiring, circuit) = (random.Pick([.. Wiring.All]), random.Pick([.. circuits]).Id);
             return wiring.IsDc
                 ? new($"CP{index}", "DC", Circuit: circuit, MaxKw: random.Pick(24.0, 50), Efficiency: 0.95)
-                : new($"CP{index}", wiring.Name, Circuit: circuit, MaxAmps: random.Pick(16.0, 32), FallbackAmps: index < 2 ? random.Pick(0.0, 6) : 0, Priority: random.Pick(0, 0, 0, 2));
+                : new(
+                    $"CP{index}", wiring.Name, Circuit: circuit, MaxAmps: random.Pick(16.0, 32),
+                    FallbackAmps: index < 2 ? random.Pick(0.0, 6) : 0, Priority: random.Pick(0, 0, 0, 2));
         }
 
-        return new() { Volts = random.Pick(127.0, 230), Circuits = [.. circuits], Outlets = [.. Enumerable.Range(0, random.Next(2, 12)).Select(Outlet)] };
+        return new()
+        {
+            Volts = random.Pick(127.0, 230),
+            Circuits = [.. circuits],
+            Outlets = [.. Enumerable.Range(0, random.Next(2, 12)).Select(Outlet)],
+        };
     }
 }

@@ -63,7 +63,10 @@ public sealed class Garage
     /// <summary>It knows only what was stored.</summary>
     public void StartServer()
     {
-        Controller = new(Site, new(policy), outlet => JsonSerializer.Deserialize<OutletMemory>(stored[outlet.Index] ?? "null")) { GridLimits = GridLimits };
+        Controller = new(Site, new(policy), outlet => JsonSerializer.Deserialize<OutletMemory>(stored[outlet.Index] ?? "null"))
+        {
+            GridLimits = GridLimits,
+        };
         foreach (var outlet in Site.Outlets)
             Controller.See(outlet, heard[outlet.Index] = heard[outlet.Index] with { IsOnline = false, Draw = null }, Now);
         Array.Fill(told, new(IsOnline: false));
@@ -82,7 +85,8 @@ public sealed class Garage
             foreach (var bay in Bays)
             {
                 bay.Charge(Now, Site.Volts);
-                Report(bay, withReading: bay.Session is not null && (Now.ToUnixTimeSeconds() + 7 * bay.Outlet.Index) % ReadingInterval == 0);
+                Report(
+                    bay, withReading: bay.Session is not null && (Now.ToUnixTimeSeconds() + 7 * bay.Outlet.Index) % ReadingInterval == 0);
             }
 
             if (IsWatched && Overload is { } overload)

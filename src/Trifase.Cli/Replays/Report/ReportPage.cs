@@ -53,9 +53,10 @@ internal static class ReportPage
             $"{calendar.LocalOf(car.Session.Departure):yyyy-MM-dd HH:mm}", $"{car.DemandKwh:N1}", $"{car.DeliveredKwh:N1}", $"{car.Pauses}",
             $"{car.Cost:N2}",
         }.Take(shown).Select(FormattableString.Invariant).ToArray());
+        var table = Table(titles.Take(shown), rows);
         return Html.Of($"""
             <input type="radio" name="policy" id="{name}" {(isOpen ? "checked" : "")}><label for="{name}">{name}</label>
-            <section>{timeline.Charts()}<details><summary>Each car's charge and cost</summary>{Table(titles.Take(shown), rows)}</details></section>
+            <section>{timeline.Charts()}<details><summary>Each car's charge and cost</summary>{table}</details></section>
             """);
     }
 
@@ -69,8 +70,9 @@ internal static class ReportPage
         var percent = new Scale(Math.Min(99, 100 * points.Min(point => point.Share)), 100, 240);
         double X(double size) => 30 + (Width - 60) * (size - least) / Math.Max(1, most - least);
 
+        Html Vertex(SweepPoint point) => Html.Of($"{X(SizeOf(point))},{percent.Y(100 * point.Share)} ");
         var curves = sweeps.Select((sweep, index) => Html.Of($"""
-            <g class="line{index}"><polyline points="{sweep.Tried.Select(point => Html.Of($"{X(SizeOf(point))},{percent.Y(100 * point.Share)} "))}"/>
+            <g class="line{index}"><polyline points="{sweep.Tried.Select(Vertex)}"/>
             {sweep.Tried.Select(point => Html.Of($"""
                 <circle cx="{X(SizeOf(point))}" cy="{percent.Y(100 * point.Share)}" r="{(point == sweep.Smallest ? 6 : 2)}">
                 <title>{StudySummary.SizeOf(point)}: {100 * point.Share:0.0} %</title></circle>

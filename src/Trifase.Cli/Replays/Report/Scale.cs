@@ -20,7 +20,8 @@ internal sealed class Scale
 
     public double Height { get; }
 
-    private IEnumerable<double> Ticks => Enumerable.Range(0, (int)Math.Round((most - least) / step) + 1).Select(tick => least + tick * step);
+    private IEnumerable<double> Ticks =>
+        Enumerable.Range(0, (int)Math.Round((most - least) / step) + 1).Select(tick => least + tick * step);
 
     public double Y(double value) => Margin + (Height - 2 * Margin) * (most - value) / (most - least);
 

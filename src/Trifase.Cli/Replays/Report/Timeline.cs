@@ -57,9 +57,11 @@ internal sealed class Timeline
 
     private Html Power() => Html.Of($"""
         {Enumerable.Range(0, 3).Select(line => Html.Of($"""
-            <path class="line{line}" d="M0 {power.Y(0)}{Stairs(result.Steps.Select(step => (step.At, power.Y(step.Kw[line]))), power.Y(0))}H{Width}"/>
+            <path class="line{line}" d="M0 {power.Y(0)}{PowerOn(line)}H{Width}"/>
             """))}{(LineLimitKw is { } limit ? Html.Of($"""<path class="limit" d="M0 {power.Y(limit)}H{Width}"/>""") : default)}
         """);
+
+    private IEnumerable<Html> PowerOn(int line) => Stairs(result.Steps.Select(step => (step.At, power.Y(step.Kw[line]))), power.Y(0));
 
     /// <summary>Path commands for a height in each of some steps, with the floor between them.</summary>
     private IEnumerable<Html> Stairs(IEnumerable<(DateTimeOffset At, double Y)> steps, double floor)
@@ -78,20 +80,24 @@ internal sealed class Timeline
     private Html Cars()
     {
         var outlets = result.Sessions.Select(car => car.Session.Outlet).Distinct().OrderBy(outlet => outlet.Index).ToList();
-        var offers = result.Steps.SelectMany(step => step.Offers.Select(offer => (step.At, offer.Session, offer.Amps))).ToLookup(offer => offer.Session.Id);
+        var offers = result.Steps.SelectMany(step => step.Offers.Select(offer => (step.At, offer.Session, offer.Amps)))
+            .ToLookup(offer => offer.Session.Id);
         Html Car(SessionResult car)
         {
             var (session, floor) = (car.Session, (outlets.IndexOf(car.Session.Outlet) + 1) * RowHeight - 1);
-            var stairs = Stairs(offers[session.Id].Select(offer => (offer.At, floor - (RowHeight - 3) * offer.Amps / session.Outlet.MaxAmps)), floor);
+            var stairs = Stairs(
+                offers[session.Id].Select(offer => (offer.At, floor - (RowHeight - 3) * offer.Amps / session.Outlet.MaxAmps)), floor);
+            var kind = car.IsFull ? "stay" : "short";
             return Html.Of($"""
-                <g><title>{session.Id}: {car.DeliveredKwh:0.0} of {car.DemandKwh:0.0} kWh</title><rect class="{(car.IsFull ? "stay" : "short")}"
+                <g><title>{session.Id}: {car.DeliveredKwh:0.0} of {car.DemandKwh:0.0} kWh</title><rect class="{kind}"
                 x="{X(session.From)}" y="{floor - RowHeight + 3}" width="{Math.Max(1, X(session.Until) - X(session.From))}"
                 height="{RowHeight - 3}"/><path class="charge" d="M{X(session.From)} {floor}{stairs}"/></g>
                 """);
         }
 
+        static string NameOf(Outlet outlet) => outlet.Evse == 1 ? outlet.Station : outlet.ToString();
         var labels = outlets.Select((outlet, row) => Html.Of($"""
-            <text x="{Scale.Width - 8}" y="{(row + 1) * RowHeight - 4}" text-anchor="end">{(outlet.Evse == 1 ? outlet.Station : outlet.ToString())}</text>
+            <text x="{Scale.Width - 8}" y="{(row + 1) * RowHeight - 4}" text-anchor="end">{NameOf(outlet)}</text>
             """));
         return Html.Of($"""
             <div class="chart"><svg class="axis" width="{Scale.Width}" height="{outlets.Count * RowHeight}">{labels}</svg>
@@ -119,8 +125,9 @@ internal sealed class Timeline
             .Select(tick => tick.Local.TimeOfDay == LocalTime.Midnight
                 ? Html.Of($"""<text class="day" x="{X(tick.At)}" y="14">{tick.Local:ddd d MMM}</text>""")
                 : Html.Of($"""<text x="{X(tick.At)}" y="14">{tick.Local:HH:mm}</text>"""));
+        var axis = Html.Of($"""<svg class="axis" width="{Scale.Width}" height="22"></svg>""");
         return Html.Of($"""
-            <div class="chart"><svg class="axis" width="{Scale.Width}" height="22"></svg><svg class="clock" width="{Width}" height="22">{ticks}</svg></div>
+            <div class="chart">{axis}<svg class="clock" width="{Width}" height="22">{ticks}</svg></div>
             """);
     }
 }

@@ -6,7 +6,9 @@ using YamlDotNet.RepresentationModel;
 
 namespace Trifase.Cli.Simulate.Scenarios;
 
-/// <summary>A part of a YAML or JSON file. Every value is text until it is asked for as something else, so a card keeps its zeros.</summary>
+/// <summary>
+/// A part of a YAML or JSON file. Every value is text until it is asked for as something else, so a card keeps its zeros.
+/// </summary>
 /// <param name="name">What a message calls it.</param>
 internal sealed class Node(YamlNode yaml, string file, string name)
 {
@@ -104,9 +106,12 @@ internal sealed class Node(YamlNode yaml, string file, string name)
             throw ProblemException.Invalid($"{file}:{line}: This is not valid YAML or JSON. {error.Message}");
         }
 
-        return documents.Documents is [var only] ? only.RootNode : throw ProblemException.Invalid($"{file} must hold exactly one scenario.");
+        return documents.Documents is [var only]
+            ? only.RootNode
+            : throw ProblemException.Invalid($"{file} must hold exactly one scenario.");
     }
 
     private ProblemException Wrong(string wanted) =>
-        Problem($"{name} takes {wanted}{(yaml is YamlScalarNode { Value: { } text } ? $", not '{text[..Math.Min(60, text.Length)]}'" : "")}.");
+        Problem($"{name} takes {wanted}"
+            + (yaml is YamlScalarNode { Value: { } text } ? $", not '{text[..Math.Min(60, text.Length)]}'." : "."));
 }

@@ -13,14 +13,20 @@ internal static class ScenarioReader
         var top = root.Fields([.. StationFields, "speed", "stations"]);
         var (template, speed) = (Apply(top, fromFlags, root), top.GetValueOrDefault("speed")?.Number(0.01, SimulateFlags.MostSpeed));
         if (top.GetValueOrDefault("stations") is not { } list)
-            return new(WithSteps(template, top.GetValueOrDefault("steps") ?? throw root.Problem("It has neither steps nor stations.")), null, speed);
+        {
+            var steps = top.GetValueOrDefault("steps") ?? throw root.Problem("It has neither steps nor stations.");
+            return new(WithSteps(template, steps), null, speed);
+        }
 
         var stations = new Dictionary<string, StationPlan>();
         foreach (var item in list.Items)
         {
             var fields = item.Fields(["id", .. StationFields]);
-            var id = fields.GetValueOrDefault("id") is { IsEmpty: false, Text.Length: > 0 } named ? named.Text : throw item.Problem("A station needs an id.");
-            var plan = WithSteps(Apply(fields, template, item) with { Id = id }, fields.GetValueOrDefault("steps") ?? top.GetValueOrDefault("steps"));
+            var id = fields.GetValueOrDefault("id") is { IsEmpty: false, Text.Length: > 0 } named
+                ? named.Text
+                : throw item.Problem("A station needs an id.");
+            var plan = WithSteps(
+                Apply(fields, template, item) with { Id = id }, fields.GetValueOrDefault("steps") ?? top.GetValueOrDefault("steps"));
             if (!stations.TryAdd(id, plan))
                 throw item.Problem($"The station {id} is there twice.");
         }

@@ -78,7 +78,11 @@ internal sealed class ScenarioRun(SimulatedStation station, SimulatedTime time, 
         var answer = station.Charger.View[step.Evse].Answer;
         var isRefused = answer is { Outcome: TokenOutcome.Refused or TokenOutcome.NotNow } && !ReferenceEquals(answer, earlier);
         if (isRefused != step.IsRefused)
-            throw Failed(step, isRefused ? $"the token was refused ({answer!.Reason}). If that is meant, add 'refused: true'." : "no token was refused.");
+        {
+            throw Failed(step, isRefused
+                ? $"the token was refused ({answer!.Reason}). If that is meant, add 'refused: true'."
+                : "no token was refused.");
+        }
     }
 
     private ProblemException Failed(Step step, string what) => ProblemException.Conflict($"{step.Source}: at {station.Identity}, {what}");

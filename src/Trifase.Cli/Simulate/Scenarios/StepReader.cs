@@ -35,7 +35,8 @@ internal static class StepReader
         return ReadAction(name, fields, plan) with
         {
             Source = node.Source,
-            Evse = fields.GetValueOrDefault("evse")?.Choice(Enumerable.Range(1, plan.Model == StationPlan.DualDc ? 2 : 1), evse => $"{evse}") ?? 1,
+            Evse = fields.GetValueOrDefault("evse")
+                ?.Choice(Enumerable.Range(1, plan.Model == StationPlan.DualDc ? 2 : 1), evse => $"{evse}") ?? 1,
             IsRefused = fields.GetValueOrDefault("refused")?.Flag ?? false,
         };
     }

@@ -90,7 +90,10 @@ internal sealed class LiveTable(IReadOnlyList<Player> players, string title, Act
     {
         var table = new Table().Border(TableBorder.Simple).Collapse();
         foreach (var (index, heading) in ((string[])["  EVSE", "Link", "Status", "Token", "kW", "kWh", "SoC", "Queue"]).Index())
-            table.AddColumn(new TableColumn(heading) { NoWrap = true, Alignment = index < 4 ? Justify.Left : Justify.Right }.PadRight(0).PadLeft(0));
+        {
+            table.AddColumn(
+                new TableColumn(heading) { NoWrap = true, Alignment = index < 4 ? Justify.Left : Justify.Right }.PadRight(0).PadLeft(0));
+        }
 
         top = Math.Clamp(top, Math.Max(0, chosen - Height + 1), chosen);
         for (var index = top; index < Math.Min(rows.Count, top + Height); index++)

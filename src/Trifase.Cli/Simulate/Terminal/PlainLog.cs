@@ -21,7 +21,8 @@ internal sealed class PlainLog(IReadOnlyList<Player> players, TextWriter output,
         foreach (var (index, player) in players.Index())
         {
             player.Station.Charger.Logged += entry =>
-                _ = (index < inDetail || entry.Kind is ChargerEventKind.Problem or ChargerEventKind.Discarded) && lines.Writer.TryWrite(Summary.Line(player, entry));
+                _ = (index < inDetail || entry.Kind is ChargerEventKind.Problem or ChargerEventKind.Discarded)
+                    && lines.Writer.TryWrite(Summary.Line(player, entry));
         }
 
         var every = isQuiet || players.Count <= MostInDetail ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(5);

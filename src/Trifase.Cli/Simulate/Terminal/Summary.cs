@@ -10,7 +10,8 @@ internal static class Summary
     public static string AsText(IReadOnlyList<Player> players)
     {
         var (sessions, unsent) = (players.Sum(player => player.Sessions), players.Sum(player => player.Station.Charger.View.Queued));
-        return Invariant($"{Count(players.Count, "station")}, {Count(sessions, "session")}, {players.Sum(p => p.EnergyWh) / 1000m:0.000} kWh.")
+        return Invariant($"{Count(players.Count, "station")}, {Count(sessions, "session")}, ")
+            + Invariant($"{players.Sum(p => p.EnergyWh) / 1000m:0.000} kWh.")
             + (unsent > 0 ? $" The server still lacks {Count(unsent, "message")}." : "");
     }
 
@@ -33,7 +34,8 @@ internal static class Summary
         var views = players.Select(player => player.Station.Charger.View).ToList();
         var watts = players.Sum(player => player.Station.Hardware.Watts);
         return $"{views.Count(view => view.Link == LinkState.Online)} of {players.Count} online, "
-            + Invariant($"{views.Sum(view => view.Evses.Count(evse => evse.Status == EvseStatus.Charging))} charging at {watts / 1000:0.0} kW, ")
+            + Invariant($"{views.Sum(view => view.Evses.Count(evse => evse.Status == EvseStatus.Charging))} charging ")
+            + Invariant($"at {watts / 1000:0.0} kW, ")
             + $"{Count(players.Sum(player => player.Sessions), "session")} ended, {views.Sum(view => view.Queued)} queued";
     }
 

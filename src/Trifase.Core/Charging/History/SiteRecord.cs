@@ -41,6 +41,7 @@ public sealed class OutletDecision : LogRow
     public required string Reason { get; init; }
 }
 
-public sealed record DecisionView(DateTimeOffset At, string Station, int Evse, string? Session, OutletState State, double Amps, string Reason);
+public sealed record DecisionView(
+    DateTimeOffset At, string Station, int Evse, string? Session, OutletState State, double Amps, string Reason);
 
 public sealed record DecisionFilter(string? Station = null, string? Session = null);

@@ -83,6 +83,7 @@ internal sealed class SiteRecorder(string siteId)
             return;
 
         written[kind] = timeless;
-        changes.Add(new SiteRecord { At = now, SiteId = siteId, Kind = kind, Kw = kw, Document = JsonSerializer.Serialize(asOf(now), Documents.Options) });
+        var document = JsonSerializer.Serialize(asOf(now), Documents.Options);
+        changes.Add(new SiteRecord { At = now, SiteId = siteId, Kind = kind, Kw = kw, Document = document });
     }
 }

@@ -3,7 +3,9 @@ using Trifase.Core.Stations;
 
 namespace Trifase.Core.Charging;
 
-/// <summary>A raw call must not lift a limit that a site counts on. A station's maximum profile can only lower, and is let through.</summary>
+/// <summary>
+/// A raw call must not lift a limit that a site counts on. A station's maximum profile can only lower, and is let through.
+/// </summary>
 internal static class ForeignProfiles
 {
     public static bool WouldInterfere(string action, JsonElement payload)
@@ -15,7 +17,8 @@ internal static class ForeignProfiles
         var hasOurId = fields.Exists(field => Is(field, "id", "chargingProfileId") && field.Value.ValueKind == JsonValueKind.Number
             && field.Value.TryGetDouble(out var id) && ProfileWriter.IsOwnId(id));
         var isMaximumOnly = purposes is [_, ..] && purposes.TrueForAll(purpose => purpose.EndsWith("MaxProfile", StringComparison.Ordinal));
-        return (action == "ClearChargingProfile" || (purposes is [_, ..] && action != "GetChargingProfiles")) && (hasOurId || !isMaximumOnly);
+        return (action == "ClearChargingProfile" || (purposes is [_, ..] && action != "GetChargingProfiles"))
+            && (hasOurId || !isMaximumOnly);
     }
 
     public static ProblemException Refusal(Station station) => ProblemException.Conflict(

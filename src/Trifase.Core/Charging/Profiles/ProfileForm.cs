@@ -6,7 +6,8 @@ namespace Trifase.Core.Charging;
 /// <param name="IsStationWide">A default for EVSE 0, which will do where there is only one.</param>
 /// <param name="EndsByDuration">A grant that ends has a duration in place of a second period.</param>
 public sealed record ProfileForm(
-    RateUnit Unit, ProfileKind Kind, int StackLevel, PauseBy Pause = PauseBy.ZeroLimit, bool IsStationWide = false, bool EndsByDuration = false)
+    RateUnit Unit, ProfileKind Kind, int StackLevel, PauseBy Pause = PauseBy.ZeroLimit, bool IsStationWide = false,
+    bool EndsByDuration = false)
 {
     internal ProfileForm With(Quirks quirks) => this with
     {
@@ -18,10 +19,11 @@ public sealed record ProfileForm(
 
     /// <summary>Itself, and then the others by how much they differ from it.</summary>
     /// <param name="changes">Each changes one thing.</param>
-    internal IEnumerable<ProfileForm> AndVariants(IReadOnlyList<Func<ProfileForm, ProfileForm>> changes) => Enumerable.Range(0, 1 << changes.Count)
-        .OrderBy(int.PopCount)
-        .Select(chosen => changes.Where((_, bit) => (chosen >> bit & 1) == 1).Aggregate(this, (form, change) => change(form)))
-        .Distinct();
+    internal IEnumerable<ProfileForm> AndVariants(IReadOnlyList<Func<ProfileForm, ProfileForm>> changes) =>
+        Enumerable.Range(0, 1 << changes.Count)
+            .OrderBy(int.PopCount)
+            .Select(chosen => changes.Where((_, bit) => (chosen >> bit & 1) == 1).Aggregate(this, (form, change) => change(form)))
+            .Distinct();
 }
 
 /// <summary>What an outlet last accepted.</summary>

@@ -36,7 +36,11 @@ internal sealed class ProfileSender(StationLinks links, TimeProvider time)
         if (Number(IntervalKey) is <= 0 or > LongestSampleSeconds)
             await links.SendAsync(station.Link!, new ChangeConfigurationCommand(IntervalKey, $"{LongestSampleSeconds}"));
         if (settings.GetValueOrDefault(MeasurandsKey) is { } measurands && !measurands.Contains(Sample.Current, StringComparison.Ordinal))
-            await links.SendAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, $"{measurands},{Sample.Current}".TrimStart(',')));
+        {
+            var withCurrent = $"{measurands},{Sample.Current}".TrimStart(',');
+            await links.SendAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, withCurrent));
+        }
+
         return true;
     }, _ => false));
 
@@ -72,7 +76,8 @@ internal sealed class ProfileSender(StationLinks links, TimeProvider time)
         return turn;
     }
 
-    private int? Number(string key) => int.TryParse(settings.GetValueOrDefault(key), CultureInfo.InvariantCulture, out var number) ? number : null;
+    private int? Number(string key) =>
+        int.TryParse(settings.GetValueOrDefault(key), CultureInfo.InvariantCulture, out var number) ? number : null;
 
     private async Task<(Outcome, ProfileForms)> CarryOutAsync(Order order, StationSighting station, ProfileForms forms, double volts)
     {
@@ -92,7 +97,8 @@ internal sealed class ProfileSender(StationLinks links, TimeProvider time)
         var transactionId = isDefault ? null : station.Evses.First(one => one.Evse == evse).Session!.TransactionId;
         var first = (isDefault ? forms.Default : forms.Grant ?? forms.Default) ?? FirstGuess(order);
         var writer = new ProfileWriter(order, transactionId, volts, time.Now());
-        foreach (var (form, profile) in writer.Attempts(first, station.Quirks, TopLevel, isOnlyEvse: evse == 1 && station.Evses is [] or [{ Evse: 1 }]))
+        var isOnlyEvse = evse == 1 && station.Evses is [] or [{ Evse: 1 }];
+        foreach (var (form, profile) in writer.Attempts(first, station.Quirks, TopLevel, isOnlyEvse))
         {
             var status = await SetAsync(link, profile);
             if (status == CommandResult.Accepted)
@@ -129,7 +135,9 @@ internal sealed class ProfileSender(StationLinks links, TimeProvider time)
             return;
 
         var read = new ReadConfigurationCommand([UnitsKey, LevelKey, IntervalKey, MeasurandsKey]);
-        var found = await TryAsync(async () => (await links.SendAsync(station.Link!, read)).Configuration, failure => failure == Outcome.Unsent ? null : []);
+        var found = await TryAsync(
+            async () => (await links.SendAsync(station.Link!, read)).Configuration,
+            failure => failure == Outcome.Unsent ? null : []);
         settings = (found ?? []).DistinctBy(setting => setting.Key).ToDictionary(setting => setting.Key, setting => setting.Value);
         survey = (station.BootedAt, found is not null);
     }

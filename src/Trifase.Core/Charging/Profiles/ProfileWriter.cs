@@ -24,7 +24,8 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
     public static bool IsOwnId(double id) => id > FirstId && id <= GrantId(MostEvses);
 
     /// <summary>In the order to try them. Forms that come to the same profile are left out.</summary>
-    public IEnumerable<(ProfileForm Form, SetProfileCommand Profile)> Attempts(ProfileForm first, Quirks quirks, int topLevel, bool isOnlyEvse)
+    public IEnumerable<(ProfileForm Form, SetProfileCommand Profile)> Attempts(
+        ProfileForm first, Quirks quirks, int topLevel, bool isOnlyEvse)
     {
         List<Func<ProfileForm, ProfileForm>> changes =
         [
@@ -38,13 +39,17 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
             changes.Add(form => form with { Pause = form.Pause == PauseBy.ZeroLimit ? PauseBy.LowLimit : PauseBy.ZeroLimit });
         if (transactionId is null && isOnlyEvse)
             changes.Add(form => form with { IsStationWide = !form.IsStationWide });
-        return (first.With(quirks) with { IsStationWide = first.IsStationWide && isOnlyEvse }).AndVariants(changes).Select(form => (form, Write(form)));
+        return (first.With(quirks) with { IsStationWide = first.IsStationWide && isOnlyEvse })
+            .AndVariants(changes)
+            .Select(form => (form, Write(form)));
     }
 
     private SetProfileCommand Write(ProfileForm form)
     {
         var (evse, wiring) = (order.Outlet.Evse, order.Outlet.Wiring);
-        var start = form.Kind == ProfileKind.Absolute ? DateTimeOffset.FromUnixTimeSeconds((now - ClockSlack).ToUnixTimeSeconds()) : (DateTimeOffset?)null;
+        var start = form.Kind == ProfileKind.Absolute
+            ? DateTimeOffset.FromUnixTimeSeconds((now - ClockSlack).ToUnixTimeSeconds())
+            : (DateTimeOffset?)null;
         var end = order.Until is { } until ? (int)Math.Max(1, (until - (start ?? order.Session!.StartedAt)).TotalSeconds) : (int?)null;
         ProfilePeriod[] periods = end is { } second && !form.EndsByDuration
             ? [new(0, Limit(order.Amps, form)), new(second, Limit(order.ThenAmps, form))]

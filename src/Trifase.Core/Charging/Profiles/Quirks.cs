@@ -19,7 +19,8 @@ public sealed record Quirks(RateUnit? Unit = null, ProfileKind? Kind = null, int
     ];
 
     /// <summary>What the operator has set.</summary>
-    internal static Quirks? SetFor(Station station) => station.Quirks is null ? null : JsonSerializer.Deserialize<Quirks>(station.Quirks, Documents.Options);
+    internal static Quirks? SetFor(Station station) =>
+        station.Quirks is null ? null : JsonSerializer.Deserialize<Quirks>(station.Quirks, Documents.Options);
 
     internal static Quirks Of(Station station)
     {

@@ -27,11 +27,14 @@ public sealed record SiteLoad(
         var whole = CircuitLoad.Of(status.Circuits[0]);
         return new(
             status.At, status.Decision.Policy.Name, Math.Round(whole.Kw.Sum(), 2), whole.MaxKw,
-            status.Outlets.Count(outlet => outlet.State == OutletState.Charging), status.Outlets.Count(outlet => outlet.State == OutletState.Waiting),
-            [.. status.Warnings, .. unlisted], [.. status.Circuits.Skip(1).Select(CircuitLoad.Of)], [.. status.Outlets.Select(OutletLoad.Of)]);
+            status.Outlets.Count(outlet => outlet.State == OutletState.Charging),
+            status.Outlets.Count(outlet => outlet.State == OutletState.Waiting),
+            [.. status.Warnings, .. unlisted], [.. status.Circuits.Skip(1).Select(CircuitLoad.Of)],
+            [.. status.Outlets.Select(OutletLoad.Of)]);
     }
 
-    internal static double[] ByLine(LineValues values) => [Math.Round(values.L1, 2) + 0, Math.Round(values.L2, 2) + 0, Math.Round(values.L3, 2) + 0];
+    internal static double[] ByLine(LineValues values) =>
+        [Math.Round(values.L1, 2) + 0, Math.Round(values.L2, 2) + 0, Math.Round(values.L3, 2) + 0];
 }
 
 /// <param name="Amps">By the latest readings, or else by the offers.</param>
@@ -68,7 +71,10 @@ public sealed record OutletLoad(
 {
     internal static OutletLoad Of(OutletStatus status) => new(
         status.Outlet.Station, status.Outlet.Evse, status.Session, status.State, status.Reason,
-        [.. status.Outlet.Wiring.CouplingOf(status.Session is null ? Scheduling.Sites.Pins.All : status.Pins).Lines.Select(line => $"L{line + 1}")],
+        [
+            .. status.Outlet.Wiring.CouplingOf(status.Session is null ? Scheduling.Sites.Pins.All : status.Pins).Lines
+                .Select(line => $"L{line + 1}"),
+        ],
         Math.Round(status.OfferAmps, 1), Math.Round(status.TargetAmps, 1), Math.Round(status.CommittedAmps, 1),
         status.Amps is { } amps ? Math.Round(amps, 1) : null, status.Since, status.ExpectedStart?.ToStoredPrecision());
 }
@@ -81,7 +87,8 @@ public sealed record SiteQueue(DateTimeOffset At, OutletLoad[] Items);
 public sealed record FreeOutlet(string Station, int Evse, string Wiring, double Amps, double Kw, double ImbalanceKw)
 {
     internal static FreeOutlet Of(OutletAdvice advice) => new(
-        advice.Outlet.Station, advice.Outlet.Evse, advice.Outlet.Wiring.Name, advice.Amps, Math.Round(advice.Kw, 2), Math.Round(advice.ImbalanceKw, 2));
+        advice.Outlet.Station, advice.Outlet.Evse, advice.Outlet.Wiring.Name,
+        advice.Amps, Math.Round(advice.Kw, 2), Math.Round(advice.ImbalanceKw, 2));
 }
 
 /// <param name="Items">The one that leaves the lines best balanced first.</param>

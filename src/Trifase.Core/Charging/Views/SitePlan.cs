@@ -18,7 +18,10 @@ public sealed record SitePlan(DateTimeOffset At, string Policy, PlannedStep[] St
             return new(
                 step.From.ToStoredPrecision(), step.Until.ToStoredPrecision(), SiteLoad.ByLine(load.LineKwOf(0)),
                 situation.PriceAt(step.From + (step.Until - step.From) / 2),
-                [.. draws.Select(draw => new PlannedDraw(draw.First.Id, Math.Round(draw.Second, 1), Math.Round(draw.Second * situation.KwhPerAmpHour(draw.First), 2)))]);
+                [
+                    .. draws.Select(draw => new PlannedDraw(
+                        draw.First.Id, Math.Round(draw.Second, 1), Math.Round(draw.Second * situation.KwhPerAmpHour(draw.First), 2))),
+                ]);
         }
 
         return new(status.At, status.Decision.Policy.Name, [.. status.Plan().Select(Describe)]);

@@ -38,7 +38,8 @@ internal static class SiteRoutes
         site.MapGet("queue", (SiteLoads loads, Caller caller, string id) => loads.QueueAsync(caller, id))
             .Is("getQueue", "The cars that wait, the next to start first");
         site.MapGet("free-outlets", (SiteLoads loads, Caller caller, string id, Query<CarFilter> car) =>
-            loads.AdviseAsync(caller, id, car.Value.Phases)).Is("listFreeOutlets", "Where to plug in, the best for the lines' balance first");
+            loads.AdviseAsync(caller, id, car.Value.Phases))
+            .Is("listFreeOutlets", "Where to plug in, the best for the lines' balance first");
         site.MapPost("meter", (SiteLoads loads, Caller caller, string id, Body<BuildingReading> body) =>
             NoContentAsync(loads.ReadBuildingAsync(caller, id, body.Value))).Is("reportBuilding", "Report a building's own load");
     }
