@@ -1,13 +1,16 @@
 using System.CommandLine;
 using Trifase.Cli;
+using Trifase.Cli.Accounts;
 using Trifase.Cli.Backup;
+using Trifase.Cli.Imports;
 using Trifase.Cli.Replays;
 using Trifase.Cli.Serve;
 using Trifase.Cli.Simulate;
 
 var root = new RootCommand("Runs electric-vehicle chargers.")
 {
-    ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), BackupCommand.Create(),
+    ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), ImportCommand.Create(), BackupCommand.Create(),
+    ResetPasswordCommand.Create(),
 };
 var parsed = root.Parse(args);
 try

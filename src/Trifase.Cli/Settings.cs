@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Trifase.Core;
 using Trifase.Core.Storage;
+using Trifase.Web.Ui;
 
 namespace Trifase.Cli;
 
@@ -12,6 +13,7 @@ namespace Trifase.Cli;
 internal sealed class Settings(IConfiguration configuration)
 {
     public static readonly Option<string> DataFlag = Flag("--data", "DIR", "The folder of the SQLite database [default: trifase-data]");
+    public static readonly Option<string> DatabaseFlag = Flag("--database", "URL", "Use PostgreSQL: postgres://USER:PASSWORD@HOST:PORT/DB");
     public static readonly Option<string> ConfigFlag =
         Flag("--config", "FILE", "A JSON file of settings [default: trifase.json in the data folder]");
 
@@ -19,13 +21,16 @@ internal sealed class Settings(IConfiguration configuration)
     [
         DataFlag,
         Flag("--urls", "URL", "Where to listen; several are separated by ';' [default: http://127.0.0.1:8080]"),
-        Flag("--database", "URL", "Use PostgreSQL: postgres://USER:PASSWORD@HOST:PORT/DB"),
+        DatabaseFlag,
         ConfigFlag,
         Flag("--heartbeat-interval", "TIME", "How often stations report when idle, such as 90s or 5m [default: 5m]"),
         Flag("--command-timeout", "TIME", "How long a command waits for the station's answer [default: 30s]"),
         Flag("--trace-retention", "TIME", "How long raw messages are kept, such as 12h or 30d; 0 keeps none [default: 7d]"),
         Flag("--site-history", "TIME", "How long the sites' load, plans and decisions are kept [default: 40d]"),
         Flag("--trace-size", "MIB", "The most that one station's trace may take [default: 8]"),
+        Flag("--public-url", "URL", "How others reach this server, for chargers' URLs, invitations and QR codes [default: the browser's]"),
+        Flag("--map-tiles", "URL", "The map's background, as https://HOST/{z}/{x}/{y}.png [default: none]"),
+        Flag("--map-credit", "TEXT", "The credit that the tiles' licence asks for"),
         Flag("--log-format", "json|text", "[default: text on a terminal, otherwise json]"),
     ];
 
@@ -89,6 +94,18 @@ internal sealed class Settings(IConfiguration configuration)
         };
     }
 
+    public ConsoleOptions ToConsoleOptions() => new()
+    {
+        PublicUrl = Url("public-url") is not { } own ? null
+            : own.PathAndQuery == "/" ? own
+            : throw ProblemException.Invalid("public-url must have no path, such as https://charge.example.org."),
+        MapTiles = Url("map-tiles") is null ? null
+            : ((string[])["{z}", "{x}", "{y}"]).All(Text("map-tiles")!.Contains) ? Text("map-tiles")
+            : throw ProblemException.Invalid("map-tiles must hold {z}, {x} and {y}."),
+        MapCredit = Text("map-credit"),
+        OpenAccounts = IsDemo ? Demo.DemoRegistry.OpenAccounts : new Dictionary<Core.Access.Role, string>(),
+    };
+
     public static Option<string> Flag(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
 
@@ -116,6 +133,10 @@ internal sealed class Settings(IConfiguration configuration)
     }
 
     private string? Text(string name) => Configuration[KeyOf(name)] is { Length: > 0 } text ? text : null;
+
+    private Uri? Url(string name) => Text(name) is not { } text ? null
+        : Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url
+        : throw ProblemException.Invalid($"{name} must be an http or https URL. It is '{text}'.");
 
     private TimeSpan? Duration(string name, string least, string most) =>
         Text(name) is not { } text ? null

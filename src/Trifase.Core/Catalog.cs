@@ -31,19 +31,7 @@ public abstract class Catalog<TRow, TInput, TView>(
     }
 
     public Task<Saved<TView>> PutAsync(Caller caller, string id, Func<TView?, TInput> edit) =>
-        Database.ChangeAsync(caller, toChange, async change =>
-        {
-            var row = await FindAsync(change.Db.Set<TRow>().AsTracking(), Check.Id(id, $"The {kind}'s id"));
-            if (row is not null && await FindAsync(Visible(change.Db.Set<TRow>(), caller), id) is null)
-                throw ProblemException.Conflict($"Somebody else has a {kind} '{id}'. Choose another id.");
-
-            var before = row is null ? null : ToView(row);
-            row ??= change.Db.Add(new TRow { Id = KeyOf(id), OperatorId = caller.OperatorId }).Entity;
-            await ApplyAsync(change, row, id, edit(before));
-            var after = ToView(row);
-            change.Record(kind, row.Id, before, after);
-            return new Saved<TView>(after, Created: before is null);
-        });
+        Database.ChangeAsync(caller, toChange, change => SaveAsync(change, id, edit));
 
     public virtual Task DeleteAsync(Caller caller, string id) => Database.ChangeAsync(caller, toChange, async change =>
     {
@@ -53,6 +41,20 @@ public abstract class Catalog<TRow, TInput, TView>(
         change.Record(kind, row.Id, ToView(row), null);
         return row;
     });
+
+    internal async Task<Saved<TView>> SaveAsync(Change change, string id, Func<TView?, TInput> edit)
+    {
+        var row = await FindAsync(change.Db.Set<TRow>().AsTracking(), Check.Id(id, "id"));
+        if (row is not null && change.Caller.Sites is not null && await FindAsync(Visible(change.Db.Set<TRow>(), change.Caller), id) is null)
+            throw ProblemException.Conflict($"Somebody else has a {kind} '{id}'. Choose another id.");
+
+        var before = row is null ? null : ToView(row);
+        row ??= change.Db.Add(new TRow { Id = KeyOf(id), OperatorId = change.Caller.OperatorId }).Entity;
+        await ApplyAsync(change, row, id, edit(before));
+        var after = ToView(row);
+        change.Record(kind, row.Id, before, after);
+        return new(after, Created: before is null);
+    }
 
     private protected async Task<Page<TView>> ListAsync(
         Caller caller, PageRequest page, string? search, Func<IQueryable<TRow>, IQueryable<TRow>>? filter = null)

@@ -36,6 +36,11 @@ internal static partial class Check
 
     public static int? Priority(int? priority) => Range(priority, "priority", -Car.TopPriority, Car.TopPriority);
 
+    public static string? Email(string? text) =>
+        Text(text, "email", 254) is not { } email ? null
+        : System.Net.Mail.MailAddress.TryCreate(email, out var mailbox) && mailbox.Address == email ? email
+        : throw ProblemException.Invalid($"email '{email}' is not an e-mail address.");
+
     public static string? TimeZone(string? zone) =>
         zone is null || DateTimeZoneProviders.Tzdb.GetZoneOrNull(zone) is not null
             ? zone

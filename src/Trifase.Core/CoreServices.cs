@@ -4,6 +4,7 @@ using Trifase.Core.Access;
 using Trifase.Core.Charging;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
+using Trifase.Core.Imports;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
@@ -33,6 +34,12 @@ public static class CoreServices
             .AddSingleton<SessionKeys>()
 
             .AddSingleton<ApiKeys>()
+            .AddSingleton<Accounts>()
+            .AddSingleton<SignIns>()
+            .AddSingleton<OwnAccount>()
+            .AddSingleton<ProtectionKeys>()
+            .AddSingleton<Logos>()
+            .AddSingleton<Undo>()
             .AddSingleton<Operators>()
             .AddSingleton<AuditLog>()
             .AddSingleton<FailedLogins>()
@@ -40,6 +47,7 @@ public static class CoreServices
 
             .AddSingleton<SiteCatalog>()
             .AddSingleton<StationCatalog>()
+            .AddSingleton<StationFinder>()
             .AddSingleton<ConnectorCatalog>()
             .AddSingleton<StationAdmission>()
             .AddSingleton<StationLinks>()
@@ -53,9 +61,11 @@ public static class CoreServices
             .AddSingleton<GroupCatalog>()
             .AddSingleton<TokenCatalog>()
             .AddSingleton<TokenAuthority>()
+            .AddSingleton<Importer>()
 
             .AddSingleton<SessionLog>()
             .AddSingleton<ReadingLog>()
+            .AddSingleton<SessionCurves>()
 
             .AddSingleton<SitePolicies>()
             .AddSingleton<SiteServices>()
@@ -65,6 +75,7 @@ public static class CoreServices
             .AddSingleton<GridLimitCatalog>()
             .AddHostedService<SiteWaker>()
 
+            .AddSingleton<NetworkOverview>()
             .AddSingleton<EventLog>()
             .AddSingleton<RefusalRecorder>()
             .AddSingleton<RefusalLog>()

@@ -38,6 +38,14 @@ public static class InputReader
             !isFromGet || FindField(typeof(T), field.Key) is not null || FindField(typeof(TView), field.Key) is null));
     }
 
+    /// <summary>The fields given, and the present values of the others. A null sets a field back to its default.</summary>
+    public static T ReadPatch<T>(JsonObject given, object? present)
+    {
+        var kept = (JsonSerializer.SerializeToNode(present, Documents.Options)?.AsObject() ?? []).Where(field =>
+            FindField(typeof(T), field.Key) is not null && !given.Any(other => other.Key.Equals(field.Key, StringComparison.OrdinalIgnoreCase)));
+        return Read<T>(kept.Concat(given));
+    }
+
     /// <param name="subject">What the text is called in an error.</param>
     /// <param name="isHandwritten">Comments and commas at the end are let pass.</param>
     public static JsonObject Parse(string text, string subject, bool isHandwritten = false)

@@ -5,6 +5,7 @@ using Trifase.Core.Storage;
 using Trifase.Web.Api;
 using Trifase.Web.Api.Description;
 using Trifase.Web.Api.Routes;
+using Trifase.Web.Ui;
 
 namespace Trifase.Web;
 
@@ -13,11 +14,12 @@ public static class WebServices
     /// <summary>Room for a raw call as large as the largest frame.</summary>
     public const int MaxRequestBytes = 1 << 20;
 
-    public static IServiceCollection AddTrifaseWeb(this IServiceCollection services) => services
+    public static IServiceCollection AddTrifaseWeb(this IServiceCollection services, ConsoleOptions console) => services
         .ConfigureHttpJsonOptions(json => Documents.Configure(json.SerializerOptions))
         .AddScoped<CallerSlot>()
         .AddScoped(provider => provider.GetRequiredService<CallerSlot>().Caller!)
-        .AddApiDescription();
+        .AddApiDescription()
+        .AddConsole(console);
 
     /// <param name="isReady">Until it is true, the server answers but does not call itself healthy.</param>
     public static void MapTrifaseWeb(this WebApplication app, Func<bool> isReady)
@@ -27,7 +29,7 @@ public static class WebServices
             .UseMiddleware<KeyAuthentication>());
         app.MapApi();
         app.MapApiDescription();
-        app.MapGet("/", () => Results.Redirect(ApiDescription.ViewerPath)).ExcludeFromDescription();
+        app.MapConsole();
         app.MapMethods("/healthz", ["GET", "HEAD"], async (StorageHealth storage) =>
         {
             var obstacle = !isReady() ? "Starting." : await storage.CanWriteAsync() ? null : "The database takes no writes.";

@@ -36,6 +36,17 @@ public class DrawMeterTests
         Assert.Equal(7.2, meter.Latest!.Kw!.Value, 3);
     }
 
+    [Theory]
+    [InlineData(16, 3.9)]
+    [InlineData(6, null)]
+    public void Beside_a_steady_current_the_register_gives_the_power_of_all_pins(int ampsBefore, double? kw)
+    {
+        Read(0, 0, new(Sample.EnergyRegister, 1001), new(Sample.Current, ampsBefore, Phase: "L1"));
+        Read(30, 30, new(Sample.EnergyRegister, 1031), new(Sample.Current, 16, Phase: "L1"));
+
+        Assert.Equal(kw, meter.Latest!.Kw is { } found ? Math.Ceiling(found * 10) / 10 : null);
+    }
+
     [Fact]
     public void A_coarse_register_that_has_not_moved_yet_is_no_sign_of_a_full_car()
     {

@@ -56,12 +56,12 @@ public class StorageTests(Store store) : IClassFixture<Store>
     }
 
     [Fact]
-    public void Every_table_but_that_of_the_operators_is_filtered_by_operator()
+    public void Every_table_but_the_servers_own_is_filtered_by_operator()
     {
         using var db = database.Open(owner);
 
         Assert.Equal(
-            [typeof(Operator)],
+            [typeof(Operator), typeof(ProtectionKey)],
             db.Model.GetEntityTypes().Where(entity => entity.GetDeclaredQueryFilters().Count == 0).Select(entity => entity.ClrType));
     }
 

@@ -131,7 +131,7 @@ public class Session201Tests(SharedServer shared) : OperatorTests(shared)
             new { type = "station.dataTransfer", details = new { data = new { depth = 3 } } },
             new { type = "station.booted" },
             new { type = "station.connected" },
-            new { type = "station.component", severity = "warning", message = "RCD.Tripped is true" },
+            new { type = "station.component", severity = "warning", message = "RCD.Tripped = true" },
             new { type = "connector.faulted", severity = "error", evse = 1 },
             new { type = "station.security", severity = "error", at = At(1), station = "CP1" });
     }

@@ -121,6 +121,42 @@ public class LiveTests
     }
 
     [Fact]
+    public void An_outlet_that_has_ignored_a_limit_is_not_trusted_at_its_next_session()
+    {
+        var garage = new Garage(Two) { IsWatched = false }.PlugIn(0, 1).Run(60);
+        garage.Bays[0].Ignores = true;
+        garage.Run(60).Bays[0].Leave();
+
+        garage.Run(60).IsWatched = true;
+
+        Assert.Equal("free, but it has ignored a limit: counted at 32 A", garage.Status.Outlets[0].Reason);
+        Assert.Equal([32, 8], garage.PlugIn(0).Run(600).Amps);
+    }
+
+    [Fact]
+    public void A_three_phase_car_hands_current_on_when_its_charger_reports_only_power()
+    {
+        var garage = new Garage(SiteOf(40, "L1L2L3", "L1L2L3")).PlugIn(0, 1).Run(20);
+
+        (garage.Bays[0].ReportsPower, garage.Bays[0].CarAmps) = (true, 10);
+
+        Assert.Equal([10, 27.4], garage.Run(120).Amps);
+    }
+
+    [Fact]
+    public void A_car_that_waited_for_its_card_is_served_as_soon_as_that_is_shown()
+    {
+        var garage = new Garage(SiteOf(32, "L1", "L1")).PlugIn(0, 1);
+        var late = garage.Bays[0];
+        late.CarAmps = 0;
+        garage.Run(1000);
+
+        (late.CarAmps, late.Session) = (32, late.Session! with { Token = "CARD" });
+
+        Assert.Equal([16, 16], garage.Run(15).Amps);
+    }
+
+    [Fact]
     public void A_lowering_that_is_accepted_but_not_applied_raises_nobody()
     {
         var garage = new Garage(Two).PlugIn(0).Run(60);

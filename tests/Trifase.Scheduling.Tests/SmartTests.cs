@@ -17,6 +17,24 @@ public class SmartTests
     }
 
     [Fact]
+    public void Light_lines_are_held_back_to_balance_the_heavy_one_later()
+    {
+        var site = Faculty(maxImbalanceKw: 4.6).Layout();
+
+        var result = Smart(site, [.. site.Outlets.Select(outlet => site.Stay(outlet.Index, 9, 21, outlet.Wiring.Name == "L1" ? 26 : 18))]);
+
+        Assert.All(result.Sessions, car => Assert.Equal(car.DemandKwh, car.DeliveredKwh, 0.2));
+    }
+
+    [Fact]
+    public void A_car_that_wants_more_than_it_stated_is_no_longer_held_back_for_the_peak()
+    {
+        var site = (SiteOf(32, "L1") with { PeakPrice = 100 }).Layout();
+
+        Assert.Equal(40, Smart(site, site.Stay(0, 8, 20, 40) with { Stated = new(Hour(20), 10) }).DeliveredKwh, 1);
+    }
+
+    [Fact]
     public void Who_leaves_first_is_served_first()
     {
         var site = SiteOf(32, "L1", "L1").Layout();

@@ -27,7 +27,7 @@ internal static class DemoNetwork
     public static readonly DateTimeZone Zone = DateTimeZoneProviders.Tzdb["America/Montevideo"];
 
     private static readonly DemoSite Faculty =
-        new("faculty", "Faculty car park", "Parque Rodó, Montevideo", new(-34.9183, -56.1667), false);
+        new("faculty", "Faculty car park", "Parque Rodó, Montevideo", new(-34.9183, -56.1667), true);
     private static readonly DemoSite Roadside = new("rambla", "Rambla fast charger", "Buceo, Montevideo", new(-34.9046, -56.1302), true);
     private static readonly DemoSite BusStop =
         new("bus-stop", "Old town bus stop", "Ciudad Vieja, Montevideo", new(-34.9041, -56.2003), false);
@@ -68,7 +68,7 @@ internal static class DemoNetwork
         Outlets =
         [
             .. Enumerable.Range(0, 10)
-                .Select(place => new OutletDocument($"FAC-{place + 1:00}", $"L{place % 3 + 1}", MaxAmps: 32, FallbackAmps: 6)),
+                .Select(place => new OutletDocument($"FAC-{place + 1:00}", $"L{place % 3 + 1}", Circuit: "main", MaxAmps: 32, FallbackAmps: 6)),
         ],
     };
 

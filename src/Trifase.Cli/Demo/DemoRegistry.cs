@@ -11,6 +11,9 @@ internal sealed class DemoRegistry(IServiceProvider services)
 {
     private static readonly Caller Demo = new("demo", "Demo", Role.Operator, Operator.Default);
 
+    public static IReadOnlyDictionary<Role, string> OpenAccounts { get; } =
+        new Dictionary<Role, string> { [Role.Operator] = "operator@demo.invalid", [Role.Driver] = "driver@demo.invalid" };
+
     public async Task RegisterAsync(string password)
     {
         foreach (var site in DemoNetwork.Stations.Select(station => station.Site).Distinct())
@@ -21,6 +24,10 @@ internal sealed class DemoRegistry(IServiceProvider services)
             await Get<GroupCatalog>().PutAsync(Demo, group.Id, _ => new(group.Name, group.OnlyAt is { } site ? [site.Id] : null));
         foreach (var regular in DemoNetwork.Regulars)
             await RegisterAsync(regular);
+
+        var driver = DemoNetwork.Regulars.First();
+        await Get<Core.Access.Accounts>().InviteAsync(Demo, new(OpenAccounts[Role.Operator], "Demo operator", Role.Operator));
+        await Get<Core.Access.Accounts>().InviteAsync(Demo, new(OpenAccounts[Role.Driver], driver.Name, Role.Driver, Driver: driver.Id));
     }
 
     public Task ShareSupplyAsync() => Get<SiteCatalog>().PutAsync(Demo, DemoNetwork.FacultyId, _ => DemoNetwork.FacultySupply);

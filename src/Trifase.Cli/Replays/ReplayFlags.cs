@@ -75,11 +75,7 @@ internal sealed class ReplayFlags(ParseResult parsed)
 
     public TableOptions Table => new()
     {
-        Columns = (parsed.GetValue(ColumnsFlag) ?? []).SelectMany(list => list.Count('=') > 1 ? list.Split(',') : [list])
-            .Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var title]
-                ? (Name: name, Title: title)
-                : throw ProblemException.Invalid($"--columns takes pairs such as arrival=Start,energy_kwh=Volume, not '{pair}'."))
-            .GroupBy(pair => pair.Name).ToDictionary(same => same.Key, same => same.Last().Title),
+        Columns = TableOptions.ParseColumns(parsed.GetValue(ColumnsFlag) ?? []),
         Encoding = parsed.GetValue(EncodingFlag),
         Sheet = parsed.GetValue(SheetFlag),
         DateOrder = Choice<DateOrder>(OrderFlag),

@@ -76,8 +76,9 @@ internal sealed class SessionFile
         var energies = !table.Has(column) ? throw table.Lacks(Energy, "Name it with --columns energy_kwh=TITLE or energy_wh=TITLE.")
             : column == Energy ? table.Numbers(Energy, Kwh)
             : Array.ConvertAll(table.Numbers(EnergyWh, new(new Dictionary<string, double> { ["Wh"] = 1 })), wh => wh / 1000);
-        return Array.FindIndex(energies, kwh => kwh > MostKwh) is >= 0 and var huge && !table[table.Rows[huge], Arrival].IsMissing
-            ? throw table.Wrong(table.Rows[huge], column, "is more kWh than any vehicle takes. If it is Wh, say --columns energy_wh=TITLE.")
+        var most = table.CaptionOf(column).Contains("wh", StringComparison.OrdinalIgnoreCase) ? MostKwh : MostKwh / 3;
+        return Array.FindIndex(energies, kwh => kwh > most) is >= 0 and var huge && !table[table.Rows[huge], Arrival].IsMissing
+            ? throw table.Wrong(table.Rows[huge], column, "is more kWh than a vehicle takes. If it is Wh, say --columns energy_wh=TITLE.")
             : energies;
     }
 

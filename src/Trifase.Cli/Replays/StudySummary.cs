@@ -88,7 +88,7 @@ internal static class StudySummary
     public static string Finding(SweepResult sweep) => sweep.Smallest is { } point
         ? Invariant($"With {sweep.Policy.Name}, {100 * sweep.Share:0.##} % of demand takes {SizeOf(point)} on '{sweep.Circuit}'.")
         : Invariant($"With {sweep.Policy.Name}, no size of '{sweep.Circuit}' meets {100 * sweep.Share:0.##} % of demand: ")
-            + Invariant($"other limits hold it at {100 * sweep.Tried[^1].Share:0.0} %.");
+            + Invariant($"other limits hold it at {100 * sweep.Tried[^1].Share:0.00} %.");
 
     public static string SizeOf(SweepPoint point) => point switch
     {

@@ -9,13 +9,14 @@ namespace Trifase.Cli.Serve;
 /// <summary>What a person needs to know once the server is up.</summary>
 internal static class Banner
 {
-    public static string Of(string[] urls, DatabaseAddress database, string? demo, string? firstKey)
+    public static string Of(string[] urls, DatabaseAddress database, string? demo, string? firstKey, string? setupCode)
     {
         var reachable = urls.Select(url => new Uri(url)).SelectMany(Reachable).ToList();
         var text = new StringBuilder("Trifase is running.\n\n");
         void Line(string label, string value) => text.Append("  ").Append(label.PadRight(12)).Append(value).Append('\n');
 
         Line("Listening", string.Join("  ", urls));
+        Line("Console", setupCode is null ? $"{reachable[0]}" : $"{reachable[0]}setup?code={setupCode}   (creates the administrator)");
         Line("API", $"{reachable[0]}api/v1   (described at {reachable[0]}api/docs)");
         foreach (var (index, uri) in reachable.Index())
             Line(index == 0 ? "Chargers" : "", $"{(uri.Scheme == "https" ? "wss" : "ws")}://{uri.Authority}/ocpp/IDENTITY");

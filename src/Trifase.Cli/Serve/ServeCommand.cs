@@ -43,7 +43,9 @@ internal static class ServeCommand
 
         // Made only now, because a key from a start that failed would never have been shown.
         var firstKey = await app.Services.GetRequiredService<ApiKeys>().CreateFirstAdministratorAsync(TimeProvider.System.GetUtcNow());
-        Console.Write(Banner.Of([.. app.Urls], address, settings.IsDemo ? DemoFleet.Hint : null, firstKey));
+        var isSetUp = settings.IsDemo || await app.Services.GetRequiredService<Core.Access.Accounts>().HasAdministratorAsync();
+        var setupCode = isSetUp ? null : app.Services.GetRequiredService<Web.Ui.ConsoleOptions>().SetupCode;
+        Console.Write(Banner.Of([.. app.Urls], address, settings.IsDemo ? DemoFleet.Hint : null, firstKey, setupCode));
         await app.WaitForShutdownAsync();
         return ExitStatus.Success;
     }

@@ -28,7 +28,7 @@ internal static class ServerHost
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
         }).UseUrls(ListenUrls.Check(settings));
 
-        builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb();
+        builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
         builder.Services.AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         builder.UseOrleans(silo => silo
@@ -83,6 +83,7 @@ internal static class ServerHost
         logging.SetMinimumLevel(LogLevel.Warning)
             .AddFilter("Trifase", LogLevel.Information)
             .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
+            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error)
             .AddFilter("Orleans", LogLevel.Error)
             .AddFilter("Trifase.Gateway.Sockets.NodeLinks", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)

@@ -51,17 +51,12 @@ public sealed class ApiKeys(Database database, ServerOptions options)
 
     private const string Alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
-    public Task<ApiKeyView> CreateAsync(Caller caller, NewApiKey input) =>
-        database.ChangeAsync(caller, IsServerWide(input.Role) ? Permission.ManageServer : Permission.Manage, async change =>
-        {
-            RequireExactlyFor(input.Role, "operators", input.Operators is { Length: > 0 }, Role.Aggregator);
-            RequireExactlyFor(input.Role, "sites", input.Sites is { Length: > 0 }, Role.Maintainer, Role.GridOperator, Role.Meter);
-            RequireExactlyFor(input.Role, "driver", input.Driver is not null, Role.Driver);
-            await change.Db.Operators.RequireAllAsync("operators", input.Operators);
-            await change.Db.Sites.RequireAllAsync("sites", input.Sites);
-            await change.Db.Drivers.RequireAsync("driver", input.Driver);
-            return Issue(change, input);
-        });
+    public Task<ApiKeyView> CreateAsync(Caller caller, NewApiKey input)
+    {
+        var grant = new Grant(input.Role, input.Operators, input.Sites, input.Driver);
+        return database.ChangeAsync(caller, grant.NeededToGive, async change =>
+            Issue(change, input.Name, await grant.CheckAsync(change.Db), input.ExpiresAt));
+    }
 
     /// <summary>
     /// Gives a server that nobody could administer a new key: on its first start, or once all were revoked. Otherwise null.
@@ -97,21 +92,23 @@ public sealed class ApiKeys(Database database, ServerOptions options)
         return key;
     });
 
-    internal static ApiKeyView Issue(Change change, NewApiKey input)
+    internal static string NewSecret() => RandomNumberGenerator.GetString(Alphabet, 32);
+
+    internal static ApiKeyView Issue(Change change, string name, Grant grant, DateTimeOffset? expiresAt = null)
     {
-        var secret = $"trf_{RandomNumberGenerator.GetString(Alphabet, 32)}";
+        var secret = $"trf_{NewSecret()}";
         var key = new ApiKey
         {
             Id = RandomNumberGenerator.GetHexString(16, lowercase: true),
-            OperatorId = IsServerWide(input.Role) ? Operator.Server : change.Db.OperatorId,
-            Name = Check.RequiredText(input.Name, "name"),
+            OperatorId = grant.OwnerIn(change.Db),
+            Name = Check.RequiredText(name, "name"),
             Hash = ApiKey.HashOf(secret),
-            Role = input.Role,
-            Operators = input.Role == Role.Aggregator ? input.Operators : null,
-            Sites = input.Sites is [_, ..] ? input.Sites : null,
-            DriverId = input.Driver,
+            Role = grant.Role,
+            Operators = grant.Operators,
+            Sites = grant.Sites,
+            DriverId = grant.Driver,
             CreatedAt = change.Now,
-            ExpiresAt = input.ExpiresAt,
+            ExpiresAt = expiresAt,
         };
         change.Db.Add(key);
         change.Record(Kind, key.Id, null, ToView(key)).OperatorId = key.OperatorId;
@@ -123,15 +120,8 @@ public sealed class ApiKeys(Database database, ServerOptions options)
     {
         foreach (var key in await db.OfAllOperators<ApiKey>().AsTracking().Where(key => key.Role == Role.Aggregator).ToListAsync())
             key.Operators = [.. key.Operators!.Except([operatorId])];
-    }
-
-    private static bool IsServerWide(Role role) => role is Role.Administrator or Role.Aggregator;
-
-    private static void RequireExactlyFor(Role role, string field, bool isGiven, params Role[] owners)
-    {
-        var names = string.Join(" or ", owners.Select(Documents.NameOf));
-        if (isGiven != owners.Contains(role))
-            throw ProblemException.Invalid($"{field} is required for the role {names}, and for no other.");
+        foreach (var account in await db.OfAllOperators<Account>().AsTracking().Where(row => row.Role == Role.Aggregator).ToListAsync())
+            account.Operators = [.. account.Operators!.Except([operatorId])];
     }
 
     private static ApiKeyView ToView(ApiKey key) =>

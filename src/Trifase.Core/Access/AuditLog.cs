@@ -42,7 +42,7 @@ public sealed class AuditEntry : LogRow
 /// <param name="After">The object after the change, or a command's outcome.</param>
 public sealed record AuditView(
     string Id, DateTimeOffset At, string ActorId, string ActorName, string Action, string ObjectType, string ObjectId,
-    JsonElement? Before, JsonElement? After);
+    JsonElement? Before, JsonElement? After, bool CanUndo);
 
 /// <param name="Server">For administrators: the changes that belong to no operator, in place of the operator's.</param>
 public sealed record AuditFilter(string? ObjectType = null, string? ObjectId = null, string? ActorId = null, bool? Server = null);
@@ -62,7 +62,7 @@ public sealed class AuditLog(Database database)
             .PageNewestFirstAsync(page, period);
         return entries.Select(entry => new AuditView(
             entry.Key.ToString(CultureInfo.InvariantCulture), entry.At, entry.ActorId, entry.ActorName, $"{entry.ObjectType}.{entry.Verb}",
-            entry.ObjectType, entry.ObjectId, Parse(entry.Before), Parse(entry.After)));
+            entry.ObjectType, entry.ObjectId, Parse(entry.Before), Parse(entry.After), Undo.IsPossible(entry)));
     }
 
     private static JsonElement? Parse(string? json) => json is null ? null : JsonElement.Parse(json);

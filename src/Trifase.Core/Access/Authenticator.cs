@@ -1,5 +1,4 @@
 using Microsoft.EntityFrameworkCore;
-using Trifase.Core.Drivers;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Access;
@@ -31,12 +30,8 @@ public sealed class Authenticator(Database database, ServerOptions options, Time
     {
         await using var db = database.Open(Operator.Server);
         var key = await db.OfAllOperators<ApiKey>().FirstOrDefaultAsync(row => row.Hash == hash);
-        if (key is not { RevokedAt: null } || key.ExpiresAt <= time.Now() || key.Operators is [])
-            return null;
-
-        db.OperatorId = key.Role == Role.Administrator ? Operator.Default : key.Operators?[0] ?? key.OperatorId;
-        if (key.DriverId is not null && !await db.Drivers.AnyAsync(driver => driver.Id == key.DriverId && driver.Status == Standing.Active))
-            return null;
-        return new(key.Id, key.Name, key.Role, db.OperatorId, key.Operators, key.Sites, key.DriverId);
+        return key is not { RevokedAt: null } || key.ExpiresAt <= time.Now()
+            ? null
+            : await new Grant(key.Role, key.Operators, key.Sites, key.DriverId).ToCallerAsync(db, key.Id, key.Name, key.OperatorId);
     }
 }

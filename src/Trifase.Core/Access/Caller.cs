@@ -27,7 +27,7 @@ public sealed record Caller(
             throw new ProblemException(Problem.Forbidden, $"The role {Documents.NameOf(Role)} may not do this.");
     }
 
-    internal bool MayActOn(string operatorId) => Role == Role.Administrator || (Operators ?? [OperatorId]).Contains(operatorId);
+    public bool MayActOn(string operatorId) => Role == Role.Administrator || (Operators ?? [OperatorId]).Contains(operatorId);
 }
 
 public enum Role

@@ -13,6 +13,9 @@ internal sealed class Change(TrifaseDb db, Caller caller, DateTimeOffset now)
 
     public bool IsRecorded { get; private set; }
 
+    /// <summary>Those that it has created in passing, which no query finds yet.</summary>
+    public HashSet<string> NewGroups { get; } = [];
+
     /// <summary>What follows once it is committed, in order: telling the grains whose rows have changed.</summary>
     public List<Func<Task>> Afterwards { get; } = [];
 

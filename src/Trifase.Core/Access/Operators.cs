@@ -10,6 +10,8 @@ public sealed class Operator
 {
     public const string Default = "default";
 
+    internal const string DefaultName = "Default";
+
     /// <summary>Owns the rows that belong to no operator. No operator's id can be this.</summary>
     internal const string Server = "*";
 
@@ -31,11 +33,11 @@ public sealed record OperatorInput(string Name, bool SingleSession = false);
 /// <param name="ApiKey">A key with the role operator. Only the answer to the creation has it.</param>
 public sealed record OperatorView(
     string Id, string Name, bool SingleSession, DateTimeOffset CreatedAt,
-        [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? ApiKey = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? ApiKey = null);
 
 public sealed partial class Operators(Database database) : ICatalog<OperatorInput, OperatorView>
 {
-    private const string Kind = "operator";
+    internal const string Kind = "operator";
 
     public Task<OperatorView> CreateAsync(Caller caller, NewOperator input)
     {
@@ -51,7 +53,7 @@ public sealed partial class Operators(Database database) : ICatalog<OperatorInpu
             var created = new Operator { Id = input.Id, Name = Check.Text(input.Name, "name") ?? input.Id, CreatedAt = change.Now };
             change.Db.Add(created);
             change.Record(Kind, created.Id, null, ToView(created));
-            return ToView(created) with { ApiKey = ApiKeys.Issue(change, new("First key", Role.Operator)).Key };
+            return ToView(created) with { ApiKey = ApiKeys.Issue(change, "First key", new(Role.Operator, null, null, null)).Key };
         });
     }
 

@@ -12,10 +12,13 @@ internal sealed class DrawMeter
 
     private Moment? previous;
     private (Moment At, MeterTotal Wh)? register;
+    private double? ampsAtRegister;
     private int stepWh = 100;
     private bool hasDirectReadings;
 
     public DrawSighting? Latest { get; private set; }
+
+    public TimeSpan? ClockLag { get; private set; }
 
     public void Read(TimedSamples reading)
     {
@@ -24,13 +27,21 @@ internal sealed class DrawMeter
         if (!isLive)
             return;
 
-        var at = reading.At.Received;
+        var (at, since) = (reading.At.Received, ampsAtRegister);
         var direct = new DrawSighting(
             at, at, reading.PowerW / 1000, 0, reading.Amps(null), reading.Amps("L1"), reading.Amps("L2"), reading.Amps("L3"));
-        if (direct != new DrawSighting(at, at, Kw: null))
-            (Latest, hasDirectReadings) = (direct, true);
-        else if (!hasDirectReadings && reading.Register() is { } wh)
-            Average(reading.At, wh);
+        var average = reading.Register() is { } wh ? Average(reading.At, wh, direct.FirstAmps) : null;
+        ClockLag = DelayOf(reading.At);
+        if (direct == new DrawSighting(at, at, Kw: null))
+        {
+            Latest = hasDirectReadings ? Latest : average ?? Latest;
+            return;
+        }
+
+        // Beside a current that has held steady, the register shows whether the pins without a reading are idle.
+        ampsAtRegister = IsSame(direct.FirstAmps, ampsAtRegister) ? ampsAtRegister : null;
+        var isSteady = IsSame(direct.FirstAmps, since);
+        (Latest, hasDirectReadings) = (direct with { Kw = direct.Kw ?? (isSteady ? average?.Kw + average?.KwError : null) }, true);
     }
 
     private static TimeSpan DelayOf(Moment at) => at.Received - (at.Stated ?? at.Received);
@@ -40,22 +51,25 @@ internal sealed class DrawMeter
         || (previous is { } before
             && (DelayOf(at) - DelayOf(before)).Duration() <= (at.Received - before.Received) / 4 + TimeSpan.FromSeconds(1));
 
-    private void Average(Moment at, MeterTotal wh)
+    private static bool IsSame(double? amps, double? other) => amps - other is >= -0.5 and <= 0.5;
+
+    /// <summary>Null until the span is long enough to show a small current, as the register moves in steps.</summary>
+    private DrawSighting? Average(Moment at, MeterTotal wh, double? amps)
     {
-        if (register is var (then, before) && wh.Lines == before.Lines && wh.Value >= before.Value)
+        DrawSighting? average = null;
+        if (register is var (then, before) && wh.Lines == before.Lines && wh.Value >= before.Value
+            && (at.Stated - then.Stated ?? at.Received - then.Received) is { Ticks: >= 0 } span)
         {
-            var span = at.Stated - then.Stated ?? at.Received - then.Received;
-
-            // The register moves in steps, and its times are whole seconds. The span must be long enough to see a small current.
             stepWh = Math.Min(stepWh, wh.Value % 100 == 0 ? 100 : wh.Value % 10 == 0 ? 10 : 1);
-            if (span >= TimeSpan.Zero && (span < ShortestAverage || stepWh / 1000.0 / span.TotalHours > CoarsestKw))
-                return;
+            if (span < ShortestAverage || stepWh / 1000.0 / span.TotalHours > CoarsestKw)
+                return null;
 
+            // Its times are whole seconds.
             var kw = (wh.Value - before.Value) / 1000 / span.TotalHours;
-            if (span > TimeSpan.Zero)
-                Latest = new(at.Received, then.Received, kw, stepWh / 1000.0 / span.TotalHours + kw / span.TotalSeconds);
+            average = new(at.Received, then.Received, kw, stepWh / 1000.0 / span.TotalHours + kw / span.TotalSeconds);
         }
 
-        register = (at, wh);
+        (register, ampsAtRegister) = ((at, wh), amps);
+        return average;
     }
 }

@@ -8,9 +8,10 @@ namespace Trifase.Core.Charging;
 
 /// <inheritdoc cref="ChargingWishes"/>
 /// <param name="Outlet">What it gets now, and why. Null once it has ended, or where no supply is shared.</param>
+/// <param name="QueuePlace">From 1, while it waits.</param>
 public sealed record ChargingView(
     string Session, DateTimeOffset? Departure, double? EnergyWh, int? Priority, bool Paused, double? MaxAmps, double? MaxKw,
-    OutletLoad? Outlet);
+    OutletLoad? Outlet, int? QueuePlace);
 
 /// <summary>One session's place in its site's sharing, and what its driver and the operator want of it.</summary>
 public sealed class SessionCharging(Database database, IGrainFactory grains)
@@ -21,8 +22,10 @@ public sealed class SessionCharging(Database database, IGrainFactory grains)
         var load = site is null || !session.IsActive ? null : await grains.Site(caller.OperatorId, site).LoadAsync();
         var (departure, energyWh, priority, isPaused, maxAmps, maxKw) = session.Wishes;
         var key = SessionView.Of(session).Id;
+        var place = Array.FindIndex(load?.Queue.Items ?? [], outlet => outlet.Session == key) + 1;
         return new(
-            key, departure, energyWh, priority, isPaused, maxAmps, maxKw, load?.Outlets!.FirstOrDefault(outlet => outlet.Session == key));
+            key, departure, energyWh, priority, isPaused, maxAmps, maxKw, load?.Outlets!.FirstOrDefault(outlet => outlet.Session == key),
+            place > 0 ? place : null);
     }
 
     /// <summary>A driver may state a departure and an amount. The rest is the operator's.</summary>

@@ -23,18 +23,20 @@ public sealed record StationSighting(
 [GenerateSerializer, Immutable]
 public sealed record EvseSighting(int Evse, bool IsAvailable, SessionSighting? Session, DrawSighting? Draw);
 
+/// <param name="BeganAt">By our clock.</param>
 [GenerateSerializer, Immutable]
 public sealed record SessionSighting(
-    long Key, string TransactionId, DateTimeOffset StartedAt, string? TokenId, string? GroupId, double EnergyWh, bool IsResting,
-    ChargingWishes Wishes, DateTimeOffset? NeedsAt)
+    long Key, string TransactionId, string? TokenId, string? GroupId, double EnergyWh, bool IsResting,
+    ChargingWishes Wishes, DateTimeOffset? NeedsAt, DateTimeOffset BeganAt, TimeSpan ClockLag)
 {
     internal LiveSession ToLive(IReadOnlyDictionary<string, int> groupPriorities)
     {
         var priority = Wishes.Priority ?? (GroupId is not null && groupPriorities.TryGetValue(GroupId, out var ofGroup) ? ofGroup : null);
-        return new(Key.ToString(CultureInfo.InvariantCulture), StartedAt, TokenId, EnergyWh / 1000, IsResting)
+        return new(Key.ToString(CultureInfo.InvariantCulture), BeganAt, TokenId, EnergyWh / 1000, IsResting)
         {
             Wishes = new(Wishes.Departure, Wishes.EnergyWh / 1000, priority, Wishes.Paused, Wishes.MaxAmps, Wishes.MaxKw),
             AskedAt = NeedsAt,
+            ClockLag = ClockLag,
         };
     }
 }

@@ -23,9 +23,17 @@ internal sealed class StationWatch
             [.. evses.Where(evse => evse > 0).Distinct().Select(evse => Look(turn, evse, sessions.ActiveOn(evse)))]);
     }
 
-    private static SessionSighting Describe(Session session) => new(
-        session.Key, session.TransactionId, session.StartedAt, session.TokenId, session.GroupId, session.EnergyWh ?? 0,
-        session.State == ChargingState.SuspendedEv, session.Wishes, session.NeedsAt);
+    /// <param name="lag">Until a reading tells it, the start is taken to have come at once.</param>
+    private static SessionSighting Describe(Session session, TimeSpan? lag)
+    {
+        var behind = lag ?? session.StartReceivedAt - session.ReportedStartAt ?? default;
+        var began = session.ReportedStartAt is { } stated && session.StartReceivedAt is { } received
+            ? received - TimeSpan.FromTicks(Math.Clamp((received - stated - behind).Ticks, 0, TimeSpan.TicksPerDay * 366))
+            : session.StartedAt;
+        return new(
+            session.Key, session.TransactionId, session.TokenId, session.GroupId, session.EnergyWh ?? 0,
+            session.State == ChargingState.SuspendedEv, session.Wishes, session.NeedsAt, began, behind);
+    }
 
     private EvseSighting Look(Turn turn, int evse, Session? session)
     {
@@ -43,6 +51,6 @@ internal sealed class StationWatch
             meters[evse] = own = (session?.Key, new());
         foreach (var (_, reading) in turn.Readings?.Where(kept => kept.Evse == evse) ?? [])
             own.Meter.Read(reading);
-        return new(evse, isAvailable, session is null ? null : Describe(session), own.Meter.Latest);
+        return new(evse, isAvailable, session is null ? null : Describe(session, own.Meter.ClockLag), own.Meter.Latest);
     }
 }

@@ -50,9 +50,7 @@ public sealed class DriverCatalog(Database database, DriverErasure erasure)
     private protected override async Task ApplyAsync(Change change, Driver row, string id, DriverInput input)
     {
         row.Name = Check.Text(input.Name, "name");
-        row.Email = Check.Text(input.Email, "email", 254);
-        if (row.Email is not null && !(System.Net.Mail.MailAddress.TryCreate(row.Email, out var mailbox) && mailbox.Address == row.Email))
-            throw ProblemException.Invalid($"email '{row.Email}' is not an e-mail address.");
+        row.Email = Check.Email(input.Email);
         row.Phone = Check.Text(input.Phone, "phone", 40);
         row.Language = Check.Language(input.Language);
         row.Status = input.Status;

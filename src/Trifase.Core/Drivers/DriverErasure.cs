@@ -41,6 +41,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         var used = await db.Sessions.Where(session => session.DriverId == id && session.TokenId != null)
             .Select(session => session.TokenId!).Distinct().ToListAsync();
         var keys = await db.ApiKeys.Where(key => key.DriverId == id).Select(key => key.Id).ToListAsync();
+        keys.AddRange(await db.Accounts.Where(account => account.DriverId == id).Select(account => account.Id).ToListAsync());
         return new(tokens, [.. tokens.Union(used)], vehicles, keys);
     }
 
@@ -72,6 +73,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             (entry.ObjectType == DriverCatalog.Kind && entry.ObjectId == id)
             || (entry.ObjectType == TokenCatalog.Kind && traits.Tokens.Contains(entry.ObjectId))
             || (entry.ObjectType == VehicleCatalog.Kind && traits.Vehicles.Contains(entry.ObjectId))
+            || (entry.ObjectType == Account.Kind && traits.Keys.Contains(entry.ObjectId))
             || entry.Before!.Contains(mention) || entry.After!.Contains(mention));
         await about.ExecuteUpdateAsync(set => set
             .SetProperty(entry => entry.ObjectId, Erased)
@@ -100,8 +102,11 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             .ExecuteUpdateAsync(set => set.SetProperty(token => token.VehicleId, (string?)null));
         await db.Vehicles.Where(vehicle => vehicle.DriverId == id).ExecuteDeleteAsync();
         await db.ApiKeys.Where(key => key.DriverId == id).ExecuteDeleteAsync();
+        await db.SignIns.Where(signIn => traits.Keys.Contains(signIn.AccountId)).ExecuteDeleteAsync();
+        await db.Accounts.Where(account => account.DriverId == id).ExecuteDeleteAsync();
     }
 
     /// <param name="PastTokens">Those they hold, and any other that they have charged with.</param>
+    /// <param name="Keys">The ids of their keys and accounts.</param>
     private sealed record Traits(List<string> Tokens, List<string> PastTokens, List<string> Vehicles, List<string> Keys);
 }

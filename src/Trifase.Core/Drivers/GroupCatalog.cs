@@ -31,18 +31,19 @@ public sealed record GroupView(string Id, string? Name, string[]? Sites, int? Pr
 
 public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput, GroupView>(database, Kind, Permission.ReadDrivers)
 {
-    private const string Kind = "group";
+    internal const string Kind = "group";
 
     public Task<Page<GroupView>> ListAsync(Caller caller, string? search, PageRequest page) => ListAsync(caller, page, search);
 
     /// <summary>A group comes into being when it is first named.</summary>
     internal static async Task<string?> EnsureAsync(Change change, string? id)
     {
-        if (id is null || await change.Db.Groups.AnyAsync(group => group.Id == id))
+        if (id is null || change.NewGroups.Contains(id) || await change.Db.Groups.AnyAsync(group => group.Id == id))
             return id;
 
         var created = new Group { Id = Check.Id(id, "group"), OperatorId = change.Db.OperatorId };
-        await RequireDistinctAsync(change.Db, id);
+        await RequireDistinctAsync(change, id);
+        change.NewGroups.Add(id);
         created.MakeFindableBy();
         change.Db.Add(created);
         change.Record(Kind, id, null, new GroupView(id, null, null, null));
@@ -54,7 +55,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
 
     private protected override async Task ApplyAsync(Change change, Group row, string id, GroupInput input)
     {
-        await RequireDistinctAsync(change.Db, id);
+        await RequireDistinctAsync(change, id);
         row.Name = Check.Text(input.Name, "name");
         row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
         row.Priority = Check.Priority(input.Priority);
@@ -71,13 +72,14 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
 
     private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites, row.Priority);
 
-    private static async Task RequireDistinctAsync(TrifaseDb db, string id)
+    private static async Task RequireDistinctAsync(Change change, string id)
     {
         var folded = NamedRow.Fold(id);
-        var similar = await db.Groups
+        var similar = await change.Db.Groups
             .Where(group => group.SearchText.StartsWith(folded) && group.Id != id)
             .Select(group => group.Id)
             .ToListAsync();
+        similar.AddRange(change.NewGroups);
         if (similar.Find(other => other.Equals(id, StringComparison.OrdinalIgnoreCase)) is { } twin)
             throw ProblemException.Conflict($"Stations ignore letter case, and would take the group '{id}' for the existing '{twin}'.");
     }

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Storage;
 
@@ -63,6 +65,31 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
             .WhereGiven(filter.Group, token => token.GroupId == filter.Group)
             .WhereGiven(filter.Status, token => token.Status == filter.Status));
 
+    /// <summary>A driver can do this to their own, and only the operator can take it back.</summary>
+    public Task<TokenView> BlockAsync(Caller caller, string uid) =>
+        Database.ChangeAsync(caller, caller.DriverId is null ? Permission.Manage : Permission.Charge, async change =>
+        {
+            var id = Token.IdOf(uid);
+            var row = await Visible(change.Db.Tokens.AsTracking(), caller).FirstOrDefaultAsync(token => token.Id == id)
+                ?? throw ProblemException.NotFound(Kind, uid);
+            var before = ToView(row);
+            row.Status = Standing.Blocked;
+            change.Record(Kind, id, before, ToView(row));
+            return ToView(row);
+        });
+
+    /// <summary>What a driver starts with from the phone, so that a lost card does not stop them.</summary>
+    internal static async Task EnsureAppTokenAsync(Change change, string driverId)
+    {
+        if (await change.Db.Tokens.AnyAsync(token => token.DriverId == driverId && token.Type == TokenType.App))
+            return;
+
+        var uid = $"APP{RandomNumberGenerator.GetHexString(16)}";
+        var row = change.Db.Add(new Token { Id = uid, OperatorId = change.Db.OperatorId, Uid = uid, Type = TokenType.App, DriverId = driverId }).Entity;
+        row.MakeFindableBy();
+        change.Record(Kind, uid, null, ViewOf(row));
+    }
+
     private protected override string KeyOf(string id) => Token.IdOf(id);
 
     private protected override IQueryable<Token> Visible(IQueryable<Token> rows, Caller caller) =>
@@ -81,7 +108,9 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
         row.MakeFindableBy(row.Label);
     }
 
-    private protected override TokenView ToView(Token row) =>
+    private protected override TokenView ToView(Token row) => ViewOf(row);
+
+    private static TokenView ViewOf(Token row) =>
         new(row.Uid, row.Status, row.Type, row.Label, row.ExpiresAt, row.GroupId, row.DriverId, row.VehicleId,
             row.Sites, row.SingleSession);
 }

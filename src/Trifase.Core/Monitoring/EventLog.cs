@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -14,8 +15,20 @@ public sealed record EventView(
 
 public sealed record EventFilter(string? Station = null, string? Type = null, Severity? Severity = null);
 
-public sealed class EventLog(Database database)
+public sealed record UnknownToken(string Uid, string Station, DateTimeOffset At);
+
+public sealed class EventLog(Database database, TimeProvider time)
 {
+    /// <summary>The last few of the past day that were refused and are still unknown, newest first.</summary>
+    public async Task<List<UnknownToken>> UnknownTokensAsync(Caller caller)
+    {
+        await using var db = database.Open(caller, Permission.Manage);
+        var since = time.Now().AddDays(-1);
+        var refused = await db.Events.Where(row => row.Type == EventTypes.TokenRefused && row.At >= since && row.TokenId != null && row.TokenId != "")
+            .Where(row => !db.Tokens.Any(token => token.Id == row.TokenId)).OrderByDescending(row => row.At).Take(100).ToListAsync();
+        return [.. refused.DistinctBy(row => row.TokenId).Take(5).Select(row => new UnknownToken(row.TokenId!, row.StationId, row.At))];
+    }
+
     public async Task<Page<EventView>> ListAsync(Caller caller, EventFilter filter, Period period, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadDiagnostics);

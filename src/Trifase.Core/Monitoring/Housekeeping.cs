@@ -1,12 +1,13 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Trifase.Core.Access;
 using Trifase.Core.Charging;
 
 namespace Trifase.Core.Monitoring;
 
 /// <summary>Stores the traces and refusals that have gathered in memory, and keeps the histories within their bounds.</summary>
 internal sealed partial class Housekeeping(
-    TraceRecorder traces, RefusalRecorder refusals, SiteHistory sites, TimeProvider time, ILogger<Housekeeping> logger)
+    TraceRecorder traces, RefusalRecorder refusals, SiteHistory sites, SignIns signIns, TimeProvider time, ILogger<Housekeeping> logger)
     : BackgroundService
 {
     private static readonly TimeSpan FlushInterval = TimeSpan.FromSeconds(5);
@@ -34,6 +35,7 @@ internal sealed partial class Housekeeping(
         await traces.PurgeAsync(stopping);
         await refusals.PurgeAsync();
         await sites.PurgeAsync(stopping);
+        await signIns.PurgeAsync();
     }
 
     private async Task RepeatAsync(TimeSpan interval, Func<Task> chore, CancellationToken stopping)

@@ -13,6 +13,9 @@ public sealed class Site : NamedRow
     private static readonly JsonSerializerOptions Stored =
         new(Documents.Options) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
+    /// <summary>As in the document, for lists.</summary>
+    public string? Name { get; private set; }
+
     /// <summary>A <see cref="SiteInput"/> as JSON.</summary>
     public string Document { get; private set; } = "{}";
 
@@ -20,7 +23,7 @@ public sealed class Site : NamedRow
 
     internal void Describe(SiteInput input)
     {
-        Document = JsonSerializer.Serialize(input, Stored);
+        (Name, Document) = (input.Name, JsonSerializer.Serialize(input, Stored));
         MakeFindableBy(input.Name, input.Address);
     }
 }

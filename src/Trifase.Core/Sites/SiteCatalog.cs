@@ -42,6 +42,7 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
             : await db.Tokens.AnyAsync(token => token.Sites!.Contains(row.Id)) ? "token"
             : await db.Groups.AnyAsync(group => group.Sites!.Contains(row.Id)) ? "group"
             : await db.ApiKeys.AnyAsync(key => key.RevokedAt == null && key.Sites!.Contains(row.Id)) ? "key"
+            : await db.Accounts.AnyAsync(account => account.Sites!.Contains(row.Id)) ? "user"
             : await db.GridLimits.AnyAsync(limit => limit.Until > change.Now && limit.Sites.Contains(row.Id)) ? GridLimit.Kind
             : null;
         if (user is not null)

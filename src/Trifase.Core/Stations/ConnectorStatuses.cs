@@ -68,11 +68,12 @@ internal static class ConnectorStatuses
             return;
 
         var place = change.Evse == 0 ? "The station" : $"EVSE {change.Evse}";
+        var what = isFaulted ? $"{place} is faulted" : $"{place} reports an error";
         var causes = string.Join(", ", new[] { change.ErrorCode, change.VendorErrorCode, change.Info }.OfType<string>());
         turn.Raise(new(
             isFaulted ? EventTypes.Faulted : EventTypes.Error,
             isFaulted ? Severity.Error : Severity.Warning,
-            $"{place} {(isFaulted ? "is faulted" : "reports an error")}{(causes.Length > 0 ? ": " : "")}{causes}",
+            causes.Length > 0 ? $"{what}: {causes}" : what,
             report.Time,
             change.Evse));
     }

@@ -25,7 +25,8 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
             .WhereGiven(filter.Vendor, station => station.Vendor == filter.Vendor)
             .WhereGiven(filter.Model, station => station.Model == filter.Model)
             .WhereGiven(filter.Firmware, station => station.Firmware == filter.Firmware)
-            .WhereGiven(filter.Public, station => station.IsPublic == filter.Public);
+            .WhereGiven(filter.Public, station => station.IsPublic == filter.Public)
+            .InState(filter.State, nodes);
         return (await stations.Include(station => station.Connectors).PageByIdAsync(page)).Select(station => ToView(station, caller));
     }
 
@@ -107,11 +108,11 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.MakeFindableBy(station.Name, station.Address);
     }
 
-    private async Task<(Station, Saved<StationView>)> SaveAsync(
+    internal async Task<(Station Station, Saved<StationView> Saved)> SaveAsync(
         Change change, string id, Func<StationView?, StationInput> edit, string? presentedPasswordHash = null)
     {
         var db = change.Db;
-        Check.Id(id, "The station's id", Station.MaxIdLength);
+        Check.Id(id, "id", Station.MaxIdLength);
         var station = await db.Stations.AsTracking().Include(row => row.Connectors).FirstOrDefaultAsync(row => row.Id == id)
             ?? db.Add(new Station { Id = id, IsRemoved = true, CreatedAt = change.Now }).Entity;
         var before = station.IsRemoved ? null : SettingsOf(station);
@@ -130,10 +131,10 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
 
         if (before is null)
         {
-            await db.Refusals
-                .Where(refusal => refusal.Identity == id && refusal.Reason == RefusalReason.UnknownStation)
-                .ExecuteDeleteAsync();
+            db.RemoveRange(await db.Refusals.AsTracking()
+                .Where(refusal => refusal.Identity == id && refusal.Reason == RefusalReason.UnknownStation).ToListAsync());
         }
+
         change.Record(Station.Kind, id, before, SettingsOf(station) with { Password = password is null ? null : "(changed)" });
         var view = ToView(station, change.Caller) with
         {

@@ -24,6 +24,8 @@ public sealed record StationView
 
     public required bool Online { get; init; }
 
+    public required StationState State { get; init; }
+
     /// <summary>Of the station as a whole, where it reports one.</summary>
     public required ConnectorStatus? Status { get; init; }
 
@@ -101,6 +103,7 @@ public sealed record StationView
         {
             Id = station.Id,
             Online = isOnline,
+            State = StationStates.Of(station, isOnline),
             Status = station.Connectors.Find(connector => connector.Evse == 0)?.Status,
             Connectors = [.. station.Connectors.Where(c => c.Evse > 0).OrderBy(c => (c.Evse, c.Number)).Select(ConnectorView.Of)],
             Name = station.Name,
@@ -141,7 +144,8 @@ public sealed record StationView
 /// <param name="Status">Stations with at least one connector in this status.</param>
 public sealed record StationFilter(
     string? Search = null, string? Site = null, bool? Online = null, ConnectorStatus? Status = null,
-    string? Protocol = null, string? Vendor = null, string? Model = null, string? Firmware = null, bool? Public = null);
+    string? Protocol = null, string? Vendor = null, string? Model = null, string? Firmware = null, bool? Public = null,
+    StationState? State = null);
 
 /// <param name="Volts">For AC, line to neutral.</param>
 /// <param name="MaxKw">With it, or with volts and amps, an amount of energy that the connector cannot have delivered is flagged.</param>
@@ -155,9 +159,13 @@ public sealed record ConnectorView(
     int Evse, int Connector, ConnectorStatus Status, DateTimeOffset? StatusAt, string? ErrorCode, string? VendorErrorCode, string? Info,
     ConnectorType? Type, ChargingMode? Mode, int? Phases, double? Volts, double? Amps, double? MaxKw)
 {
+    [JsonIgnore]
+    public double? RatedWatts { get; private init; }
+
     internal static ConnectorView Of(Connector row) => new(
         row.Evse, row.Number, row.Status, row.StatusAt, row.ErrorCode, row.VendorErrorCode, row.Info,
-        row.Type, row.Mode, row.Phases, row.Volts, row.Amps, row.MaxKw);
+        row.Type, row.Mode, row.Phases, row.Volts, row.Amps, row.MaxKw)
+    { RatedWatts = row.RatedWatts };
 }
 
 public sealed record StatusChangeView(

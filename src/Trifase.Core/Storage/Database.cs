@@ -58,7 +58,7 @@ public sealed class Database : IDisposable
         {
             if (await db.Operators.AnyAsync(row => row.Id == Operator.Default))
                 return;
-            db.Add(new Operator { Id = Operator.Default, Name = "Default", CreatedAt = time.Now() });
+            db.Add(new Operator { Id = Operator.Default, Name = Operator.DefaultName, CreatedAt = time.Now() });
             db.AddRange(Counter.Initial());
         });
     }
@@ -109,6 +109,13 @@ public sealed class Database : IDisposable
     /// <summary>One transaction. An operator's transactions run one at a time on both databases, so what one has read stays true.</summary>
     internal async Task WriteAsync(string operatorId, Func<TrifaseDb, Task> work)
     {
+        await using var db = Open(operatorId);
+        await WriteAsync(db, work);
+    }
+
+    /// <summary>Also saves what the context has gathered before.</summary>
+    internal async Task WriteAsync(TrifaseDb db, Func<TrifaseDb, Task> work)
+    {
         // SQLite waits for the disk on the caller's thread, which may be one that serves sockets.
         await Task.Yield();
         var isSqlite = Address.SqliteFile is not null;
@@ -116,7 +123,6 @@ public sealed class Database : IDisposable
             await SqliteWriter.WaitAsync();
         try
         {
-            await using var db = Open(operatorId);
             await using var transaction = await BeginAsync(db);
             await work(db);
             await db.SaveChangesAsync();

@@ -30,6 +30,16 @@ internal static class Schema
         model.Entity<ApiKey>().HasIndex(key => key.Hash).IsUnique();
         model.Entity<ApiKey>().HasIndex(key => new { key.OperatorId, key.Id });
 
+        var accounts = model.Entity<Account>().Ignore(account => account.Grant);
+        accounts.HasKey(account => account.Id);
+        accounts.HasIndex(account => new { account.Email, account.OperatorId }).IsUnique();
+        accounts.HasIndex(account => new { account.OperatorId, account.Id });
+        accounts.HasIndex(account => account.InvitationHash);
+        model.Entity<SignIn>().HasKey(signIn => signIn.Hash);
+        model.Entity<SignIn>().HasIndex(signIn => signIn.AccountId);
+        model.Entity<ProtectionKey>().ToTable("protection_keys").HasKey(key => key.Name);
+        model.Entity<Logo>().ToTable("logos").HasKey(logo => logo.OperatorId);
+
         var audit = Log<AuditEntry>(model);
         audit.HasIndex(entry => new { entry.OperatorId, entry.At, entry.Key });
         audit.HasIndex(entry => new { entry.OperatorId, entry.ObjectId, entry.At, entry.Key });
@@ -93,6 +103,8 @@ internal static class Schema
         PartialIndex(sessions, "site", "site_id IS NOT NULL", "OperatorId", "SiteId", "StartedAt", "Key");
         PartialIndex(sessions, "active", "ended_at IS NULL", "OperatorId", "StartedAt", "Key");
         PartialIndex(sessions, "active_at_station", "ended_at IS NULL", "StationKey", "StartedAt");
+        PartialIndex(sessions, "flagged", "flags <> 0", "OperatorId", "StartedAt", "Key");
+        PartialIndex(sessions, "vehicle", "vehicle_id IS NOT NULL", "OperatorId", "VehicleId", "StartedAt", "Key");
         PartialIndex(sessions, "review", "needs_review", "OperatorId", "StartedAt", "Key");
 
         // These two both order the readings and drop a repeated one.
@@ -107,12 +119,14 @@ internal static class Schema
         events.HasIndex(row => new { row.OperatorId, row.At, row.Key });
         events.HasIndex(row => new { row.StationKey, row.At, row.Key });
         events.HasIndex(row => new { row.OperatorId, row.Type, row.At, row.Key });
+        events.HasIndex(row => new { row.OperatorId, row.Severity, row.At, row.Key });
         PartialIndex(events, "repeat", "fingerprint IS NOT NULL", "StationKey", "Fingerprint").IsUnique();
         PartialIndex(events, "token", "token_id IS NOT NULL", "OperatorId", "TokenId");
 
         var refusals = model.Entity<Refusal>();
         refusals.HasKey(refusal => refusal.Key);
         refusals.HasIndex(refusal => new { refusal.OperatorId, refusal.LastAt, refusal.Key });
+        refusals.HasIndex(refusal => new { refusal.OperatorId, refusal.Identity });
 
         var chunks = Log<TraceChunk>(model);
         chunks.HasIndex(chunk => new { chunk.StationKey, chunk.Key, chunk.Size });

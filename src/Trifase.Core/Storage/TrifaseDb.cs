@@ -23,6 +23,10 @@ internal abstract class TrifaseDb(DbContextOptions options) : DbContext(options)
 
     public DbSet<ApiKey> ApiKeys => Set<ApiKey>();
 
+    public DbSet<Account> Accounts => Set<Account>();
+
+    public DbSet<SignIn> SignIns => Set<SignIn>();
+
     public DbSet<AuditEntry> AuditEntries => Set<AuditEntry>();
 
     public DbSet<Site> Sites => Set<Site>();

@@ -33,6 +33,14 @@ public sealed record TableOptions
     public DecimalMark? DecimalMark { get; init; }
 
     public DateOrder? DateOrder { get; init; }
+
+    /// <param name="lists">Each with pairs such as <c>arrival=Start</c>, separated by commas.</param>
+    public static Dictionary<string, string> ParseColumns(IEnumerable<string> lists) => lists
+        .SelectMany(list => list.Count('=') > 1 ? list.Split(',') : [list])
+        .Select(pair => pair.Split('=', 2, StringSplitOptions.TrimEntries) is [var name, var title]
+            ? (Name: name, Title: title)
+            : throw ProblemException.Invalid($"columns takes pairs of a name and a title, such as name=Description, not '{pair}'."))
+        .GroupBy(pair => pair.Name).ToDictionary(same => same.Key, same => same.Last().Title);
 }
 
 public enum DecimalMark

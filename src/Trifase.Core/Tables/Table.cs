@@ -19,6 +19,12 @@ public sealed class Table
         // Exports that were joined repeat their titles.
         var rows = header.Sheet.Rows.Where(row => row.Number > header.Row.Number && row.Cells.Any(cell => cell.Text.Length > 0))
             .Where(row => !row.Cells.SequenceEqual(header.Row.Cells)).ToList();
+        if (rows is [_, .., var last] && last.Cells.Any(cell => Column.Fold(cell.Text) is "total" or "totals" or "totales" or "sum" or "suma"))
+        {
+            rows.Remove(last);
+            Note([last], "left out, as a row of totals.");
+        }
+
         unitRow = rows is [var first, _, ..] && IsUnitRow(first) ? first : null;
         Rows = rows[(unitRow is null ? 0 : 1)..];
         if (header.Sheet.Name is null && header.Places.Count > 1)
@@ -32,6 +38,9 @@ public sealed class Table
 
     /// <summary>What was assumed or left out, for the user to see.</summary>
     public IReadOnlyList<string> Notes => notes;
+
+    public IReadOnlyList<string> UnreadTitles =>
+        [.. header.Row.Cells.Where((cell, place) => cell.Text.Length > 0 && !header.Places.ContainsValue(place)).Select(cell => Shorten(cell.Text))];
 
     /// <summary>Empty where there is no such column.</summary>
     public Cell this[TableRow row, Column column] =>
@@ -59,7 +68,7 @@ public sealed class Table
     internal static string Shorten(string text) => text.Length <= 60 ? text : $"{string.Concat(text.EnumerateRunes().Take(60))}…";
 
     /// <summary>The title, and the unit below it if there is one.</summary>
-    internal string CaptionOf(Column column) => unitRow is null ? TitleOf(column) : $"{TitleOf(column)} {this[unitRow, column].Text}";
+    public string CaptionOf(Column column) => unitRow is null ? TitleOf(column) : $"{TitleOf(column)} {this[unitRow, column].Text}";
 
     private static bool IsUnitRow(TableRow row) => !row.Cells.Any(cell => cell.Text.Any(char.IsDigit)) && row.Cells.Any(cell =>
         cell.Text.Trim('(', ')', '[', ']').ToLowerInvariant() is "wh" or "kwh" or "mwh" or "w" or "kw" or "utc" or "%");

@@ -4,7 +4,11 @@ namespace Trifase.Core.Tables;
 
 /// <summary>Where a table has a moment.</summary>
 /// <param name="Date">For rows in which <paramref name="Time"/> holds only a time of day.</param>
-public sealed record TimeSource(Column Time, Column? Date = null);
+public sealed record TimeSource(Column Time, Column? Date = null)
+{
+    /// <summary>A date without a time is the end of that day, as for an expiry, and no error.</summary>
+    public bool DateMeansItsEnd { get; init; }
+}
 
 /// <summary>Reads all the times of a table together, since one date alone may not show which number is its day.</summary>
 public static class TimeColumns
@@ -15,13 +19,19 @@ public static class TimeColumns
     {
         var entries = Array.ConvertAll(sources, source => table.Rows.Select(row => Read(table, row, source)).ToList());
         var all = entries.SelectMany(column => column).OfType<Entry>().OrderBy(entry => entry.Row.Number).ToList();
+        if (entries.FirstOrDefault(column => column.OfType<Entry>().Count(entry => entry.Time.TimeOfDay == TimeSpan.Zero) is > 1 and var count
+            && count == column.Count)?[0] is { } midnight)
+        {
+            table.Note($"Every time under '{table.TitleOf(midnight.Column)}' is midnight. The column may hold only dates.");
+        }
+
         var order = table.Options.DateOrder ?? OrderOf(table, all);
         var unclear = new List<TableRow>();
 
         DateTimeOffset Resolve(Entry entry)
         {
             var date = entry.Time.DateIn(order) ?? throw table.Wrong(entry.Row, entry.Column, entry.Time.Order is null
-                ? $"is no date with the {(order == DateOrder.Dmy ? "day" : "month")} first."
+                ? order == DateOrder.Dmy ? "is no date with the day first." : "is no date with the month first."
                 : "is no possible date.");
             var local = date.AtMidnight().PlusTicks(entry.Time.TimeOfDay!.Value.Ticks);
             if (entry.Time.Offset is { } offset)
@@ -53,6 +63,8 @@ public static class TimeColumns
         return (joined ?? WrittenTime.Parse(cell.Text)) switch
         {
             null => throw table.Wrong(row, source.Time, "is not a date with a time, such as 2026-03-31 18:05 or 31/03/2026 18:05 -03:00."),
+            { TimeOfDay: null or { Ticks: 0 }, Offset: null } day when source.DateMeansItsEnd =>
+                new(row, source.Time, day with { TimeOfDay = TimeSpan.FromDays(1) }),
             { TimeOfDay: null } => throw table.Wrong(row, source.Time, "has no time of day."),
             var time => new(row, joined is null ? source.Time : source.Date!, time),
         };

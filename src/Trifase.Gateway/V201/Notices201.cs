@@ -74,7 +74,7 @@ internal static class Notices201
             || (name is "Problem" or "Tripped" or "Overload" && value.Equals("true", StringComparison.OrdinalIgnoreCase)));
         string?[] remarks =
         [
-            $"{new VariableKey(data.Component, data.Variable)} is {value}",
+            $"{new VariableKey(data.Component, data.Variable)} = {value}",
             data.Cleared == true ? "cleared" : null,
             data.TechCode,
             data.TechInfo,

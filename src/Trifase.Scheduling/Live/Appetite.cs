@@ -10,7 +10,7 @@ internal sealed class Appetite
 
     private static readonly TimeSpan TimeToRise = TimeSpan.FromSeconds(25);
     private static readonly TimeSpan FirstProbe = TimeSpan.FromMinutes(1), LongestProbeGap = TimeSpan.FromMinutes(10);
-    private static readonly TimeSpan LongestUnprobed = TimeSpan.FromMinutes(30);
+    private static readonly TimeSpan LongestUnprobed = TimeSpan.FromMinutes(15);
 
     private double offer;
     private bool saysResting, wasParked;

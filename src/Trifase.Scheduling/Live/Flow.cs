@@ -10,7 +10,7 @@ internal sealed record Flow(double AtLeast, double Likely, double AtMost, Pins P
     private const double IdlePinAmps = 1;
 
     /// <summary>Null if it tells nothing.</summary>
-    public static Flow? Of(Draw draw, Outlet outlet, double volts)
+    public static Flow? Of(Draw draw, Outlet outlet, double volts, double offer)
     {
         // The current of a DC outlet is on the vehicle's side, at another voltage.
         var (wiring, kwPerAmp) = (outlet.Wiring, outlet.Wiring.CouplingOf().Phases * volts / 1000 * outlet.Efficiency);
@@ -23,17 +23,22 @@ internal sealed record Flow(double AtLeast, double Likely, double AtMost, Pins P
         if (draw.Amps is { } amps && (wiring.PinCount == 1 || draw.Kw is null))
             return new(amps / wiring.PinCount, Math.Min(amps, Math.Max(outlet.MaxAmps, amps / wiring.PinCount)), amps);
 
-        // All of the power may be on one pin.
-        return draw.Kw is not { } kw ? null : new(
-            (kw - draw.KwError) / kwPerAmp / (1 + VoltsError), kw / kwPerAmp,
-            Math.Min((kw + draw.KwError) / kwPerAmp * wiring.PinCount * (1 + VoltsError / 2), draw.Amps ?? double.PositiveInfinity));
+        if (draw.Kw is not { } kw)
+            return null;
+
+        // The power may be on one pin if the offer allows that. Few cars use two, and those would show by reaching their offer.
+        var (least, highest) = ((kw - draw.KwError) / kwPerAmp / (1 + VoltsError), (kw + draw.KwError) / kwPerAmp * (1 + VoltsError / 2));
+        var used = least * wiring.PinCount <= offer ? 1
+            : least * wiring.PinCount <= 2 * offer && highest * wiring.PinCount >= 2 * offer - 1 ? 2
+            : wiring.PinCount;
+        return new(least, kw / kwPerAmp, Math.Min(highest * wiring.PinCount / Math.Min(used, wiring.PinCount), draw.Amps ?? double.PositiveInfinity));
     }
 
     /// <summary>A pin without a reading is idle only if the others account for the power.</summary>
     private static Pins PinsOf(double?[] pins, double most, double? totalAmps)
     {
         var isComplete = totalAmps <= pins.Sum() * (1 + 2 * VoltsError);
-        return most < Current.Least - 1
+        return most < Current.Least - 1 || (totalAmps is null && pins.Contains(null))
             ? Pins.None
             : (Pins)pins.Select((amps, pin) => amps >= IdlePinAmps || (amps is null && !isComplete) ? 1 << pin : 0).Sum();
     }

@@ -29,8 +29,9 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
     public bool IsDefaultStale => Memory.DefaultBoot != bootedAt;
 
     /// <summary>What a new session would begin with.</summary>
-    public double Reserve =>
-        Math.Max(Outlet.FallbackAmps, Math.Max(Memory.Default.Accepted ?? Outlet.MaxAmps, Memory.Default.Doubt));
+    public double Reserve => Memory is { IsSuspect: true, Session: null }
+        ? Outlet.MaxAmps
+        : Math.Max(Outlet.FallbackAmps, Math.Max(Memory.Default.Accepted ?? Outlet.MaxAmps, Memory.Default.Doubt));
 
     /// <summary>The session's limit, or 0 if none is known.</summary>
     public double KnownOffer => Memory.Grant.Accepted ?? Memory.Default.Accepted ?? 0;
@@ -39,7 +40,8 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
     public double Offer => Memory.Session is null ? 0 : Memory.Grant.Accepted ?? Memory.Default.Accepted ?? Outlet.MaxAmps;
 
     /// <summary>The most that it may be drawing now.</summary>
-    public double Ceiling => Math.Max(Limit, Math.Max(Memory.RampAmps, Memory.ExcessAmps));
+    public double Ceiling => Math.Max(
+        Memory is { IsSuspect: true, Session: not null } ? Outlet.MaxAmps : Limit, Math.Max(Memory.RampAmps, Memory.ExcessAmps));
 
     private double Limit => Math.Max(Memory.Grant.Ceiling, Memory is { Session: not null, Grant.Accepted: null } ? Reserve : 0);
 
@@ -78,8 +80,13 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
             ExcessAmps = isExcess ? excess : isSinceAccepted ? 0 : Memory.ExcessAmps,
             RampAmps = isSinceAccepted && flow.Likely <= limit + 0.5 ? 0 : Memory.RampAmps,
             Pins = pins ?? Memory.Pins | flow.Pins,
+
+            // Only a car that stays just at a limit well below the outlet's own shows that the limit holds it.
+            IsSuspect = Memory.IsSuspect && !(limit >= Current.Least && limit <= Outlet.MaxAmps - 3 && !isExcess && flow.Likely >= limit - 2),
         };
     }
+
+    public void Suspect() => Memory = Memory with { IsSuspect = true };
 
     public void Send(Order order, DateTimeOffset now)
     {

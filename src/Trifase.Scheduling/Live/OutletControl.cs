@@ -56,6 +56,10 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
             grantRetry.Reset();
         }
 
+        // A car that was plugged in before its card was shown drew nothing for that reason alone.
+        if (sighting.Session?.Token != Session?.Token)
+            Appetite = new();
+        MustResend |= Account.Memory.GrantUntil is not null && (sighting.Session?.ClockLag - Session?.ClockLag)?.Duration() > 6 * Patience;
         MustResend |= sighting.Session?.AskedAt is { } asked && asked != Session?.AskedAt;
         Sighting = sighting;
         Account.See(sighting, now);
@@ -66,7 +70,7 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
     {
         Account.See(Sighting, now);
         Appetite.Note(Account.Memory.GrantUntil < now ? 0 : Account.Offer, Session?.IsResting ?? false, now);
-        if (Sighting.Draw is { } draw && draw.At > readAt && Flow.Of(draw, Outlet, volts) is { } flow)
+        if (Sighting.Draw is { } draw && draw.At > readAt && Flow.Of(draw, Outlet, volts, Account.Offer) is { } flow)
         {
             (readAt, Flow) = (draw.At, flow);
             Appetite.Read(draw, flow);
@@ -154,7 +158,7 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
         var retry = order.Kind == OrderKind.Default ? defaultRetry : grantRetry;
         if (outcome == Outcome.Refused && order.Kind != OrderKind.Withdraw && retry.Failures == 0)
         {
-            var what = order.Kind == OrderKind.Default ? "default limit" : "limit";
+            var what = order.Kind == OrderKind.Default ? "default limit" : "session limit";
             var counted = Math.Max(Account.Ceiling, Account.Reserve);
             Alerts.Add(new(Outlet, AlertKind.Refusal, Invariant($"It refuses a {what} of {order.Amps} A, and counts at {counted:0.#} A")));
         }
@@ -181,7 +185,11 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
             MustResend = true;
         }
 
-        if (!isOverdrawTold && (now - excessSince >= AlertAfter || draw.Since - memory.AcceptedAt >= AlertAfter))
+        if (now - excessSince < AlertAfter && draw.Since - memory.AcceptedAt < AlertAfter)
+            return;
+
+        Account.Suspect();
+        if (!isOverdrawTold)
         {
             isOverdrawTold = true;
             Alerts.Add(new(Outlet, AlertKind.Overdraw, Invariant($"It draws {Flow!.Likely:0.#} A, above its limit of {Account.Offer} A")));

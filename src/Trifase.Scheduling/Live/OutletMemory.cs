@@ -27,6 +27,9 @@ public sealed record OutletMemory
 
     /// <summary>What it was last seen to draw, if that was above its limit.</summary>
     public double ExcessAmps { get; init; }
+
+    /// <summary>It has ignored a limit, and has not been seen to follow one since.</summary>
+    public bool IsSuspect { get; init; }
 }
 
 /// <summary>One profile of a charger.</summary>

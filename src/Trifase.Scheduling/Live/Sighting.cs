@@ -12,6 +12,9 @@ public sealed record LiveSession(string Id, DateTimeOffset StartedAt, string? To
 {
     public Wishes Wishes { get; init; } = new();
 
+    /// <summary>How far the charger's clock is behind ours. A grant that ends by itself is written for that.</summary>
+    public TimeSpan ClockLag { get; init; }
+
     /// <summary>When the vehicle last stated its needs. It then waits for a profile, changed or not.</summary>
     public DateTimeOffset? AskedAt { get; init; }
 }

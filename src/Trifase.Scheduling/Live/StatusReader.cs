@@ -52,6 +52,7 @@ internal static class StatusReader
             OutletState.Silent => $"it does not answer: {counted}",
             OutletState.Refusing => $"it refuses its limit: {counted}",
             OutletState.Overdrawing => $"it draws more than its limit: {counted}",
+            OutletState.Free when account.Memory.IsSuspect => $"free, but it has ignored a limit: {counted}",
             OutletState.Free => account.Memory.Default.Accepted is null ? $"free, but it holds no default limit: {counted}" : "free",
             OutletState.Paused => "paused by the operator",
             OutletState.Resting => "resting: the car draws nothing, so others may have its share",

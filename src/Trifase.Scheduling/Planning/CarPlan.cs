@@ -22,6 +22,7 @@ internal sealed class CarPlan
     private readonly List<Tranche> tranches;
     private readonly int[] trancheRows;
     private readonly int? owedRow;
+    private readonly bool couldSave;
     private readonly List<(int Slot, int Variable, double Amps)> draws = [];
 
     // The offer is in parts, so that its first 6 A and what else the car has now can be prized, and all be switched on or off.
@@ -42,7 +43,7 @@ internal sealed class CarPlan
 
         var stay = plan.Slots.Where(slot => outlook.PresenceIn(slot).Chance > Negligible).ToList();
         var cheaper = stay.FindAll(slot => slot.Price < stay[0].Price);
-        CouldSave = plan.Worth.PeakCost > 0 || cheaper is [_, ..];
+        couldSave = (plan.Worth.PeakCost > 0 || cheaper is [_, ..]) && car.DeliveredKwh < car.Forecast.EnergyKwh[^1];
 
         // A plan can put a car off hour after hour, and one that may leave at any time would go away empty.
         var mayWait = outlook.IsDepartureSure ? outlook.LatestDeparture > LongestWaitHours
@@ -53,8 +54,9 @@ internal sealed class CarPlan
             AddLater(slot, outlook.PresenceIn(slot));
     }
 
-    /// <summary>Money might be saved by not charging at once.</summary>
-    public bool CouldSave { get; }
+    /// <summary>The plan may have a reason to give it less than there is: a price, or that its load will balance other lines later.</summary>
+    public bool IsHeldBack => couldSave || (!car.Coupling.IsBalanced && plan.None.Balanced.Intersect(car.Outlet.Circuit.Path).Any()
+        && ExpectedAmps().Skip(1).Any(amps => amps > Negligible));
 
     public double Offer => parts.Sum(part => plan.Program[part.Variable]);
 
@@ -88,7 +90,9 @@ internal sealed class CarPlan
             Part(least, prizeOfLeast), Part(present - least, plan.Worth.Calm),
             Part(ceiling - present, prize: 0),
         ];
-        var taken = program.AddRow(0);
+
+        // A car takes what it is offered, until it is full. Else an offer could balance a line now and be kept for later too.
+        var taken = program.AddRow(0, least: Math.Min(0, tranches.Take(2).Sum(tranche => tranche.Kwh) / kwh - ceiling));
         foreach (var (part, _) in offer)
         {
             program.Put(taken, part, -1);

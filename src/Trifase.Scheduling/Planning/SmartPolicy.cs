@@ -11,7 +11,7 @@ internal sealed class SmartPolicy : IPolicy
         if (!HasPrices(situation))
         {
             // No plan does better than these.
-            if (FitsAll(none))
+            if (none.Balanced is [] && FitsAll(none))
                 return new(none.Ceilings);
             if (cars.All(car => !car.Forecast.IsInformed && car.Priority == cars[0].Priority))
                 return Policies.Fair.Propose(situation, cancellation);
@@ -22,7 +22,7 @@ internal sealed class SmartPolicy : IPolicy
 
         // A car may want more than was forecast, so what is left over goes to all who gain nothing by waiting.
         var safe = Guard.Enforce(situation, planned.Amps);
-        double[] wanted = [.. plan.Cars.Select((car, index) => car.CouldSave ? safe.Offers[index] : none.Ceilings[index])];
+        double[] wanted = [.. plan.Cars.Select((car, index) => car.IsHeldBack ? safe.Offers[index] : none.Ceilings[index])];
         return planned with { Amps = EqualShares.Fill(safe, wanted, Guard.ChargingFirst(situation)).Offers };
     }
 
@@ -32,6 +32,6 @@ internal sealed class SmartPolicy : IPolicy
     private static bool FitsAll(Allocation none)
     {
         var all = none.Copy();
-        return none.Ceilings.Index().All(car => car.Item == 0 || all.TryRaise(car.Index, car.Item)) && all.IsBalanced(none);
+        return none.Ceilings.Index().All(car => car.Item == 0 || all.TryRaise(car.Index, car.Item));
     }
 }

@@ -24,7 +24,7 @@ public static class Sweep
                 : circuit with { MaxAmps = size, MaxKw = KwPerAmp(circuit) * size is { } kw ? Math.Round(kw, 1) : null };
             var other = site with { Circuits = [.. site.Circuits!.Select(one => one == circuit ? resized : one)] };
             tried[size] = new(resized.MaxAmps, resized.MaxKw, ShareMet(other, replay));
-            return tried[size].Share >= share - 1e-6;
+            return tried[size].Share >= share - 5e-5;
         }
 
         var ample = AmpleSize(layout, circuit);

@@ -27,8 +27,10 @@ public sealed class Projection(Decision decision)
         var (cars, policy) = (situation.Cars.ToArray(), decision.Policy == Policies.Queue ? Policies.Queue : Policies.Fair);
         var outlooks = Array.ConvertAll(cars, car => new Outlook(car, situation.Now));
         var wanted = Array.ConvertAll(outlooks, outlook => outlook.LikelyKwh);
-        for (var at = situation.Now; at < situation.Now + Reach; at += Stride)
+        for (var (at, until) = (situation.Now, situation.Now); at < situation.Now + Reach; at = until)
         {
+            until = situation.Windows.SelectMany(window => new[] { window.From, window.Until }).Where(change => change > at)
+                .Append(at + Stride).Min();
             int[] present =
             [
                 .. Enumerable.Range(0, cars.Length)
@@ -44,13 +46,13 @@ public sealed class Projection(Decision decision)
             var amps = new double[cars.Length];
             foreach (var (index, offer) in present.Zip(offers))
             {
-                var (car, kwhPerAmp) = (cars[index], situation.KwhPerAmpHour(cars[index]) * Stride.TotalHours);
+                var (car, kwhPerAmp) = (cars[index], situation.KwhPerAmpHour(cars[index]) * (until - at).TotalHours);
                 amps[index] = Math.Min(Math.Min(offer, car.DrawsAtMost), wanted[index] / kwhPerAmp);
                 wanted[index] -= amps[index] * kwhPerAmp + Current.Tolerance;
                 cars[index] = car with { Amps = offer, Since = car.Amps > 0 == offer > 0 ? car.Since : at };
             }
 
-            yield return new(at, at + Stride, amps);
+            yield return new(at, until, amps);
         }
     }
 

@@ -25,8 +25,9 @@ public sealed class Reasons
         var cause = HasAllItMay(car) ? OwnLimit(Situation.Cars[car], allocation.Ceilings[car]) : SharedLimit(car);
         if (allocation.Offers[car] > 0)
             return cause is null ? "charging at full current" : $"charging slower: {cause}";
-        return $"waiting: {cause}"
-            + (start is { } at ? Invariant($"; expected to start at {Situation.Site.Calendar.LocalOf(at):HH:mm}") : "");
+        return start is { } at
+            ? Invariant($"waiting: {cause}; expected to start at {Situation.Site.Calendar.LocalOf(at):HH:mm}")
+            : $"waiting: {cause}";
     }
 
     private string? OwnLimit(Car car, double ceiling) =>
@@ -53,14 +54,16 @@ public sealed class Reasons
     {
         double Of(Limits limits) => kind == LimitKind.Amps ? limits.MaxAmps : limits.MaxKw;
 
-        var where = Situation.Site.Circuits.Count > 2 ? $" of '{circuit.Id}'" : "";
+        var isOnly = Situation.Site.Circuits.Count <= 2;
+        var which = isOnly ? $"line {line + 1}" : $"line {line + 1} of '{circuit.Id}'";
         if (kind == LimitKind.Imbalance)
-            return $"line {line + 1}{where} would be too far above the others";
+            return $"{which} would be too far above the others";
 
         var tightest = windows.Where(window => window.Outlets is null && (window.Circuit?.Index ?? 0) == circuit.Index)
             .Where(window => Of(window.Limits) < Of(circuit.Limits)).MinBy(window => Of(window.Limits));
         return tightest is not null ? $"{tightest.Name} is reached"
-            : kind == LimitKind.Amps ? $"line {line + 1}{where} is full"
-            : $"the power{where} is all in use";
+            : kind == LimitKind.Amps ? $"{which} is full"
+            : isOnly ? "the power is all in use"
+            : $"the power of '{circuit.Id}' is all in use";
     }
 }

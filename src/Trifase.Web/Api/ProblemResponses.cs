@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.WebUtilities;
 using Trifase.Core;
+using Trifase.Core.Imports;
 using Trifase.Core.Storage;
 
 namespace Trifase.Web.Api;
@@ -54,7 +55,8 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
                 "The database is unavailable. Try again shortly."),
         ProblemException problem => (StatusOf(problem.Problem), Documents.NameOf(problem.Problem), problem.Message),
         BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } =>
-            (StatusCodes.Status413PayloadTooLarge, "tooLarge", $"A request may have at most {WebServices.MaxRequestBytes} bytes."),
+            (StatusCodes.Status413PayloadTooLarge, "tooLarge",
+                $"A request may have at most {WebServices.MaxRequestBytes} bytes, and an import {Importer.MostBytes}."),
         BadHttpRequestException bad => (bad.StatusCode, Documents.NameOf(Problem.InvalidInput), bad.Message),
         _ => (StatusCodes.Status500InternalServerError, "internalError", "The server failed. Its log has the cause."),
     };

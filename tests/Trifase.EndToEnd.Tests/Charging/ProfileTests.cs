@@ -33,6 +33,36 @@ public class ProfileTests(SharedServer shared) : OperatorTests(shared)
         await Api.ListAsync("events?type=outlet.limitRefused").ShouldBe();
     }
 
+    [Theory]
+    [InlineData("Wallbox", 180)]
+    [InlineData("Wallbox", -9)]
+    [InlineData("Easee", 180)]
+    [InlineData("Easee", -9)]
+    public async Task A_grant_that_ends_by_itself_is_written_for_the_chargers_own_clock(string vendor, int lagMinutes)
+    {
+        var charger = new ProfileCharger(Api, "CP1", vendor: vendor) { ClockLag = TimeSpan.FromMinutes(lagMinutes) };
+        using var park = await new CarPark(Api, charger).ConnectAsync(CarPark.Document(1, building: new { safeAmps = 10 }));
+        var began = DateTimeOffset.UtcNow - charger.ClockLag;
+
+        await charger.PlugInAsync();
+        await park.ShouldDrawAsync(30);
+
+        var grant = charger.Offered.Last();
+        var end = ((DateTimeOffset?)grant.Schedule["startSchedule"] ?? began).AddSeconds((int)grant.Periods[1]!["startPeriod"]!);
+        Assert.InRange((end - began).TotalMinutes, 4, 6.5);
+    }
+
+    [Fact]
+    public async Task A_charger_that_takes_only_whole_amps_gets_them()
+    {
+        using var park = await CarPark.OpenAsync(Api);
+        park[0].Judge = profile => profile.Unit == "A" && profile.Limit % 1 == 0 ? "Accepted" : "Rejected";
+
+        await Api.PatchAsync($"sessions/{await park[0].PlugInAsync()}/charging", new { maxAmps = 16.5 });
+
+        await Wait.Until(() => Assert.Equal(16, park[0].Amps));
+    }
+
     [Fact]
     public async Task What_a_charger_says_of_itself_is_tried_first_and_its_readings_are_set_up()
     {

@@ -39,9 +39,10 @@ public sealed class CarPark(Api api, params ProfileCharger[] chargers) : IDispos
         await Wait.Until(async () =>
         {
             most = Math.Max(most, chargers.Sum(charger => charger.Amps));
+            var drawn = Array.ConvertAll(chargers, charger => charger.Amps);
             foreach (var charger in chargers.Where(charger => charger.IsCharging && !charger.Link.Closed.IsCompleted))
                 await charger.ReportAsync(charger.Amps);
-            Assert.Equal(amps, chargers.Select(charger => charger.Amps));
+            Assert.Equal(amps, drawn);
             Assert.Equal(amps, (await OutletsAsync()).Each<double>("offerAmps"));
         });
         Assert.InRange(most, 0, 40);

@@ -47,7 +47,9 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
             ? Math.Round(amps, 1)
         : 0;
 
-    private static string Now => DateTimeOffset.UtcNow.ToString("O");
+    public TimeSpan ClockLag { get; set; }
+
+    private string Now => (DateTimeOffset.UtcNow - ClockLag).ToString("O");
 
     public async Task ConnectAsync(bool boots = true)
     {
@@ -97,7 +99,7 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
 
     public void Dispose() => Link?.Dispose();
 
-    private static object[] Current(object value) =>
+    private object[] Current(object value) =>
         [new { timestamp = Now, sampledValue = new[] { new { value, measurand = "Current.Import", phase = "L1" } } }];
 
     private Task<JsonNode> EventAsync(string type, double amps, object? idToken = null) =>

@@ -18,7 +18,7 @@ public sealed partial class Server : IAsyncDisposable
     /// <summary>The product's own build, of the same configuration as the tests'.</summary>
     public static string Program { get; } = Path.Combine(
         Machine.RepositoryRoot, "src/Trifase.Cli",
-        Path.GetRelativePath(Path.Combine(Machine.RepositoryRoot, "tests/Trifase.EndToEnd.Tests"), AppContext.BaseDirectory), "trifase");
+        Path.GetRelativePath(Path.Combine(AppContext.BaseDirectory, "../../.."), AppContext.BaseDirectory), "trifase");
 
     public TemporaryFolder Data { get; } = new();
 

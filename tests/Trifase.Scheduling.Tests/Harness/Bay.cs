@@ -23,6 +23,8 @@ public sealed class Bay(Outlet outlet)
     /// <summary>It reports current, and not only its state.</summary>
     public bool HasMeter { get; set; } = true;
 
+    public bool ReportsPower { get; set; }
+
     public double CarAmps { get; set; }
 
     public int CarPins { get; private set; } = 3;
@@ -80,7 +82,7 @@ public sealed class Bay(Outlet outlet)
     {
         double On(int pin) => pin < Math.Min(CarPins, outlet.Wiring.PinCount) ? Amps : 0;
 
-        var draw = outlet.Wiring.IsDc
+        var draw = outlet.Wiring.IsDc || ReportsPower
             ? new Draw(now) { Kw = 3 * Amps * volts * outlet.Efficiency / 1000 }
             : new(now) { PinAmps = (On(0), On(1), On(2)) };
         var isResting = LimitAt(now) >= 6 && (Kwh >= WantedKwh || CarAmps == 0);

@@ -7,7 +7,7 @@ namespace Trifase.Core.Charging;
 /// <param name="EndsByDuration">A grant that ends has a duration in place of a second period.</param>
 public sealed record ProfileForm(
     RateUnit Unit, ProfileKind Kind, int StackLevel, PauseBy Pause = PauseBy.ZeroLimit, bool IsStationWide = false,
-    bool EndsByDuration = false)
+    bool EndsByDuration = false, bool InWholeAmps = false)
 {
     internal ProfileForm With(Quirks quirks) => this with
     {

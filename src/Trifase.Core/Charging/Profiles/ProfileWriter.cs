@@ -17,6 +17,9 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
     /// <summary>An absolute profile begins this early, so that it holds on a charger whose clock is behind.</summary>
     private static readonly TimeSpan ClockSlack = TimeSpan.FromDays(1);
 
+    /// <summary>A start that the charger cannot have a date for is left as it is.</summary>
+    private TimeSpan Lag => order.Session?.ClockLag is { Days: > -36_500 and < 36_500 } lag ? TimeSpan.FromSeconds((long)lag.TotalSeconds) : default;
+
     public static int DefaultId(int evse) => FirstId + evse;
 
     public static int GrantId(int evse) => FirstId + MostEvses + evse;
@@ -37,6 +40,8 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
             changes.Add(form => form with { EndsByDuration = !form.EndsByDuration });
         if (quirks.Pause is null && !order.Outlet.Wiring.IsDc && (order.Amps == 0 || (order.Until is not null && order.ThenAmps == 0)))
             changes.Add(form => form with { Pause = form.Pause == PauseBy.ZeroLimit ? PauseBy.LowLimit : PauseBy.ZeroLimit });
+        if (order.Amps % 1 > 0)
+            changes.Add(form => form with { InWholeAmps = !form.InWholeAmps });
         if (transactionId is null && isOnlyEvse)
             changes.Add(form => form with { IsStationWide = !form.IsStationWide });
         return (first.With(quirks) with { IsStationWide = first.IsStationWide && isOnlyEvse })
@@ -56,7 +61,7 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
             : [new(0, Limit(order.Amps, form))];
         return new(
             transactionId is null ? DefaultId(evse) : GrantId(evse), transactionId is null && form.IsStationWide ? 0 : evse, transactionId,
-            form.StackLevel, form.Unit, start, periods, form.EndsByDuration ? end : null,
+            form.StackLevel, form.Unit, start - Lag, periods, form.EndsByDuration ? end : null,
             Phases: form.Unit == RateUnit.Watts && !wiring.IsDc ? wiring.PinCount : null);
     }
 
@@ -64,6 +69,7 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
     {
         var outlet = order.Outlet;
         amps = amps < Current.Least && form.Pause == PauseBy.LowLimit && !outlet.Wiring.IsDc ? LowAmps : amps;
+        amps = form.InWholeAmps ? Math.Floor(amps) : amps;
         var watts = amps * outlet.Wiring.CouplingOf().Phases * volts * outlet.Efficiency;
         var limit = form.Unit == RateUnit.Watts ? watts : outlet.Wiring.IsDc ? watts / HighestDcVolts : amps;
         return (decimal)Math.Floor(limit * 10 + 1e-6) / 10;

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Trifase.Scheduling.Live;
 using Trifase.Scheduling.Sharing;
 
@@ -13,9 +14,10 @@ public sealed record SiteLoad(
     DateTimeOffset At, string Policy, double Kw, double? MaxKw, int Charging, int Waiting, string[] Warnings, CircuitLoad[] Circuits,
     OutletLoad[]? Outlets)
 {
-    internal SiteQueue Queue => new(At,
+    [JsonIgnore]
+    public SiteQueue Queue => new(At,
     [
-        .. Outlets!.Where(outlet => outlet.State == OutletState.Waiting)
+        .. (Outlets ?? []).Where(outlet => outlet.State == OutletState.Waiting)
             .OrderBy(outlet => (outlet.ExpectedStart ?? DateTimeOffset.MaxValue, outlet.Since)),
     ]);
 

@@ -64,7 +64,7 @@ public sealed partial class CommitQueue : IDisposable
         return pending.Task;
     }
 
-    private static bool IsFaultOfData(Exception error) => error switch
+    internal static bool IsFaultOfData(Exception error) => error switch
     {
         SqliteException sqlite => sqlite.SqliteErrorCode is SQLitePCL.raw.SQLITE_CONSTRAINT or SQLitePCL.raw.SQLITE_TOOBIG,
         PostgresException postgres => postgres.SqlState[..2] is "22" or "23" or "40" or "54",

@@ -1,5 +1,4 @@
 using System.Reflection;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http.Metadata;
 using Trifase.Core;
@@ -31,12 +30,5 @@ internal sealed class Body<T>(JsonObject document) : IEndpointParameterMetadataP
 
     public T AsReplacementOf<TView>() => InputReader.ReadReplacement<T, TView>(Document);
 
-    /// <summary>The fields given, and the present values of the others. A null sets a field back to its default.</summary>
-    public T AsPatchOf(object present)
-    {
-        var kept = JsonSerializer.SerializeToNode(present, Documents.Options)!.AsObject().Where(field =>
-            InputReader.FindField(typeof(T), field.Key) is not null
-            && !Document.Any(given => given.Key.Equals(field.Key, StringComparison.OrdinalIgnoreCase)));
-        return InputReader.Read<T>(kept.Concat(Document));
-    }
+    public T AsPatchOf(object present) => InputReader.ReadPatch<T>(Document, present);
 }

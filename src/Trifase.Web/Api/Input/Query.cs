@@ -42,6 +42,7 @@ internal sealed class Query<T>(T value) : IEndpointParameterMetadataProvider
         text.Length == 0 && (type is not null || typeof(T) == typeof(PageRequest)) ? null
         : type == typeof(bool) && bool.TryParse(text, out var flag) ? flag
         : type == typeof(int) && int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number
+        : type == typeof(double) && double.TryParse(text, CultureInfo.InvariantCulture, out var real) && double.IsFinite(real) ? real
 
         // The plus of an offset arrives as a space unless it was escaped.
         : type == typeof(DateTimeOffset) ? text.Replace(' ', '+')

@@ -18,6 +18,15 @@ internal static class AccessRoutes
         operators.MapObject<Operators, OperatorInput, OperatorView>(
             "operator", "Delete an operator without stations or sessions", putCreates: false);
 
+        var accounts = api.MapGroup("accounts").WithTags("Accounts");
+        accounts.MapGet("", (Accounts catalog, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>
+            catalog.ListAsync(caller, filter.Value.Search, page)).Is("listAccounts", "List the console's accounts; search is by e-mail address");
+        accounts.MapPost("", (Accounts catalog, Caller caller, Body<AccountInput> body) => CreatedAsync(catalog.InviteAsync(caller, body.Value)))
+            .Is("inviteAccount", "Create an account, and get the link at which its password is chosen");
+        accounts.MapObject<Accounts, AccountInput, AccountView>("account", "Delete an account", putCreates: false);
+        accounts.MapPost("{id}/reset", (Accounts catalog, Caller caller, string id, Body<AccountReset> body) =>
+            catalog.ResetAsync(caller, id, body.Value.DropSecondFactor)).Is("resetAccount", "Get a new link at which its password is chosen");
+
         var access = api.MapGroup("").WithTags("Access");
         access.MapGet("me", (Caller caller) =>
             new Identity(caller.Id, caller.Name, caller.Role, caller.OperatorId, caller.Operators, caller.Sites, caller.DriverId))
@@ -30,6 +39,8 @@ internal static class AccessRoutes
             .Is("revokeKey", "Revoke an API key at once");
         access.MapGet("audit", (AuditLog log, Caller caller, Query<AuditFilter> filter, Query<Period> period, Query<PageRequest> page) =>
             log.ListAsync(caller, filter, period, page)).Is("listAudit", "Every change and command, newest first");
+        access.MapPost("audit/{id}/undo", (Undo undo, Caller caller, string id) => NoContentAsync(undo.UndoAsync(caller, id)))
+            .Is("undo", "Take a change of settings back");
     }
 }
 

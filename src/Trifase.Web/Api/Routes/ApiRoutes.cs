@@ -18,6 +18,7 @@ internal static class ApiRoutes
         CommandRoutes.Map(api);
         SessionRoutes.Map(api);
         DriverRoutes.Map(api);
+        ImportRoutes.Map(api);
         AccessRoutes.Map(api);
     }
 

@@ -13,6 +13,8 @@ internal static class DriverRoutes
         tokens.MapGet("", (TokenCatalog catalog, Caller caller, Query<TokenFilter> filter, Query<PageRequest> page) =>
             catalog.ListAsync(caller, filter, page)).Is("listTokens", "List tokens by uid");
         tokens.MapObject<TokenCatalog, TokenInput, TokenView>("token", "Delete a token; its sessions stay");
+        tokens.MapPost("{id}/block", (TokenCatalog catalog, Caller caller, string id) => catalog.BlockAsync(caller, id))
+            .Is("blockToken", "Block a lost card, which its driver can do too");
 
         var drivers = api.MapGroup("drivers").WithTags("Drivers");
         drivers.MapGet("", (DriverCatalog catalog, Caller caller, Query<DriverFilter> filter, Query<PageRequest> page) =>

@@ -12,6 +12,8 @@ internal static class StationRoutes
     public static void Map(RouteGroupBuilder api)
     {
         MapStations(api.MapGroup("stations").WithTags("Stations"));
+        api.MapGet("nearby-stations", (StationFinder finder, Caller caller, Query<NearbyFilter> filter) => finder.NearAsync(caller, filter))
+            .WithTags("Stations").Is("listNearbyStations", "The twenty nearest stations, with their live status");
         MapDiagnostics(api.MapGroup("").WithTags("Diagnostics"));
     }
 
@@ -33,6 +35,8 @@ internal static class StationRoutes
 
     private static void MapDiagnostics(RouteGroupBuilder api)
     {
+        api.MapGet("overview", (NetworkOverview overview, Caller caller, Query<OverviewFilter> filter) => overview.GetAsync(caller, filter))
+            .Is("getOverview", "Stations by state, connection health, power now and energy today");
         api.MapGet("events", (EventLog log, Caller caller, Query<EventFilter> filter, Query<Period> period, Query<PageRequest> page) =>
             log.ListAsync(caller, filter, period, page)).Is("listEvents", "List events, newest first");
         api.MapGet("stations/{id}/statuses",

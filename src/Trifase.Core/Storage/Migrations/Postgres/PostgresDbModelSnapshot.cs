@@ -21,6 +21,109 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
 
+            modelBuilder.Entity("Trifase.Core.Access.Account", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("CodeSecret")
+                        .HasColumnType("text")
+                        .HasColumnName("code_secret");
+
+                    b.Property<long>("CodeStep")
+                        .HasColumnType("bigint")
+                        .HasColumnName("code_step");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<string>("Email")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("email");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("integer")
+                        .HasColumnName("failures");
+
+                    b.Property<string>("InvitationHash")
+                        .HasColumnType("text")
+                        .HasColumnName("invitation_hash");
+
+                    b.Property<long?>("InvitedUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("invited_until");
+
+                    b.Property<bool>("IsDisabled")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_disabled");
+
+                    b.Property<string>("Language")
+                        .HasColumnType("text")
+                        .HasColumnName("language");
+
+                    b.Property<long?>("LockedUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("locked_until");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.PrimitiveCollection<string[]>("Operators")
+                        .HasColumnType("text[]")
+                        .HasColumnName("operators");
+
+                    b.Property<string>("PasswordHash")
+                        .HasColumnType("text")
+                        .HasColumnName("password_hash");
+
+                    b.PrimitiveCollection<string[]>("RecoveryHashes")
+                        .IsRequired()
+                        .HasColumnType("text[]")
+                        .HasColumnName("recovery_hashes");
+
+                    b.Property<string>("Role")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("role");
+
+                    b.Property<long?>("SignedInAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("signed_in_at");
+
+                    b.PrimitiveCollection<string[]>("Sites")
+                        .HasColumnType("text[]")
+                        .HasColumnName("sites");
+
+                    b.HasKey("Id")
+                        .HasName("pk_accounts");
+
+                    b.HasIndex("InvitationHash")
+                        .HasDatabaseName("ix_accounts_invitation_hash");
+
+                    b.HasIndex("Email", "OperatorId")
+                        .IsUnique()
+                        .HasDatabaseName("ix_accounts_email_operator_id");
+
+                    b.HasIndex("OperatorId", "Id")
+                        .HasDatabaseName("ix_accounts_operator_id_id");
+
+                    b.ToTable("accounts", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Access.ApiKey", b =>
                 {
                     b.Property<string>("Id")
@@ -147,6 +250,32 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("audit_entries", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Access.Logo", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("ChangedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("changed_at");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("content");
+
+                    b.Property<string>("MediaType")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("media_type");
+
+                    b.HasKey("OperatorId")
+                        .HasName("pk_logos");
+
+                    b.ToTable("logos", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Access.Operator", b =>
                 {
                     b.Property<string>("Id")
@@ -170,6 +299,52 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasName("pk_operators");
 
                     b.ToTable("operators", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Access.ProtectionKey", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Xml")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("xml");
+
+                    b.HasKey("Name")
+                        .HasName("pk_protection_keys");
+
+                    b.ToTable("protection_keys", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Access.SignIn", b =>
+                {
+                    b.Property<string>("Hash")
+                        .HasColumnType("text")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("AccountId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("account_id");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("Hash")
+                        .HasName("pk_sign_ins");
+
+                    b.HasIndex("AccountId")
+                        .HasDatabaseName("ix_sign_ins_account_id");
+
+                    b.ToTable("sign_ins", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Charging.OutletDecision", b =>
@@ -548,6 +723,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasKey("Key")
                         .HasName("pk_refusals");
 
+                    b.HasIndex("OperatorId", "Identity")
+                        .HasDatabaseName("ix_refusals_operator_id_identity");
+
                     b.HasIndex("OperatorId", "LastAt", "Key")
                         .HasDatabaseName("ix_refusals_operator_id_last_at_key");
 
@@ -624,6 +802,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
                     b.HasIndex("StationKey", "At", "Key")
                         .HasDatabaseName("ix_events_station_key_at_key");
+
+                    b.HasIndex("OperatorId", "Severity", "At", "Key")
+                        .HasDatabaseName("ix_events_operator_id_severity_at_key");
 
                     b.HasIndex("OperatorId", "Type", "At", "Key")
                         .HasDatabaseName("ix_events_operator_id_type_at_key");
@@ -1014,6 +1195,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_sessions_driver")
                         .HasFilter("driver_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "StartedAt", "Key" }, "ix_sessions_flagged")
+                        .HasDatabaseName("ix_sessions_flagged")
+                        .HasFilter("flags <> 0");
+
                     b.HasIndex(new[] { "OperatorId", "GroupId", "StartedAt", "Key" }, "ix_sessions_group")
                         .HasDatabaseName("ix_sessions_group")
                         .HasFilter("group_id IS NOT NULL");
@@ -1025,6 +1210,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex(new[] { "OperatorId", "SiteId", "StartedAt", "Key" }, "ix_sessions_site")
                         .HasDatabaseName("ix_sessions_site")
                         .HasFilter("site_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "VehicleId", "StartedAt", "Key" }, "ix_sessions_vehicle")
+                        .HasDatabaseName("ix_sessions_vehicle")
+                        .HasFilter("vehicle_id IS NOT NULL");
 
                     b.ToTable("sessions", (string)null);
                 });
@@ -1140,6 +1329,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("document");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
 
                     b.Property<string>("SearchText")
                         .IsRequired()

@@ -16,6 +16,109 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 #pragma warning disable 612, 618
             modelBuilder.HasAnnotation("ProductVersion", "10.0.15");
 
+            modelBuilder.Entity("Trifase.Core.Access.Account", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("CodeSecret")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code_secret");
+
+                    b.Property<long>("CodeStep")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("code_step");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<string>("Email")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("email");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failures");
+
+                    b.Property<string>("InvitationHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("invitation_hash");
+
+                    b.Property<long?>("InvitedUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("invited_until");
+
+                    b.Property<bool>("IsDisabled")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_disabled");
+
+                    b.Property<string>("Language")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("language");
+
+                    b.Property<long?>("LockedUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("locked_until");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.PrimitiveCollection<string>("Operators")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operators");
+
+                    b.Property<string>("PasswordHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("password_hash");
+
+                    b.PrimitiveCollection<string>("RecoveryHashes")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("recovery_hashes");
+
+                    b.Property<string>("Role")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("role");
+
+                    b.Property<long?>("SignedInAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("signed_in_at");
+
+                    b.PrimitiveCollection<string>("Sites")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sites");
+
+                    b.HasKey("Id")
+                        .HasName("pk_accounts");
+
+                    b.HasIndex("InvitationHash")
+                        .HasDatabaseName("ix_accounts_invitation_hash");
+
+                    b.HasIndex("Email", "OperatorId")
+                        .IsUnique()
+                        .HasDatabaseName("ix_accounts_email_operator_id");
+
+                    b.HasIndex("OperatorId", "Id")
+                        .HasDatabaseName("ix_accounts_operator_id_id");
+
+                    b.ToTable("accounts", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Access.ApiKey", b =>
                 {
                     b.Property<string>("Id")
@@ -140,6 +243,32 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("audit_entries", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Access.Logo", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("ChangedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("changed_at");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("content");
+
+                    b.Property<string>("MediaType")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("media_type");
+
+                    b.HasKey("OperatorId")
+                        .HasName("pk_logos");
+
+                    b.ToTable("logos", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Access.Operator", b =>
                 {
                     b.Property<string>("Id")
@@ -163,6 +292,52 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasName("pk_operators");
 
                     b.ToTable("operators", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Access.ProtectionKey", b =>
+                {
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Xml")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("xml");
+
+                    b.HasKey("Name")
+                        .HasName("pk_protection_keys");
+
+                    b.ToTable("protection_keys", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Access.SignIn", b =>
+                {
+                    b.Property<string>("Hash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("hash");
+
+                    b.Property<string>("AccountId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("account_id");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("Hash")
+                        .HasName("pk_sign_ins");
+
+                    b.HasIndex("AccountId")
+                        .HasDatabaseName("ix_sign_ins_account_id");
+
+                    b.ToTable("sign_ins", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Charging.OutletDecision", b =>
@@ -535,6 +710,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasKey("Key")
                         .HasName("pk_refusals");
 
+                    b.HasIndex("OperatorId", "Identity")
+                        .HasDatabaseName("ix_refusals_operator_id_identity");
+
                     b.HasIndex("OperatorId", "LastAt", "Key")
                         .HasDatabaseName("ix_refusals_operator_id_last_at_key");
 
@@ -609,6 +787,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
                     b.HasIndex("StationKey", "At", "Key")
                         .HasDatabaseName("ix_events_station_key_at_key");
+
+                    b.HasIndex("OperatorId", "Severity", "At", "Key")
+                        .HasDatabaseName("ix_events_operator_id_severity_at_key");
 
                     b.HasIndex("OperatorId", "Type", "At", "Key")
                         .HasDatabaseName("ix_events_operator_id_type_at_key");
@@ -995,6 +1176,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_sessions_driver")
                         .HasFilter("driver_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "StartedAt", "Key" }, "ix_sessions_flagged")
+                        .HasDatabaseName("ix_sessions_flagged")
+                        .HasFilter("flags <> 0");
+
                     b.HasIndex(new[] { "OperatorId", "GroupId", "StartedAt", "Key" }, "ix_sessions_group")
                         .HasDatabaseName("ix_sessions_group")
                         .HasFilter("group_id IS NOT NULL");
@@ -1006,6 +1191,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex(new[] { "OperatorId", "SiteId", "StartedAt", "Key" }, "ix_sessions_site")
                         .HasDatabaseName("ix_sessions_site")
                         .HasFilter("site_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "VehicleId", "StartedAt", "Key" }, "ix_sessions_vehicle")
+                        .HasDatabaseName("ix_sessions_vehicle")
+                        .HasFilter("vehicle_id IS NOT NULL");
 
                     b.ToTable("sessions", (string)null);
                 });
@@ -1121,6 +1310,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("document");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
 
                     b.Property<string>("SearchText")
                         .IsRequired()

@@ -12,6 +12,36 @@ namespace Trifase.Core.Storage.Migrations.Postgres
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "accounts",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "text", nullable: false),
+                    email = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: false),
+                    language = table.Column<string>(type: "text", nullable: true),
+                    role = table.Column<string>(type: "text", nullable: false),
+                    operators = table.Column<string[]>(type: "text[]", nullable: true),
+                    sites = table.Column<string[]>(type: "text[]", nullable: true),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    is_disabled = table.Column<bool>(type: "boolean", nullable: false),
+                    created_at = table.Column<long>(type: "bigint", nullable: false),
+                    signed_in_at = table.Column<long>(type: "bigint", nullable: true),
+                    password_hash = table.Column<string>(type: "text", nullable: true),
+                    invitation_hash = table.Column<string>(type: "text", nullable: true),
+                    invited_until = table.Column<long>(type: "bigint", nullable: true),
+                    failures = table.Column<int>(type: "integer", nullable: false),
+                    locked_until = table.Column<long>(type: "bigint", nullable: true),
+                    code_secret = table.Column<string>(type: "text", nullable: true),
+                    code_step = table.Column<long>(type: "bigint", nullable: false),
+                    recovery_hashes = table.Column<string[]>(type: "text[]", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_accounts", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "api_keys",
                 columns: table => new
                 {
@@ -168,6 +198,20 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "logos",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    media_type = table.Column<string>(type: "text", nullable: false),
+                    content = table.Column<byte[]>(type: "bytea", nullable: false),
+                    changed_at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_logos", x => x.operator_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "operators",
                 columns: table => new
                 {
@@ -196,6 +240,18 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "protection_keys",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "text", nullable: false),
+                    xml = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_protection_keys", x => x.name);
                 });
 
             migrationBuilder.CreateTable(
@@ -310,6 +366,20 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "sign_ins",
+                columns: table => new
+                {
+                    hash = table.Column<string>(type: "text", nullable: false),
+                    account_id = table.Column<string>(type: "text", nullable: false),
+                    expires_at = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_sign_ins", x => x.hash);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "site_records",
                 columns: table => new
                 {
@@ -333,6 +403,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 {
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
                     document = table.Column<string>(type: "text", nullable: false),
                     search_text = table.Column<string>(type: "text", nullable: false)
                 },
@@ -507,6 +578,22 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_accounts_email_operator_id",
+                table: "accounts",
+                columns: new[] { "email", "operator_id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_accounts_invitation_hash",
+                table: "accounts",
+                column: "invitation_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_accounts_operator_id_id",
+                table: "accounts",
+                columns: new[] { "operator_id", "id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_api_keys_hash",
                 table: "api_keys",
                 column: "hash",
@@ -552,6 +639,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_events_operator_id_at_key",
                 table: "events",
                 columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_operator_id_severity_at_key",
+                table: "events",
+                columns: new[] { "operator_id", "severity", "at", "key" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_events_operator_id_type_at_key",
@@ -601,6 +693,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 filter: "session_key IS NULL");
 
             migrationBuilder.CreateIndex(
+                name: "ix_refusals_operator_id_identity",
+                table: "refusals",
+                columns: new[] { "operator_id", "identity" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_refusals_operator_id_last_at_key",
                 table: "refusals",
                 columns: new[] { "operator_id", "last_at", "key" });
@@ -622,6 +719,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 table: "sessions",
                 columns: new[] { "operator_id", "driver_id", "started_at", "key" },
                 filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_flagged",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" },
+                filter: "flags <> 0");
 
             migrationBuilder.CreateIndex(
                 name: "ix_sessions_group",
@@ -665,6 +768,17 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_sessions_station_key_transaction_id",
                 table: "sessions",
                 columns: new[] { "station_key", "transaction_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_vehicle",
+                table: "sessions",
+                columns: new[] { "operator_id", "vehicle_id", "started_at", "key" },
+                filter: "vehicle_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sign_ins_account_id",
+                table: "sign_ins",
+                column: "account_id");
 
             migrationBuilder.CreateIndex(
                 name: "ix_site_records_at",
@@ -723,6 +837,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
         protected override void Down(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.DropTable(
+                name: "accounts");
+
+            migrationBuilder.DropTable(
                 name: "api_keys");
 
             migrationBuilder.DropTable(
@@ -750,10 +867,16 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "groups");
 
             migrationBuilder.DropTable(
+                name: "logos");
+
+            migrationBuilder.DropTable(
                 name: "operators");
 
             migrationBuilder.DropTable(
                 name: "outlets");
+
+            migrationBuilder.DropTable(
+                name: "protection_keys");
 
             migrationBuilder.DropTable(
                 name: "readings");
@@ -763,6 +886,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "sessions");
+
+            migrationBuilder.DropTable(
+                name: "sign_ins");
 
             migrationBuilder.DropTable(
                 name: "site_records");

@@ -1,0 +1,33 @@
+using NodaTime.TimeZones;
+using Trifase.Core.Access;
+using Trifase.Core.Drivers;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+
+namespace Trifase.Web.Ui.Forms;
+
+/// <summary>What fields suggest as somebody types.</summary>
+public sealed class Lookups(DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations)
+{
+    private static readonly PageRequest Few = new(15);
+
+    public static IReadOnlyList<Choice> Zones { get; } =
+        [.. TzdbDateTimeZoneSource.Default.ZoneLocations!.Select(zone => zone.ZoneId).Append("UTC").Order().Select(id => new Choice(id, id))];
+
+    public static IReadOnlyList<Choice> Languages { get; } = [.. Language.All.Select(language => new Choice(language.Key, language.Value.Name))];
+
+    public async Task<IEnumerable<Choice>> DriversAsync(Caller caller, string typed) =>
+        (await drivers.ListAsync(caller, new(typed), Few)).Items.Select(driver => new Choice(driver.Id, driver.Name ?? ""));
+
+    public async Task<IEnumerable<Choice>> GroupsAsync(Caller caller, string typed) =>
+        (await groups.ListAsync(caller, typed, Few)).Items.Select(group => new Choice(group.Id, group.Name ?? ""));
+
+    public async Task<IEnumerable<Choice>> VehiclesAsync(Caller caller, string typed) =>
+        (await vehicles.ListAsync(caller, new(typed), Few)).Items.Select(vehicle => new Choice(vehicle.Id, vehicle.Name ?? ""));
+
+    public async Task<IEnumerable<Choice>> TokensAsync(Caller caller, string typed) =>
+        (await tokens.ListAsync(caller, new(typed), Few)).Items.Select(token => new Choice(token.Uid, token.Label ?? token.Driver ?? ""));
+
+    public async Task<IEnumerable<Choice>> StationsAsync(Caller caller, string typed) =>
+        (await stations.ListAsync(caller, new(typed), Few)).Items.Select(station => new Choice(station.Id, station.Name ?? ""));
+}

@@ -1,0 +1,49 @@
+namespace Trifase.Web.Tests;
+
+public class TourTests(Chromium chromium)
+{
+    [Fact]
+    public async Task Every_page_of_the_demo_is_usable_on_a_desktop_in_the_light_and_on_a_phone_in_the_dark()
+    {
+        await using var server = await Server.StartAsync("--demo");
+        var api = server.Admin;
+        var (fast, active) = ((await api.GetAsync("sessions?station=RAMBLA-DC&status=ended&limit=1"))["items"]![0], (await api.ListAsync("sessions?site=faculty&status=active"))[0]);
+        await KnockAsync(api.StationUrl("NEW-01"));
+        await using var tab = await chromium.OpenAsync(server);
+        await tab.GoAsync("/");
+        await tab.ShouldBeUsableAsync("sign-in");
+        await tab.ClickAsync("Explore as an operator");
+        await tab.SeesAsync("Stations by state");
+
+        string[] paths =
+        [
+            "/", "/map", "/sites", "/sites/faculty", "/sites/faculty/edit", "/stations", "/stations/RAMBLA-DC", "/stations/RAMBLA-DC/timeline",
+            "/stations/FAC-09/configuration", "/stations/FAC-09/trace", "/stations/RAMBLA-DC/codes", "/sessions", $"/sessions/{fast.Text("id")}",
+            $"/sessions/{active.Text("id")}", "/events", "/refusals", "/grid-limits", "/drivers", "/drivers/staff-01", "/tokens", "/vehicles",
+            "/groups", "/import", "/accounts", "/keys", "/settings", "/audit", "/account", "/connect",
+        ];
+        foreach (var path in paths)
+        {
+            await tab.Page.SetViewportSizeAsync(Tab.Desktop.Width, Tab.Desktop.Height);
+            await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Light });
+            await VisitAsync(tab, path, "desktop");
+            await tab.Page.SetViewportSizeAsync(Tab.Phone.Width, Tab.Phone.Height);
+            await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Dark });
+            await tab.ShouldBeUsableAsync($"phone{path.Replace('/', '-')}");
+        }
+
+        await using var phone = await chromium.OpenAsync(server, isPhone: true);
+        await phone.GoAsync("/");
+        await phone.ClickAsync("Explore as a driver");
+        await phone.SeesAsync("Rambla twin DC");
+        foreach (var path in new[] { "", "/scan", "/at/default/RAMBLA-DC", "/charging", "/history", "/cards" })
+            await VisitAsync(phone, $"/drive{path}", "driver");
+    }
+
+    private static async Task VisitAsync(Tab tab, string path, string prefix)
+    {
+        await tab.GoAsync(path);
+        await Expect(tab.Page.Locator("main [role=alert], #blazor-error-ui:visible")).ToHaveCountAsync(0);
+        await tab.ShouldBeUsableAsync($"{prefix}{path.Replace('/', '-')}");
+    }
+}
