@@ -42,7 +42,8 @@ public static class InputReader
     public static T ReadPatch<T>(JsonObject given, object? present)
     {
         var kept = (JsonSerializer.SerializeToNode(present, Documents.Options)?.AsObject() ?? []).Where(field =>
-            FindField(typeof(T), field.Key) is not null && !given.Any(other => other.Key.Equals(field.Key, StringComparison.OrdinalIgnoreCase)));
+            FindField(typeof(T), field.Key) is not null
+            && !given.Any(other => other.Key.Equals(field.Key, StringComparison.OrdinalIgnoreCase)));
         return Read<T>(kept.Concat(given));
     }
 

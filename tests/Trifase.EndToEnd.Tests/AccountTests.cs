@@ -9,7 +9,8 @@ public class AccountTests(SharedServer shared) : OperatorTests(shared)
         var path = $"accounts/{account.Text("id")}";
 
         await Api.ListAsync("accounts?search=staff").ShouldBe(new { email = "staff@example.test", hasPassword = false, invitation = Null });
-        (await Api.TryAsync("POST", "accounts", new { email = "staff@example.test", name = "Twin", role = "operator" })).ShouldBeProblem(HttpStatusCode.Conflict);
+        (await Api.TryAsync("POST", "accounts", new { email = "staff@example.test", name = "Twin", role = "operator" }))
+            .ShouldBeProblem(HttpStatusCode.Conflict);
         (await Api.TryAsync("PATCH", path, new { role = "administrator" })).ShouldBeProblem(HttpStatusCode.Forbidden);
         (await (await Server.NewOperatorAsync()).TryAsync("POST", $"{path}/reset")).ShouldBeProblem(HttpStatusCode.NotFound);
         Assert.DoesNotContain(account.Text("invitation").Split('/')[^1], await Server.StoredTextAsync());

@@ -28,13 +28,15 @@ public class ImportTests(SharedServer shared) : OperatorTests(shared)
         await ImportAsync("tokens", file, "--time-zone", "America/Montevideo");
 
         await Api.ListAsync("tokens").ShouldBe(
-            new { uid = "0007", group = "fleet", expiresAt = "2031-01-01T03:00:00Z" }, new { uid = Card, status = "blocked", group = "fleet" });
+            new { uid = "0007", group = "fleet", expiresAt = "2031-01-01T03:00:00Z" },
+            new { uid = Card, status = "blocked", group = "fleet" });
     }
 
     [Fact]
     public async Task An_imported_station_connects_with_the_password_that_was_printed()
     {
-        var result = await ImportAsync("stations", "Identidad;Nombre;Latitud;Longitud;Pública\n001;Peñarol;-34,918;-56,166;sí", "--json");
+        var result = await ImportAsync(
+            "stations", "Identidad;Nombre;Latitud;Longitud;Pública\n001;Peñarol;-34,918;-56,166;sí", "--json");
 
         var password = JsonNode.Parse(result.Output)!["rows"]![0].Text("password");
         Assert.Equal(HttpStatusCode.SwitchingProtocols, await KnockAsync(Api.StationUrl("001"), Basic("001", password)));

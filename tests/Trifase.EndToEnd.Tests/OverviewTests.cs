@@ -31,6 +31,7 @@ public class OverviewTests(SharedServer shared) : OperatorTests(shared)
 
         var found = await Api.GetAsync("nearby-stations?latitude=0&longitude=0.0&connector=ccs2");
 
-        found["items"].ShouldHave(new[] { new { station = new { id = "B" }, km = 11.12 }, new { station = new { id = "A" }, km = 111.19 } });
+        found["items"].ShouldHave(
+            new[] { new { station = new { id = "B" }, km = 11.12 }, new { station = new { id = "A" }, km = 111.19 } });
     }
 }

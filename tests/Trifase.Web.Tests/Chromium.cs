@@ -42,9 +42,12 @@ public sealed class Chromium : IAsyncLifetime
     }
 
     /// <summary>Invites somebody, and has them follow the link.</summary>
-    public async Task<Tab> JoinAsync(Api api, string role = "operator", string[]? sites = null, string? driver = null, string[]? operators = null, string locale = "en-GB")
+    public async Task<Tab> JoinAsync(
+        Api api, string role = "operator", string[]? sites = null, string? driver = null, string[]? operators = null,
+        string locale = "en-GB")
     {
-        var account = await api.PostAsync("accounts", new { email = $"{role}@{api.OperatorId}.test", name = role, role, sites, driver, operators });
+        var account = await api.PostAsync(
+            "accounts", new { email = $"{role}@{api.OperatorId}.test", name = role, role, sites, driver, operators });
         var tab = await OpenAsync(api.Server, isPhone: driver is not null, locale);
         await tab.Page.GotoAsync(account.Text("invitation"));
         await tab.Page.FillAsync("#password", Tab.Password);
@@ -60,7 +63,9 @@ public sealed class Chromium : IAsyncLifetime
     }
 }
 
-/// <summary>A page as a person uses it. A script's error, a breach of the content security policy or a call to another host fails the test.</summary>
+/// <summary>
+/// A page as a person uses it. A script's error, a breach of the content security policy or a call to another host fails the test.
+/// </summary>
 public sealed class Tab : IAsyncDisposable
 {
     public const string Password = "a long enough password";
@@ -98,7 +103,8 @@ public sealed class Tab : IAsyncDisposable
 
     public ILocator Field(string label) => Front.GetByLabel(label, new() { Exact = true });
 
-    public Task ClickAsync(string name) => Button(name).Or(Front.GetByRole(AriaRole.Link, new() { Name = name, Exact = true })).First.ClickAsync();
+    public Task ClickAsync(string name) =>
+        Button(name).Or(Front.GetByRole(AriaRole.Link, new() { Name = name, Exact = true })).First.ClickAsync();
 
     /// <summary>Opens a dialog, fills its fields in, and sends it.</summary>
     public async Task SubmitAsync(string opener, params (string Label, string Value)[] fields)
@@ -114,7 +120,9 @@ public sealed class Tab : IAsyncDisposable
         foreach (var (label, value) in fields)
         {
             var field = Field(label).Last;
-            await (await field.EvaluateAsync<bool>("field => field.tagName == 'SELECT'") ? field.SelectOptionAsync(value) : field.FillAsync(value));
+            await (await field.EvaluateAsync<bool>("field => field.tagName == 'SELECT'")
+                ? field.SelectOptionAsync(value)
+                : field.FillAsync(value));
         }
     }
 
@@ -126,7 +134,13 @@ public sealed class Tab : IAsyncDisposable
     public async Task ShouldBeUsableAsync(string name)
     {
         if (Environment.GetEnvironmentVariable("TRIFASE_TEST_SCREENSHOTS") is { } folder)
-            await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}.png"), Animations = ScreenshotAnimations.Disabled, FullPage = true, Caret = ScreenshotCaret.Initial });
+            await Page.ScreenshotAsync(new()
+            {
+                Path = Path.Combine(folder, $"{name}.png"),
+                Animations = ScreenshotAnimations.Disabled,
+                FullPage = true,
+                Caret = ScreenshotCaret.Initial,
+            });
         foreach (var violation in (await Page.RunAxe()).Violations.Where(one => one.Impact is "serious" or "critical"))
             faults.Enqueue($"{name}: {violation.Id}: {violation.Nodes[0].Html}");
         Note(await Page.EvaluateAsync<bool>("document.documentElement.scrollWidth > innerWidth"), $"{name} is wider than the screen");

@@ -19,7 +19,8 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         await phone.GoAsync($"/drive/at/{Api.OperatorId}/CP1/1");
         await phone.ClickAsync("Start charging");
         await phone.SeesAsync("Plug the cable in");
-        var session = await park[0].PlugInAsync(park[0].Link.Received.Last(call => call.Action == "RemoteStartTransaction").Payload.Text("idTag"));
+        var session = await park[0].PlugInAsync(
+            park[0].Link.Received.Last(call => call.Action == "RemoteStartTransaction").Payload.Text("idTag"));
         await phone.SeesAsync("Your place in the queue: 1.");
         await phone.SubmitAsync("When I leave, what I need", ("I leave at", "07:30"), ("I need, in kWh", "12.5"));
         await phone.SeesAsync("Wanted: 12.5 kWh");
@@ -89,7 +90,8 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         await tab.ClickAsync("Import now");
 
         await tab.SeesAsync("Imported. New: 2.");
-        await Api.ListAsync("tokens?search=000").ShouldBe(new { uid = "00012345", status = "active" }, new { uid = "00012346", status = "blocked" });
+        await Api.ListAsync("tokens?search=000").ShouldBe(
+            new { uid = "00012345", status = "active" }, new { uid = "00012346", status = "blocked" });
     }
 
     [Fact]

@@ -30,7 +30,8 @@ public class PageBenchmark(Chromium chromium)
         var started = Stopwatch.GetTimestamp();
         var rows = Enumerable.Range(2, Stations - 1).Select(number => FormattableString.Invariant(
             $"S{number},Place {number},{-34.9 + number % 100 / 30.0},{-58 + number / 100 / 30.0}"));
-        (await api.PostAsync("imports/stations", $"id,name,latitude,longitude\n{string.Join('\n', rows)}")).ShouldHave(new { imported = true });
+        (await api.PostAsync("imports/stations", $"id,name,latitude,longitude\n{string.Join('\n', rows)}"))
+            .ShouldHave(new { imported = true });
         Console.WriteLine($"Importing {Stations} stations: {Stopwatch.GetElapsedTime(started).TotalSeconds:0.0} s");
         await server.TerminateAsync();
         Multiply(server.Data.Combine("trifase.db"));
@@ -55,7 +56,8 @@ public class PageBenchmark(Chromium chromium)
         {
             var columns = ((string)Run($"SELECT group_concat(name) FROM pragma_table_info('{table}')")!).Split(',');
             return $"WITH RECURSIVE n(i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n WHERE i < {count}) INSERT INTO {table} "
-                + $"SELECT {string.Join(", ", columns.Select(column => own.GetValueOrDefault(column, $"t.\"{column}\"")))} FROM n, (SELECT * FROM {table} LIMIT 1) t";
+                + $"SELECT {string.Join(", ", columns.Select(column => own.GetValueOrDefault(column, $"t.\"{column}\"")))} "
+                + $"FROM n, (SELECT * FROM {table} LIMIT 1) t";
         }
 
         var ago = $"({Sessions} - i) * 8640";

@@ -3,8 +3,15 @@ namespace Trifase.Web.Tests;
 public class RoleTests(SharedServer shared, Chromium chromium) : OperatorTests(shared)
 {
     [Theory]
-    [InlineData("operator", "/ /map /sites /stations /sessions /events /refusals /grid-limits /drivers /tokens /vehicles /groups /import /accounts /keys /settings /audit", "/operators")]
-    [InlineData("readOnly", "/ /map /sites /stations /sessions /events /refusals /grid-limits /drivers /tokens /vehicles /groups /audit", "/keys")]
+    [InlineData(
+        "operator",
+        "/ /map /sites /stations /sessions /events /refusals /grid-limits /drivers /tokens /vehicles /groups "
+            + "/import /accounts /keys /settings /audit",
+        "/operators")]
+    [InlineData(
+        "readOnly",
+        "/ /map /sites /stations /sessions /events /refusals /grid-limits /drivers /tokens /vehicles /groups /audit",
+        "/keys")]
     [InlineData("maintainer", "/ /map /sites /stations /events /refusals", "/tokens")]
     [InlineData("gridOperator", "/grid-limits", "/stations")]
     [InlineData("driver", "/drive /drive/charging /drive/history /drive/cards", "/sessions")]
@@ -41,9 +48,11 @@ public class RoleTests(SharedServer shared, Chromium chromium) : OperatorTests(s
     {
         var (second, foreign) = (await Server.NewOperatorAsync(), await Server.NewOperatorAsync());
         await Task.WhenAll(Api.PutAsync("stations/FIRST"), second.PutAsync("stations/SECOND"), foreign.PutAsync("stations/FOREIGN"));
-        await using var tab = await chromium.JoinAsync(Server.Admin.On(Api.OperatorId), "aggregator", operators: [Api.OperatorId, second.OperatorId]);
+        await using var tab = await chromium.JoinAsync(
+            Server.Admin.On(Api.OperatorId), "aggregator", operators: [Api.OperatorId, second.OperatorId]);
 
-        await tab.Page.RunAndWaitForResponseAsync(() => tab.Page.SelectOptionAsync("[data-operator]", second.OperatorId), Server.Url.AbsoluteUri);
+        await tab.Page.RunAndWaitForResponseAsync(
+            () => tab.Page.SelectOptionAsync("[data-operator]", second.OperatorId), Server.Url.AbsoluteUri);
         await Expect(tab.Page.Locator("#menu .brand")).ToHaveTextAsync(second.OperatorId);
         await tab.GoAsync("/stations");
         await tab.SeesAsync("SECOND");
@@ -87,6 +96,7 @@ public class RoleTests(SharedServer shared, Chromium chromium) : OperatorTests(s
     private async Task<Tab> JoinAsync(string role)
     {
         await Task.WhenAll(Api.PutAsync("sites/own"), Api.PutAsync("drivers/one"));
-        return await chromium.JoinAsync(Api, role, role is "maintainer" or "gridOperator" ? ["own"] : null, role == "driver" ? "one" : null);
+        return await chromium.JoinAsync(
+            Api, role, role is "maintainer" or "gridOperator" ? ["own"] : null, role == "driver" ? "one" : null);
     }
 }

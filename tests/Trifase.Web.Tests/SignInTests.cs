@@ -70,7 +70,8 @@ public partial class SignInTests(Chromium chromium)
             await SignInAsync(other, password);
         await other.SeesAsync("Wrong address or password");
 
-        var printed = await Machine.SucceedAsync(Server.Program, ["reset-password", Email, "--drop-second-factor", .. server.StorageArguments]);
+        var printed = await Machine.SucceedAsync(
+            Server.Program, ["reset-password", Email, "--drop-second-factor", .. server.StorageArguments]);
         await other.GoAsync(Invitation().Match(printed).Value);
         await other.FillAsync(("New password", "another long password"));
         await other.ClickAsync("Continue");

@@ -7,7 +7,8 @@ public class TourTests(Chromium chromium)
     {
         await using var server = await Server.StartAsync("--demo");
         var api = server.Admin;
-        var (fast, active) = ((await api.GetAsync("sessions?station=RAMBLA-DC&status=ended&limit=1"))["items"]![0], (await api.ListAsync("sessions?site=faculty&status=active"))[0]);
+        var fast = (await api.GetAsync("sessions?station=RAMBLA-DC&status=ended&limit=1"))["items"]![0];
+        var active = (await api.ListAsync("sessions?site=faculty&status=active"))[0];
         await KnockAsync(api.StationUrl("NEW-01"));
         await using var tab = await chromium.OpenAsync(server);
         await tab.GoAsync("/");
@@ -17,9 +18,12 @@ public class TourTests(Chromium chromium)
 
         string[] paths =
         [
-            "/", "/map", "/sites", "/sites/faculty", "/sites/faculty/edit", "/stations", "/stations/RAMBLA-DC", "/stations/RAMBLA-DC/timeline",
-            "/stations/FAC-09/configuration", "/stations/FAC-09/trace", "/stations/RAMBLA-DC/codes", "/sessions", $"/sessions/{fast.Text("id")}",
-            $"/sessions/{active.Text("id")}", "/events", "/refusals", "/grid-limits", "/drivers", "/drivers/staff-01", "/tokens", "/vehicles",
+            "/", "/map", "/sites", "/sites/faculty", "/sites/faculty/edit", "/stations", "/stations/RAMBLA-DC",
+            "/stations/RAMBLA-DC/timeline",
+            "/stations/FAC-09/configuration", "/stations/FAC-09/trace", "/stations/RAMBLA-DC/codes",
+            "/sessions", $"/sessions/{fast.Text("id")}",
+            $"/sessions/{active.Text("id")}", "/events", "/refusals", "/grid-limits",
+            "/drivers", "/drivers/staff-01", "/tokens", "/vehicles",
             "/groups", "/import", "/accounts", "/keys", "/settings", "/audit", "/account", "/connect",
         ];
         foreach (var path in paths)

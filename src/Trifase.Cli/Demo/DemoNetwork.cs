@@ -68,7 +68,8 @@ internal static class DemoNetwork
         Outlets =
         [
             .. Enumerable.Range(0, 10)
-                .Select(place => new OutletDocument($"FAC-{place + 1:00}", $"L{place % 3 + 1}", Circuit: "main", MaxAmps: 32, FallbackAmps: 6)),
+                .Select(place => new OutletDocument(
+                    $"FAC-{place + 1:00}", $"L{place % 3 + 1}", Circuit: "main", MaxAmps: 32, FallbackAmps: 6)),
         ],
     };
 

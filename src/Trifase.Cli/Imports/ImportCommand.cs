@@ -14,7 +14,8 @@ internal static class ImportCommand
     private static readonly Argument<string> Kind = new Argument<string>("kind").AcceptOnlyFromAmong("stations", "tokens");
     private static readonly Argument<string> Source = new("file") { Description = "CSV or XLSX." };
     private static readonly Option<string> Url = Settings.Flag("--url", "URL", "The server [default: http://127.0.0.1:8080]");
-    private static readonly Option<string> Key = Settings.Flag("--key", "KEY", "An API key [default: TRIFASE_API_KEY, or TRIFASE_ADMIN_KEY]");
+    private static readonly Option<string> Key =
+        Settings.Flag("--key", "KEY", "An API key [default: TRIFASE_API_KEY, or TRIFASE_ADMIN_KEY]");
     private static readonly Option<string> Operator = Settings.Flag("--operator", "ID", "For a key that has several");
     private static readonly Option<bool> Preview = new("--preview") { Description = "Only check the file" };
     private static readonly Option<bool> Json = new("--json") { Description = "Print the result as JSON" };
@@ -51,10 +52,12 @@ internal static class ImportCommand
     {
         var (file, server) = (parsed.GetRequiredValue(Source), parsed.GetValue(Url) ?? "http://127.0.0.1:8080");
         var key = parsed.GetValue(Key) ?? Environment.GetEnvironmentVariable("TRIFASE_API_KEY")
-            ?? Environment.GetEnvironmentVariable("TRIFASE_ADMIN_KEY") ?? throw ProblemException.Invalid("Give an API key, in TRIFASE_API_KEY.");
+            ?? Environment.GetEnvironmentVariable("TRIFASE_ADMIN_KEY")
+            ?? throw ProblemException.Invalid("Give an API key, in TRIFASE_API_KEY.");
         var hints = Hints.Where(hint => parsed.GetValue(hint) is not null)
             .Select(hint => $"&{hint.Name.Replace("-", "")}={Uri.EscapeDataString(parsed.GetValue(hint)!)}");
-        var address = $"{server.TrimEnd('/')}/api/v1/imports/{parsed.GetValue(Kind)}?preview={parsed.GetValue(Preview)}{string.Concat(hints)}";
+        var address = $"{server.TrimEnd('/')}/api/v1/imports/{parsed.GetValue(Kind)}"
+            + $"?preview={parsed.GetValue(Preview)}{string.Concat(hints)}";
         if (!Uri.TryCreate(address, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
             throw ProblemException.Invalid($"--url must be the server's address, such as http://127.0.0.1:8080, not '{server}'.");
 
@@ -62,7 +65,8 @@ internal static class ImportCommand
         http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", $"Bearer {key.Trim()}");
         if (parsed.GetValue(Operator) is { } other)
             http.DefaultRequestHeaders.TryAddWithoutValidation("Trifase-Operator", other);
-        using var content = new ByteArrayContent(File.Exists(file) ? await File.ReadAllBytesAsync(file) : throw ProblemException.Invalid($"There is no file '{file}'."));
+        using var content = new ByteArrayContent(
+            File.Exists(file) ? await File.ReadAllBytesAsync(file) : throw ProblemException.Invalid($"There is no file '{file}'."));
         try
         {
             using var response = await http.PostAsync(url, content);

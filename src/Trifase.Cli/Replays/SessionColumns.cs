@@ -33,7 +33,8 @@ internal static class SessionColumns
 
     public static Column Energy { get; } = Of(
         "energy_kwh", "energy, kwh, el kwh, kwh delivered, delivered kwh, energy delivered, delivered energy, total energy, total kwh, "
-        + "energy consumed, consumed energy, energy charged, charged energy, consumption, volume, energía, energía kwh, energía entregada, "
+        + "energy consumed, consumed energy, energy charged, charged energy, consumption, volume, "
+        + "energía, energía kwh, energía entregada, "
         + "energía consumida, energía suministrada, consumo");
 
     public static Column EnergyWh { get; } = Of("energy_wh", "wh");

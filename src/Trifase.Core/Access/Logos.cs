@@ -33,7 +33,8 @@ public sealed class Logos(Database database)
     {
         await using var db = database.Open(operatorId);
         var name = await db.Operators.Where(row => row.Id == operatorId).Select(row => row.Name).FirstOrDefaultAsync();
-        return new(operatorId, name == Operator.DefaultName ? null : name, await db.Set<Logo>().MaxAsync(logo => (DateTimeOffset?)logo.ChangedAt));
+        return new(
+            operatorId, name == Operator.DefaultName ? null : name, await db.Set<Logo>().MaxAsync(logo => (DateTimeOffset?)logo.ChangedAt));
     }
 
     /// <param name="content">Null removes it.</param>

@@ -41,19 +41,21 @@ public sealed class Undo(Database database, IServiceProvider services)
     }
 
     /// <summary>A deleted station has lost its password, and an account or operator more than that.</summary>
-    internal static bool IsPossible(AuditEntry entry) => Kinds.ContainsKey(entry.ObjectType) && entry.Before is not null && entry.Verb switch
-    {
-        "update" => ChangedFields(entry).Any(),
-        "delete" => entry.ObjectType is not (Station.Kind or Account.Kind or Operators.Kind),
-        _ => false,
-    };
+    internal static bool IsPossible(AuditEntry entry) =>
+        Kinds.ContainsKey(entry.ObjectType) && entry.Before is not null && entry.Verb switch
+        {
+            "update" => ChangedFields(entry).Any(),
+            "delete" => entry.ObjectType is not (Station.Kind or Account.Kind or Operators.Kind),
+            _ => false,
+        };
 
     private static JsonObject Parse(string? json) => JsonNode.Parse(json ?? "{}")!.AsObject();
 
     private static IEnumerable<string> ChangedFields(AuditEntry entry)
     {
         var (before, after) = (Parse(entry.Before), Parse(entry.After));
-        return before.Where(field => field.Key != "password" && !JsonNode.DeepEquals(field.Value, after[field.Key])).Select(field => field.Key);
+        return before.Where(field => field.Key != "password" && !JsonNode.DeepEquals(field.Value, after[field.Key]))
+            .Select(field => field.Key);
     }
 
     private static Task<Saved<TView>> RevertAsync<TCatalog, TInput, TView>(IServiceProvider services, Caller caller, AuditEntry entry)

@@ -85,7 +85,8 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
             return;
 
         var uid = $"APP{RandomNumberGenerator.GetHexString(16)}";
-        var row = change.Db.Add(new Token { Id = uid, OperatorId = change.Db.OperatorId, Uid = uid, Type = TokenType.App, DriverId = driverId }).Entity;
+        var row = change.Db.Add(
+            new Token { Id = uid, OperatorId = change.Db.OperatorId, Uid = uid, Type = TokenType.App, DriverId = driverId }).Entity;
         row.MakeFindableBy();
         change.Record(Kind, uid, null, ViewOf(row));
     }

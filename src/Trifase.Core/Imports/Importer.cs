@@ -13,12 +13,14 @@ namespace Trifase.Core.Imports;
 /// <param name="Columns">For titles that cannot be guessed: <c>uid=Card no,label=Holder</c>.</param>
 /// <param name="TimeZone">Of dates that name none; UTC by default.</param>
 public sealed record ImportOptions(
-    bool? Preview = null, string? Columns = null, string? Sheet = null, string? Encoding = null, DateOrder? DateOrder = null, string? TimeZone = null);
+    bool? Preview = null, string? Columns = null, string? Sheet = null, string? Encoding = null,
+    DateOrder? DateOrder = null, string? TimeZone = null);
 
 /// <param name="Imported">False after a preview, and if any row has an error: then nothing has changed.</param>
 /// <param name="Columns">From each field to the title that it was read from.</param>
 public sealed record ImportResult(
-    bool Imported, int Created, int Updated, int Errors, Dictionary<string, string> Columns, IReadOnlyList<string> Notes, IReadOnlyList<ImportedRow> Rows);
+    bool Imported, int Created, int Updated, int Errors, Dictionary<string, string> Columns,
+    IReadOnlyList<string> Notes, IReadOnlyList<ImportedRow> Rows);
 
 /// <param name="Password">That of a new station, if the file gave it none. Only this answer has it.</param>
 public sealed record ImportedRow(int Row, string Id, bool IsNew, string? Error = null, string? Warning = null, string? Password = null);
@@ -40,7 +42,8 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
         var table = Read(file, columns, options);
         var zone = DateTimeZoneProviders.Tzdb[Check.TimeZone(options.TimeZone) ?? "UTC"];
         var expiries = table.Times(zone, new TimeSource(ImportColumns.Expiry) { DateMeansItsEnd = true })[0];
-        var (ids, seen, rows) = (new IdColumn(table.Rows.Select(row => table[row, columns[0]])), new Dictionary<string, int>(), new List<ImportedRow>());
+        var ids = new IdColumn(table.Rows.Select(row => table[row, columns[0]]));
+        var (seen, rows) = (new Dictionary<string, int>(), new List<ImportedRow>());
         foreach (var (row, expiry) in table.Rows.Zip(expiries))
         {
             var id = table[row, columns[0]];
@@ -65,7 +68,8 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
         if (isImported)
             await CommitAsync(change);
         return new(
-            isImported, rows.Count(row => row.IsNew), rows.Count(row => row is { IsNew: false, Error: null }), rows.Count(row => row.Error is not null),
+            isImported, rows.Count(row => row.IsNew), rows.Count(row => row is { IsNew: false, Error: null }),
+            rows.Count(row => row.Error is not null),
             columns.Where(table.Has).ToDictionary(column => column.Name, table.TitleOf), table.Notes,
             isImported ? rows : rows.ConvertAll(row => row with { Password = null }));
     }
@@ -83,7 +87,9 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
             throw table.Lacks(columns[0], "Name its title among the columns.");
         if (table.UnreadTitles is [_, ..] unread)
             table.Note($"These columns were not read: {string.Join(", ", unread)}.");
-        return table.Rows.Count is > 0 and <= MostRows ? table : throw ProblemException.Invalid($"The table must have 1 to {MostRows} rows.");
+        return table.Rows.Count is > 0 and <= MostRows
+            ? table
+            : throw ProblemException.Invalid($"The table must have 1 to {MostRows} rows.");
     }
 
     private static JsonObject FieldsOf(ImportKind kind, Table table, TableRow row, DateTimeOffset? expiry)
@@ -95,7 +101,8 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
         if (expiry is { } at)
             fields[ImportColumns.Expiry.Name] = at.UtcDateTime.ToString("O");
 
-        var (north, east) = (ImportColumns.CoordinateOf(table[row, ImportColumns.Latitude]), ImportColumns.CoordinateOf(table[row, ImportColumns.Longitude]));
+        var north = ImportColumns.CoordinateOf(table[row, ImportColumns.Latitude]);
+        var east = ImportColumns.CoordinateOf(table[row, ImportColumns.Longitude]);
         if ((north ?? east) is not null)
             fields["position"] = new JsonObject { ["latitude"] = north, ["longitude"] = east };
         return fields;
@@ -104,7 +111,10 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
     private async Task<ImportedRow> SaveAsync(Change change, ImportKind kind, ImportedRow row, JsonObject fields)
     {
         if (kind == ImportKind.Tokens)
-            return row with { IsNew = (await tokens.SaveAsync(change, row.Id, present => InputReader.ReadPatch<TokenInput>(fields, present))).Created };
+            return row with
+            {
+                IsNew = (await tokens.SaveAsync(change, row.Id, present => InputReader.ReadPatch<TokenInput>(fields, present))).Created,
+            };
 
         var (station, saved) = await stations.SaveAsync(change, row.Id, present => InputReader.ReadPatch<StationInput>(fields, present));
         if (station.ConnectedAt is not null || station.IsManaged)
@@ -118,7 +128,8 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
         {
             await database.WriteAsync(change.Db, _ => Task.CompletedTask);
         }
-        catch (DbUpdateException error) when (error is DbUpdateConcurrencyException || Storage.Commits.CommitQueue.IsFaultOfData(error.InnerException!))
+        catch (DbUpdateException error)
+            when (error is DbUpdateConcurrencyException || Storage.Commits.CommitQueue.IsFaultOfData(error.InnerException!))
         {
             throw ProblemException.Conflict("Somebody changed the same objects meanwhile, and nothing was imported. Try again.");
         }

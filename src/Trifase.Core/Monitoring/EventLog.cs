@@ -24,7 +24,8 @@ public sealed class EventLog(Database database, TimeProvider time)
     {
         await using var db = database.Open(caller, Permission.Manage);
         var since = time.Now().AddDays(-1);
-        var refused = await db.Events.Where(row => row.Type == EventTypes.TokenRefused && row.At >= since && row.TokenId != null && row.TokenId != "")
+        var refused = await db.Events
+            .Where(row => row.Type == EventTypes.TokenRefused && row.At >= since && row.TokenId != null && row.TokenId != "")
             .Where(row => !db.Tokens.Any(token => token.Id == row.TokenId)).OrderByDescending(row => row.At).Take(100).ToListAsync();
         return [.. refused.DistinctBy(row => row.TokenId).Take(5).Select(row => new UnknownToken(row.TokenId!, row.StationId, row.At))];
     }

@@ -12,7 +12,8 @@ namespace Trifase.Core.Monitoring;
 /// <param name="Refusals">Identities that were refused in the last day.</param>
 /// <param name="Charging">Null for a role that sees no sessions.</param>
 public sealed record Overview(
-    Dictionary<StationState, int> Stations, int Disconnections, IReadOnlyList<UnsteadyStation> Unsteady, int Refusals, ChargingTotals? Charging);
+    Dictionary<StationState, int> Stations, int Disconnections, IReadOnlyList<UnsteadyStation> Unsteady, int Refusals,
+    ChargingTotals? Charging);
 
 public sealed record UnsteadyStation(string Station, int Disconnections);
 
@@ -35,7 +36,8 @@ public sealed class NetworkOverview(Database database, StationLinks links, Refus
         await refusals.FlushAsync();
         var (now, visible) = (time.Now(), db.Stations.VisibleTo(caller).InService());
         var (hourAgo, dayAgo) = (now.AddHours(-1), now.AddDays(-1));
-        var states = (await visible.Spots(links.LiveNodes()).Select(spot => spot.State).ToListAsync()).CountBy(state => (StationState)state).ToDictionary();
+        var states = (await visible.Spots(links.LiveNodes()).Select(spot => spot.State).ToListAsync())
+            .CountBy(state => (StationState)state).ToDictionary();
         var losses = await db.Events.Where(row => row.Type == EventTypes.Disconnected && row.At >= hourAgo)
             .WhereGiven(caller.Sites, row => visible.Any(station => station.Key == row.StationKey))
             .GroupBy(row => row.StationId, (station, rows) => new UnsteadyStation(station, rows.Count())).ToListAsync();
@@ -55,7 +57,8 @@ public sealed class NetworkOverview(Database database, StationLinks links, Refus
         await using var db = database.Open(caller, Permission.ReadDrivers);
         var sums = new List<double>();
         foreach (var (from, until) in bounds.Zip(bounds.Skip(1)))
-            sums.Add(await SessionLog.Visible(db, caller).Where(row => row.StartedAt >= from && row.StartedAt < until).SumAsync(row => row.EnergyWh) ?? 0);
+            sums.Add(await SessionLog.Visible(db, caller)
+                .Where(row => row.StartedAt >= from && row.StartedAt < until).SumAsync(row => row.EnergyWh) ?? 0);
         return sums;
     }
 
@@ -66,10 +69,12 @@ public sealed class NetworkOverview(Database database, StationLinks links, Refus
             .Select(row => new { row.StartedAt, row.EnergyWh, PowerW = row.PowerAt >= fresh ? row.PowerW : null }).ToListAsync();
         var overnight = await db.Sessions.Where(row => row.StartedAt >= earliest && row.StartedAt < since && row.EndedAt > since)
             .Select(row => new { row.StartedAt, row.EndedAt, row.EnergyWh }).ToListAsync();
-        double After(DateTimeOffset start, DateTimeOffset end, double? wh) => start < since && end > since ? (wh ?? 0) * ((end - since) / (end - start)) : 0;
+        double After(DateTimeOffset start, DateTimeOffset end, double? wh) =>
+            start < since && end > since ? (wh ?? 0) * ((end - since) / (end - start)) : 0;
 
         var energyWh = (await db.Sessions.Where(row => row.StartedAt >= since).SumAsync(row => row.EnergyWh) ?? 0)
-            + overnight.Sum(row => After(row.StartedAt, row.EndedAt!.Value, row.EnergyWh)) + active.Sum(row => After(row.StartedAt, now, row.EnergyWh));
+            + overnight.Sum(row => After(row.StartedAt, row.EndedAt!.Value, row.EnergyWh))
+            + active.Sum(row => After(row.StartedAt, now, row.EnergyWh));
         var toReview = await db.Sessions.Where(row => row.NeedsReview).OrderBy(row => row.StartedAt).Take(1000).CountAsync();
         return new(active.Count, active.Sum(row => row.PowerW ?? 0), Math.Round(energyWh), toReview);
     }

@@ -23,11 +23,15 @@ public sealed class SessionCurves(Database database)
         var readings = rows.Select(row => new TimedSamples(new Moment(row.At, row.ReceivedAt), [.. SamplePacking.Unpack(row.Samples)]))
             .OrderBy(reading => reading.At.At).ToList();
         List<CurvePoint> Of(Func<TimedSamples, double?> value) =>
-            [.. readings.Where(reading => value(reading) is not null).Select(reading => new CurvePoint(reading.At.At, value(reading)!.Value))];
+            [.. readings.Where(reading => value(reading) is not null)
+                .Select(reading => new CurvePoint(reading.At.At, value(reading)!.Value))];
 
         var (power, register) = (Of(reading => reading.PowerW), Of(reading => reading.Register()?.Value));
         var averages = register.Zip(register.Skip(1)).Where(pair => pair.Second.At > pair.First.At && pair.Second.Value >= pair.First.Value)
-            .Select(pair => pair.Second with { Value = (pair.Second.Value - pair.First.Value) / (pair.Second.At - pair.First.At).TotalHours });
+            .Select(pair => pair.Second with
+            {
+                Value = (pair.Second.Value - pair.First.Value) / (pair.Second.At - pair.First.At).TotalHours,
+            });
         return new(Thin(power is [] ? [.. averages] : power), Thin(Of(reading => reading.StateOfCharge)));
     }
 

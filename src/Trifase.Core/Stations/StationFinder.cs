@@ -5,7 +5,8 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Stations;
 
 /// <param name="Connector">Only stations with one of this type, or of a type that nobody has entered.</param>
-public sealed record NearbyFilter(double? Latitude = null, double? Longitude = null, ConnectorType? Connector = null, string? Search = null);
+public sealed record NearbyFilter(
+    double? Latitude = null, double? Longitude = null, ConnectorType? Connector = null, string? Search = null);
 
 /// <param name="Km">In a straight line. Null without both positions.</param>
 public sealed record NearbyStation(StationView Station, double? Km);
@@ -27,16 +28,19 @@ public sealed class StationFinder(Database database, StationLinks links)
     public async Task<NearbyStations> NearAsync(Caller caller, NearbyFilter filter, ConnectorType[]? fitting = null)
     {
         await using var db = database.Open(caller, Permission.ReadStations);
-        var (latitude, longitude) = (Check.Range(filter.Latitude, "latitude", -90, 90), Check.Range(filter.Longitude, "longitude", -180, 180));
+        var latitude = Check.Range(filter.Latitude, "latitude", -90, 90);
+        var longitude = Check.Range(filter.Longitude, "longitude", -180, 180);
         var types = (fitting is [_, ..] ? fitting : filter.Connector is { } one ? [one] : null)?.Cast<ConnectorType?>().ToList();
         var stations = db.Stations.VisibleTo(caller).InService().Matching(filter.Search).WhereGiven(types, station =>
             station.Connectors.Any(connector => connector.Evse > 0 && (connector.Type == null || types!.Contains(connector.Type))));
 
-        var positions = await stations.OrderBy(station => station.Id).Select(station => new { station.Key, station.Latitude, station.Longitude }).ToListAsync();
+        var positions = await stations.OrderBy(station => station.Id)
+            .Select(station => new { station.Key, station.Latitude, station.Longitude }).ToListAsync();
         var nearest = positions.Select(spot => (spot.Key, Km: Km(latitude, longitude, spot.Latitude, spot.Longitude)))
             .OrderBy(spot => spot.Km ?? double.MaxValue).Take(Nearest).ToList();
         var keys = nearest.ConvertAll(spot => spot.Key);
-        var rows = await db.Stations.Include(station => station.Connectors).Where(station => keys.Contains(station.Key)).ToDictionaryAsync(station => station.Key);
+        var rows = await db.Stations.Include(station => station.Connectors).Where(station => keys.Contains(station.Key))
+            .ToDictionaryAsync(station => station.Key);
         return new(nearest.ConvertAll(spot => new NearbyStation(
             StationView.Of(rows[spot.Key], links.IsLive(rows[spot.Key].Link), caller.Can(Permission.ReadDiagnostics)), spot.Km)));
     }
@@ -45,7 +49,8 @@ public sealed class StationFinder(Database database, StationLinks links)
     public async Task<List<Place>> PlacesAsync(Caller caller, string? search)
     {
         await using var db = database.Open(caller, Permission.ReadDiagnostics);
-        var (named, inSites) = (db.Stations.Matching(search).Select(station => station.Key), db.Sites.Matching(search).Select(site => site.Id));
+        var named = db.Stations.Matching(search).Select(station => station.Key);
+        var inSites = db.Sites.Matching(search).Select(site => site.Id);
         var spots = await db.Stations.VisibleTo(caller).InService()
             .WhereGiven(Check.Text(search, "search"), station => named.Contains(station.Key) || inSites.Contains(station.SiteId))
             .Spots(links.LiveNodes()).ToListAsync();
@@ -55,8 +60,11 @@ public sealed class StationFinder(Database database, StationLinks links)
             var (site, states) = (place.Key.Site, new int[Enum.GetValues<StationState>().Length]);
             foreach (var spot in place)
                 states[spot.State]++;
-            var position = place.Average(spot => spot.Latitude) is { } north && place.Average(spot => spot.Longitude) is { } east ? new Position(north, east) : null;
-            return new Place(site, place.Key.Station, (site is null ? place.First().Name : names.GetValueOrDefault(site)) ?? site ?? place.First().Id, position, states);
+            var position = place.Average(spot => spot.Latitude) is { } north && place.Average(spot => spot.Longitude) is { } east
+                ? new Position(north, east)
+                : null;
+            var name = (site is null ? place.First().Name : names.GetValueOrDefault(site)) ?? site ?? place.First().Id;
+            return new Place(site, place.Key.Station, name, position, states);
         })];
     }
 
@@ -68,6 +76,7 @@ public sealed class StationFinder(Database database, StationLinks links)
         static double Haversine(double degrees) => Math.Pow(Math.Sin(double.DegreesToRadians(degrees) / 2), 2);
 
         var across = Math.Cos(double.DegreesToRadians(north)) * Math.Cos(double.DegreesToRadians(otherNorth));
-        return Math.Round(2 * EarthKm * Math.Asin(Math.Sqrt(Math.Min(1, Haversine(otherNorth - north) + across * Haversine(otherEast - east)))), 2);
+        var haversine = Haversine(otherNorth - north) + across * Haversine(otherEast - east);
+        return Math.Round(2 * EarthKm * Math.Asin(Math.Sqrt(Math.Min(1, haversine))), 2);
     }
 }

@@ -19,7 +19,8 @@ public sealed class Table
         // Exports that were joined repeat their titles.
         var rows = header.Sheet.Rows.Where(row => row.Number > header.Row.Number && row.Cells.Any(cell => cell.Text.Length > 0))
             .Where(row => !row.Cells.SequenceEqual(header.Row.Cells)).ToList();
-        if (rows is [_, .., var last] && last.Cells.Any(cell => Column.Fold(cell.Text) is "total" or "totals" or "totales" or "sum" or "suma"))
+        if (rows is [_, .., var last]
+            && last.Cells.Any(cell => Column.Fold(cell.Text) is "total" or "totals" or "totales" or "sum" or "suma"))
         {
             rows.Remove(last);
             Note([last], "left out, as a row of totals.");
@@ -40,7 +41,8 @@ public sealed class Table
     public IReadOnlyList<string> Notes => notes;
 
     public IReadOnlyList<string> UnreadTitles =>
-        [.. header.Row.Cells.Where((cell, place) => cell.Text.Length > 0 && !header.Places.ContainsValue(place)).Select(cell => Shorten(cell.Text))];
+        [.. header.Row.Cells.Where((cell, place) => cell.Text.Length > 0 && !header.Places.ContainsValue(place))
+            .Select(cell => Shorten(cell.Text))];
 
     /// <summary>Empty where there is no such column.</summary>
     public Cell this[TableRow row, Column column] =>

@@ -19,7 +19,8 @@ public static class TimeColumns
     {
         var entries = Array.ConvertAll(sources, source => table.Rows.Select(row => Read(table, row, source)).ToList());
         var all = entries.SelectMany(column => column).OfType<Entry>().OrderBy(entry => entry.Row.Number).ToList();
-        if (entries.FirstOrDefault(column => column.OfType<Entry>().Count(entry => entry.Time.TimeOfDay == TimeSpan.Zero) is > 1 and var count
+        if (entries.FirstOrDefault(column =>
+            column.OfType<Entry>().Count(entry => entry.Time.TimeOfDay == TimeSpan.Zero) is > 1 and var count
             && count == column.Count)?[0] is { } midnight)
         {
             table.Note($"Every time under '{table.TitleOf(midnight.Column)}' is midnight. The column may hold only dates.");

@@ -31,7 +31,9 @@ internal sealed record Flow(double AtLeast, double Likely, double AtMost, Pins P
         var used = least * wiring.PinCount <= offer ? 1
             : least * wiring.PinCount <= 2 * offer && highest * wiring.PinCount >= 2 * offer - 1 ? 2
             : wiring.PinCount;
-        return new(least, kw / kwPerAmp, Math.Min(highest * wiring.PinCount / Math.Min(used, wiring.PinCount), draw.Amps ?? double.PositiveInfinity));
+        return new(
+            least, kw / kwPerAmp,
+            Math.Min(highest * wiring.PinCount / Math.Min(used, wiring.PinCount), draw.Amps ?? double.PositiveInfinity));
     }
 
     /// <summary>A pin without a reading is idle only if the others account for the power.</summary>

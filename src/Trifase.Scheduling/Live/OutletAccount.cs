@@ -82,7 +82,8 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
             Pins = pins ?? Memory.Pins | flow.Pins,
 
             // Only a car that stays just at a limit well below the outlet's own shows that the limit holds it.
-            IsSuspect = Memory.IsSuspect && !(limit >= Current.Least && limit <= Outlet.MaxAmps - 3 && !isExcess && flow.Likely >= limit - 2),
+            IsSuspect = Memory.IsSuspect
+                && !(limit >= Current.Least && limit <= Outlet.MaxAmps - 3 && !isExcess && flow.Likely >= limit - 2),
         };
     }
 

@@ -54,7 +54,9 @@ internal sealed class CarPlan
             AddLater(slot, outlook.PresenceIn(slot));
     }
 
-    /// <summary>The plan may have a reason to give it less than there is: a price, or that its load will balance other lines later.</summary>
+    /// <summary>
+    /// The plan may have a reason to give it less than there is: a price, or that its load will balance other lines later.
+    /// </summary>
     public bool IsHeldBack => couldSave || (!car.Coupling.IsBalanced && plan.None.Balanced.Intersect(car.Outlet.Circuit.Path).Any()
         && ExpectedAmps().Skip(1).Any(amps => amps > Negligible));
 

@@ -8,20 +8,23 @@ public partial class LanguageTests
     private static readonly string Folder = Path.Combine(Machine.RepositoryRoot, "src/Trifase.Web/Ui/Languages");
 
     public static MatrixTheoryData<string, string> Sections { get; } =
-        new(Directory.GetFiles(Folder, "*.json").Select(file => Path.GetFileNameWithoutExtension(file)).Except(["en"]), ["names", "texts", "messages"]);
+        new(Directory.GetFiles(Folder, "*.json").Select(file => Path.GetFileNameWithoutExtension(file)).Except(["en"]),
+            ["names", "texts", "messages"]);
 
     [Theory]
     [MemberData(nameof(Sections))]
     public void A_language_has_every_text_and_no_other(string language, string section)
     {
         var own = Read(language, section);
-        var wanted = (section == "names" ? Read("en", section).Keys : section == "texts" ? SourceTexts.OfPages() : SourceTexts.OfServer()).ToList();
+        var wanted = (section == "names" ? Read("en", section).Keys
+            : section == "texts" ? SourceTexts.OfPages() : SourceTexts.OfServer()).ToList();
 
         string[] faults =
         [
             .. wanted.Except(own.Keys).Select(text => $"Missing: {text}"),
             .. own.Keys.Except(wanted).Select(text => $"Unused: {text}"),
-            .. own.Where(text => text.Value.Length == 0 || !Gaps(text.Key).SetEquals(Gaps(text.Value))).Select(text => $"Other gaps: {text.Key}"),
+            .. own.Where(text => text.Value.Length == 0 || !Gaps(text.Key).SetEquals(Gaps(text.Value)))
+                .Select(text => $"Other gaps: {text.Key}"),
         ];
 
         Assert.True(faults is [], $"In \"{section}\" of {language}.json:\n{string.Join('\n', faults)}");

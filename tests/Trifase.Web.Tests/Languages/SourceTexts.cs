@@ -10,36 +10,50 @@ public static partial class SourceTexts
 {
     /// <summary>These speak only to programmers, to the command line, or to the database.</summary>
     private static readonly string[] Unseen =
-        ["/Storage/", "/Replays/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs"];
+    [
+        "/Storage/", "/Replays/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
+        "ImportKind.cs", "WrittenTime.cs", "Redaction.cs",
+    ];
 
-    public static IEnumerable<string> OfPages() => Files("Trifase.Web/Ui", "*.razor").Concat(Files("Trifase.Web/Ui", "*.cs")).Select(File.ReadAllText)
+    public static IEnumerable<string> OfPages() => Files("Trifase.Web/Ui", "*.razor")
+        .Concat(Files("Trifase.Web/Ui", "*.cs")).Select(File.ReadAllText)
         .SelectMany(source => PageText().Matches(source)).SelectMany(match => match.Groups["columns"].Success
             ? match.Groups["columns"].Value.Split('|').Select(column => column.TrimStart('~', '#'))
             : [match.Groups["text"].Value])
         .Where(text => text.Length > 0).Distinct();
 
     public static IEnumerable<string> OfServer() => new[] { "Trifase.Core", "Trifase.Scheduling", "Trifase.Gateway" }
-        .SelectMany(project => Files(project, "*.cs")).Concat(Files("Trifase.Ocpp/Rpc", "OutgoingCalls.cs")).Concat(Files("Trifase.Ocpp/Rpc", "FrameSocket.cs"))
+        .SelectMany(project => Files(project, "*.cs")).Concat(Files("Trifase.Ocpp/Rpc", "OutgoingCalls.cs"))
+        .Concat(Files("Trifase.Ocpp/Rpc", "FrameSocket.cs"))
         .Concat(Files("Trifase.Web/Ui/Forms", "*.cs"))
-        .Where(file => !Unseen.Any(file.Contains)).SelectMany(file => Sentences(CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot()))
-        .Concat(Files("Trifase.Web/Ui", "*.razor").SelectMany(file => Problem().Matches(File.ReadAllText(file))).Select(match => match.Groups[1].Value))
+        .Where(file => !Unseen.Any(file.Contains))
+        .SelectMany(file => Sentences(CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot()))
+        .Concat(Files("Trifase.Web/Ui", "*.razor")
+            .SelectMany(file => Problem().Matches(File.ReadAllText(file))).Select(match => match.Groups[1].Value))
         .Append("pending").Distinct();
 
-    public static Dictionary<string, string[]> Enumerations() => new[] { "Trifase.Core", "Trifase.Scheduling" }.SelectMany(project => Files(project, "*.cs"))
+    public static Dictionary<string, string[]> Enumerations() => new[] { "Trifase.Core", "Trifase.Scheduling" }
+        .SelectMany(project => Files(project, "*.cs"))
         .SelectMany(file => CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot().DescendantNodes().OfType<EnumDeclarationSyntax>())
         .ToDictionary(type => type.Identifier.Text, type => type.Members.Select(member => member.Identifier.Text).ToArray());
 
     private static IEnumerable<string> Files(string folder, string pattern) =>
         Directory.EnumerateFiles(Path.Combine(Machine.RepositoryRoot, "src", folder), pattern, SearchOption.AllDirectories)
-            .Select(file => file.Replace('\\', '/')).Where(file => !file.Contains("/obj/") && !file.Contains("/bin/")).Order(StringComparer.Ordinal);
+            .Select(file => file.Replace('\\', '/')).Where(file => !file.Contains("/obj/") && !file.Contains("/bin/"))
+            .Order(StringComparer.Ordinal);
 
-    private static IEnumerable<string> Sentences(SyntaxNode root) => root.DescendantNodes(node => !IsForProgrammers(node)).OfType<ExpressionSyntax>()
+    private static IEnumerable<string> Sentences(SyntaxNode root) => root.DescendantNodes(node => !IsForProgrammers(node))
+        .OfType<ExpressionSyntax>()
         .Where(node => IsText(node) && !(node.Parent is BinaryExpressionSyntax sum && IsText(sum))
             && !(node.Parent?.Parent?.Parent is InvocationExpressionSyntax call && IsText(call)))
-        .Select(node => Numbered(Template(node))).Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal));
+        .Select(node => Numbered(Template(node)))
+        .Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal));
 
     private static bool IsForProgrammers(SyntaxNode node) => node is AttributeSyntax
-        or ObjectCreationExpressionSyntax { Type: IdentifierNameSyntax { Identifier.Text: "InvalidOperationException" or "ArgumentException" or "RpcException" } };
+        or ObjectCreationExpressionSyntax
+        {
+            Type: IdentifierNameSyntax { Identifier.Text: "InvalidOperationException" or "ArgumentException" or "RpcException" },
+        };
 
     private static bool IsText(SyntaxNode node) => node switch
     {
@@ -74,7 +88,9 @@ public static partial class SourceTexts
     [GeneratedRegex("""ProblemException\.\w+\("([^"]*)"\)""")]
     private static partial Regex Problem();
 
-    [GeneratedRegex(@"\b[A-Za-z][a-z]+[:,]? [a-z{'A-Z]|[}] [a-z]{2}|^[A-Z][a-z]+\{|^(free|offline|station|site|token|driver|vehicle|group|session|account|key|operator|connector|user|accepted|rejected)$")]
+    [GeneratedRegex(@"\b[A-Za-z][a-z]+[:,]? [a-z{'A-Z]|[}] [a-z]{2}|^[A-Z][a-z]+\{"
+        + @"|^(free|offline|station|site|token|driver|vehicle|group|session|account|key|operator"
+        + @"|connector|user|accepted|rejected)$")]
     private static partial Regex Prose();
 
     [GeneratedRegex("\0+")]

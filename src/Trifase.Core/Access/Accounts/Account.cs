@@ -72,7 +72,8 @@ public sealed class Account : Row
     internal static bool Matches(string? hash, string password) =>
         hash is not null && Hasher.VerifyHashedPassword(null!, hash, password) != PasswordVerificationResult.Failed;
 
-    internal void SetPassword(string hash) => (PasswordHash, InvitationHash, InvitedUntil, Failures, LockedUntil) = (hash, null, null, 0, null);
+    internal void SetPassword(string hash) =>
+        (PasswordHash, InvitationHash, InvitedUntil, Failures, LockedUntil) = (hash, null, null, 0, null);
 
     /// <summary>Returns the secret with which a password can be chosen, once.</summary>
     internal string Invite(DateTimeOffset now)

@@ -53,7 +53,8 @@ public sealed class Accounts(Database database, TimeProvider time) : ICatalog<Ac
 
     /// <summary>A new invitation. Following it sets a password and ends every sign-in.</summary>
     public Task<AccountView> ResetAsync(Caller caller, string id, bool dropSecondFactor) =>
-        database.ChangeAsync(caller, Permission.Manage, async change => Reset(change, await FindAsync(change.Db, caller, id), dropSecondFactor));
+        database.ChangeAsync(
+            caller, Permission.Manage, async change => Reset(change, await FindAsync(change.Db, caller, id), dropSecondFactor));
 
     /// <summary>For whoever has the database itself. It resets every account with that address, and names each one's operator.</summary>
     public async Task<List<(string? Operator, AccountView Account)>> ResetAsync(string email, bool dropSecondFactor)
@@ -130,8 +131,10 @@ public sealed class Accounts(Database database, TimeProvider time) : ICatalog<Ac
         if (input.Role == Role.Meter)
             throw ProblemException.Invalid("A meter has a key, and no account.");
 
-        var (email, owner) = (Check.Email(Check.RequiredText(input.Email, "email", 254).Trim())!.ToLowerInvariant(), grant.OwnerIn(change.Db));
-        if (await change.Db.OfAllOperators<Account>().AnyAsync(other => other.OperatorId == owner && other.Email == email && other.Id != row.Id))
+        var email = Check.Email(Check.RequiredText(input.Email, "email", 254).Trim())!.ToLowerInvariant();
+        var owner = grant.OwnerIn(change.Db);
+        if (await change.Db.OfAllOperators<Account>()
+            .AnyAsync(other => other.OperatorId == owner && other.Email == email && other.Id != row.Id))
             throw ProblemException.Conflict($"There is an account for '{email}' already.");
 
         (row.Email, row.Name, row.Language) = (email, Check.RequiredText(input.Name, "name"), Check.Language(input.Language));

@@ -12,5 +12,6 @@ public sealed class ProtectionKeys(Database database)
     }
 
     public void Add(string name, string xml) => Task.Run(() =>
-        database.WriteAsync(Operator.Server, db => db.AddAsync(new ProtectionKey { Name = name, Xml = xml }).AsTask())).GetAwaiter().GetResult();
+        database.WriteAsync(Operator.Server, db => db.AddAsync(new ProtectionKey { Name = name, Xml = xml }).AsTask()))
+        .GetAwaiter().GetResult();
 }

@@ -8,7 +8,8 @@ public static class SecondFactor
 {
     public static string NewSecret() => Base32Encoding.ToString(RandomNumberGenerator.GetBytes(20));
 
-    public static string LinkOf(string secret, string email) => $"otpauth://totp/Trifase:{Uri.EscapeDataString(email)}?secret={secret}&issuer=Trifase";
+    public static string LinkOf(string secret, string email) =>
+        $"otpauth://totp/Trifase:{Uri.EscapeDataString(email)}?secret={secret}&issuer=Trifase";
 
     internal static string[] NewRecoveryCodes() =>
         [.. Enumerable.Range(0, 8).Select(_ => RandomNumberGenerator.GetString("abcdefghjkmnpqrstuvwxyz23456789", 14))];
@@ -17,7 +18,8 @@ public static class SecondFactor
     internal static bool Take(Account account, string typed, DateTimeOffset now)
     {
         var code = typed.Replace(" ", "").ToLowerInvariant();
-        if (new Totp(Base32Encoding.ToBytes(account.CodeSecret)).VerifyTotp(now.UtcDateTime, code, out var step, new(previous: 1, future: 1)))
+        if (new Totp(Base32Encoding.ToBytes(account.CodeSecret))
+            .VerifyTotp(now.UtcDateTime, code, out var step, new(previous: 1, future: 1)))
             return step > account.CodeStep && (account.CodeStep = step) > 0;
 
         var before = account.RecoveryHashes.Length;

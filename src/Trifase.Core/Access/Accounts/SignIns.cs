@@ -66,7 +66,8 @@ public sealed class SignIns(Database database, TimeProvider time)
         {
             account.SetPassword(account.InvitationHash == invited.InvitationHash ? hash : throw unknown);
             db.RemoveRange(db.SignIns.Where(row => row.AccountId == account.Id));
-            db.Add(AuditEntry.Of(new(account.Id, account.Name, account.Role, ""), time.Now(), Account.Kind, account.Id, "join", null, null));
+            db.Add(AuditEntry.Of(
+                new(account.Id, account.Name, account.Role, ""), time.Now(), Account.Kind, account.Id, "join", null, null));
             return account.CodeSecret is null ? Open(db, account) : null;
         });
     }
@@ -103,7 +104,8 @@ public sealed class SignIns(Database database, TimeProvider time)
     internal Task PurgeAsync()
     {
         var now = time.Now();
-        return database.WriteAsync(Operator.Server, db => db.OfAllOperators<SignIn>().Where(row => row.ExpiresAt <= now).ExecuteDeleteAsync());
+        return database.WriteAsync(
+            Operator.Server, db => db.OfAllOperators<SignIn>().Where(row => row.ExpiresAt <= now).ExecuteDeleteAsync());
     }
 
     private string Open(TrifaseDb db, Account account)
@@ -119,7 +121,8 @@ public sealed class SignIns(Database database, TimeProvider time)
     {
         await using var db = database.Open(Operator.Server);
         var (hash, now) = (ApiKey.HashOf(secret), time.Now());
-        return await db.OfAllOperators<Account>().FirstOrDefaultAsync(row => row.InvitationHash == hash && row.InvitedUntil > now && !row.IsDisabled);
+        return await db.OfAllOperators<Account>()
+            .FirstOrDefaultAsync(row => row.InvitationHash == hash && row.InvitedUntil > now && !row.IsDisabled);
     }
 
     private async Task<T> EditAsync<T>(Account account, Func<TrifaseDb, Account, T> edit)

@@ -18,7 +18,8 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
     private static readonly TimeSpan ClockSlack = TimeSpan.FromDays(1);
 
     /// <summary>A start that the charger cannot have a date for is left as it is.</summary>
-    private TimeSpan Lag => order.Session?.ClockLag is { Days: > -36_500 and < 36_500 } lag ? TimeSpan.FromSeconds((long)lag.TotalSeconds) : default;
+    private TimeSpan Lag =>
+        order.Session?.ClockLag is { Days: > -36_500 and < 36_500 } lag ? TimeSpan.FromSeconds((long)lag.TotalSeconds) : default;
 
     public static int DefaultId(int evse) => FirstId + evse;
 

@@ -20,12 +20,15 @@ internal static class AccessRoutes
 
         var accounts = api.MapGroup("accounts").WithTags("Accounts");
         accounts.MapGet("", (Accounts catalog, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>
-            catalog.ListAsync(caller, filter.Value.Search, page)).Is("listAccounts", "List the console's accounts; search is by e-mail address");
-        accounts.MapPost("", (Accounts catalog, Caller caller, Body<AccountInput> body) => CreatedAsync(catalog.InviteAsync(caller, body.Value)))
+            catalog.ListAsync(caller, filter.Value.Search, page))
+            .Is("listAccounts", "List the console's accounts; search is by e-mail address");
+        accounts.MapPost("", (Accounts catalog, Caller caller, Body<AccountInput> body) =>
+            CreatedAsync(catalog.InviteAsync(caller, body.Value)))
             .Is("inviteAccount", "Create an account, and get the link at which its password is chosen");
         accounts.MapObject<Accounts, AccountInput, AccountView>("account", "Delete an account", putCreates: false);
         accounts.MapPost("{id}/reset", (Accounts catalog, Caller caller, string id, Body<AccountReset> body) =>
-            catalog.ResetAsync(caller, id, body.Value.DropSecondFactor)).Is("resetAccount", "Get a new link at which its password is chosen");
+            catalog.ResetAsync(caller, id, body.Value.DropSecondFactor))
+            .Is("resetAccount", "Get a new link at which its password is chosen");
 
         var access = api.MapGroup("").WithTags("Access");
         access.MapGet("me", (Caller caller) =>

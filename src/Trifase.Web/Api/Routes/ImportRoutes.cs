@@ -12,7 +12,8 @@ internal static class ImportRoutes
     {
         foreach (var kind in Enum.GetValues<ImportKind>())
         {
-            api.MapPost($"imports/{Documents.NameOf(kind)}", async (Importer importer, Caller caller, HttpRequest request, Query<ImportOptions> options) =>
+            api.MapPost($"imports/{Documents.NameOf(kind)}", async (
+                Importer importer, Caller caller, HttpRequest request, Query<ImportOptions> options) =>
             {
                 caller.Require(Permission.Manage);
                 using var file = new MemoryStream();

@@ -47,11 +47,13 @@ internal static class SiteRoutes
     private static void MapHistory(RouteGroupBuilder site)
     {
         site.MapGet("load/history", (SiteHistory history, Caller caller, string id, Query<Period> period, Query<PageRequest> page) =>
-            history.LoadsAsync(caller, id, period, page)).Is("listLoads", "The load, sampled each minute and kept if it differs, newest first");
+            history.LoadsAsync(caller, id, period, page))
+            .Is("listLoads", "The load, sampled each minute and kept if it differs, newest first");
         site.MapGet("plan/history", (SiteHistory history, Caller caller, string id, Query<Period> period, Query<PageRequest> page) =>
             history.PlansAsync(caller, id, period, page)).Is("listPlans", "The plan of each quarter of an hour, newest first");
         site.MapGet("queue/history", (SiteHistory history, Caller caller, string id, Query<Period> period, Query<PageRequest> page) =>
-            history.QueuesAsync(caller, id, period, page)).Is("listQueues", "The queue, sampled each minute and kept if it differs, newest first");
+            history.QueuesAsync(caller, id, period, page))
+            .Is("listQueues", "The queue, sampled each minute and kept if it differs, newest first");
         site.MapGet("decisions",
             (SiteHistory history, Caller caller, string id, Query<DecisionFilter> filter, Query<Period> period, Query<PageRequest> page) =>
                 history.DecisionsAsync(caller, id, filter, period, page))

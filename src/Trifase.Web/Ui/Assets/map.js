@@ -19,7 +19,9 @@ customElements.define('place-map', class extends HTMLElement {
     const controls = add('div', { className: 'controls' });
     const [closer, further, all] = this.getAttribute('labels').split('|');
     for (const [textContent, ariaLabel, onclick] of [['+', closer, () => this.#zoom(1)], ['−', further, () => this.#zoom(-1)],
-      ['⤢', all, () => this.#fit(this.#places)]]) add('button', { type: 'button', textContent, ariaLabel, title: ariaLabel, onclick }, controls);
+      ['⤢', all, () => this.#fit(this.#places)]]) {
+      add('button', { type: 'button', textContent, ariaLabel, title: ariaLabel, onclick }, controls);
+    }
     this.scale = add('small', { className: 'scale' });
     if (this.hasAttribute('credit')) add('small', { className: 'credit', textContent: this.getAttribute('credit') });
 
@@ -50,7 +52,9 @@ customElements.define('place-map', class extends HTMLElement {
       places.reduce(([least, most], place) => [Math.min(least, place[axis]), Math.max(most, place[axis])], [1, 0]));
     const room = Math.min((this.clientWidth - 160) / Math.abs(right - left), (this.clientHeight - 160) / Math.abs(bottom - top));
     const zoom = Math.floor(Math.log2(Math.max(room, 1) / this.constructor.#tile));
-    this.#view = { x: (left + right) / 2, y: (top + bottom) / 2, zoom: Math.max(1, Math.min(places.length > 1 ? this.constructor.#deepest : 15, zoom)) };
+    this.#view = {
+      x: (left + right) / 2, y: (top + bottom) / 2, zoom: Math.max(1, Math.min(places.length > 1 ? this.constructor.#deepest : 15, zoom)),
+    };
     this.#draw();
   }
 
@@ -125,8 +129,10 @@ customElements.define('place-map', class extends HTMLElement {
 
   #drawMarkers(origin) {
     const cell = this.constructor.#cell, clusters = [];
-    for (const places of Map.groupBy(this.#places, ({ x, y }) => `${Math.floor(x * this.#size / cell)} ${Math.floor(y * this.#size / cell)}`).values()) {
-      const [x, y] = ['x', 'y'].map(axis => places.reduce((sum, place) => sum + place[axis], 0) / places.length * this.#size - origin[axis]);
+    const cellOf = ({ x, y }) => `${Math.floor(x * this.#size / cell)} ${Math.floor(y * this.#size / cell)}`;
+    for (const places of Map.groupBy(this.#places, cellOf).values()) {
+      const [x, y] = ['x', 'y'].map(axis =>
+        places.reduce((sum, place) => sum + place[axis], 0) / places.length * this.#size - origin[axis]);
       if (x < -cell || y < -cell || x > this.clientWidth + cell || y > this.clientHeight + cell) continue;
       const near = clusters.find(other => Math.hypot(other.x - x, other.y - y) < cell * 0.6);
       if (near) near.places = near.places.concat(places);
@@ -134,20 +140,26 @@ customElements.define('place-map', class extends HTMLElement {
     }
 
     // At the deepest level, those that share a spot stand side by side.
-    const spread = ({ x, y, places }) => places.map((place, index) => ({ x: x + index % 5 * cell, y: y + Math.floor(index / 5) * cell, places: [place] }));
+    const spread = ({ x, y, places }) =>
+      places.map((place, index) => ({ x: x + index % 5 * cell, y: y + Math.floor(index / 5) * cell, places: [place] }));
     const focused = this.markers.contains(document.activeElement) && document.activeElement.dataset.place;
-    this.markers.replaceChildren(...(this.#view.zoom >= this.constructor.#deepest ? clusters.flatMap(spread) : clusters).map(one => this.#marker(one)));
+    const shown = this.#view.zoom >= this.constructor.#deepest ? clusters.flatMap(spread) : clusters;
+    this.markers.replaceChildren(...shown.map(one => this.#marker(one)));
     if (focused) ([...this.markers.children].find(marker => marker.dataset.place === focused) ?? this).focus({ preventScroll: true });
   }
 
   #marker({ x, y, places }) {
     const states = JSON.parse(this.getAttribute('states')), [first, second] = places;
     const counts = states.map((_, state) => places.reduce((sum, place) => sum + place.counts[state], 0));
-    const total = counts.reduce((sum, count) => sum + count), summary = states.flatMap(({ name }, state) => counts[state] ? `${name}: ${counts[state]}` : []);
-    const marker = Object.assign(document.createElement(second ? 'button' : 'a'), second ? { onclick: () => this.#fit(places) } : { href: first.link });
+    const total = counts.reduce((sum, count) => sum + count);
+    const summary = states.flatMap(({ name }, state) => counts[state] ? `${name}: ${counts[state]}` : []);
+    const marker = Object.assign(
+      document.createElement(second ? 'button' : 'a'), second ? { onclick: () => this.#fit(places) } : { href: first.link });
     let before = 0;
     const ring = states.map(({ tone }, state) => `var(--${tone}) ${100 * before / total}% ${100 * (before += counts[state]) / total}%`);
-    Object.assign(marker, { className: 'marker', title: [second ? `${first.name} +${places.length - 1}` : first.name, ...summary].join('\n') });
+    Object.assign(marker, {
+      className: 'marker', title: [second ? `${first.name} +${places.length - 1}` : first.name, ...summary].join('\n'),
+    });
     Object.assign(marker.style, { left: `${x}px`, top: `${y}px`, background: `conic-gradient(${ring})` });
     marker.dataset.place = first.link;
     marker.append(Object.assign(document.createElement('b'), { textContent: total }));

@@ -10,7 +10,9 @@
   document.documentElement.dataset.theme = localStorage.theme ?? '';
 
   on('click', '[data-language]', link => remember('language', link.dataset.language));
-  on('click', '[data-theme-choice]', button => { document.documentElement.dataset.theme = localStorage.theme = button.dataset.themeChoice; });
+  on('click', '[data-theme-choice]', button => {
+    document.documentElement.dataset.theme = localStorage.theme = button.dataset.themeChoice;
+  });
   on('click', '[data-print]', () => print());
   on('click', '#menu:popover-open a', link => link.closest('#menu').hidePopover());
   on('click', '[data-skip]', (_, event) => {

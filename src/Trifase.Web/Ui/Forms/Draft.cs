@@ -42,11 +42,13 @@ public sealed class Draft
 
     public JsonNode? this[string path]
     {
-        get => Steps(path).Aggregate((JsonNode?)root, (node, step) => node is JsonArray items ? items.ElementAtOrDefault(IndexOf(step)) : node?[step]);
+        get => Steps(path).Aggregate(
+            (JsonNode?)root, (node, step) => node is JsonArray items ? items.ElementAtOrDefault(IndexOf(step)) : node?[step]);
         set
         {
             var steps = Steps(path);
-            var parent = steps[..^1].Aggregate((JsonNode)root, (node, step) => node is JsonArray items ? items[IndexOf(step)]! : node[step] ??= new JsonObject());
+            var parent = steps[..^1].Aggregate(
+                (JsonNode)root, (node, step) => node is JsonArray items ? items[IndexOf(step)]! : node[step] ??= new JsonObject());
             parent[steps[^1]] = value;
             Changed?.Invoke();
         }
@@ -83,7 +85,9 @@ public sealed class Draft
     private static JsonObject Pruned(JsonObject fields) => new(fields.Select(field => KeyValuePair.Create(field.Key, field.Value switch
     {
         JsonObject part => Pruned(part) is var rest && rest.Any(inner => inner.Value is not null) ? rest : null,
-        JsonArray items => items.Count == 0 ? null : new JsonArray([.. items.Select(item => item is JsonObject row ? Pruned(row) : item?.DeepClone())]),
+        JsonArray items => items.Count == 0
+            ? null
+            : new JsonArray([.. items.Select(item => item is JsonObject row ? Pruned(row) : item?.DeepClone())]),
         var value => value?.DeepClone(),
     })));
 }

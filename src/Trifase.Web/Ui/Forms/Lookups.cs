@@ -7,14 +7,17 @@ using Trifase.Core.Storage;
 namespace Trifase.Web.Ui.Forms;
 
 /// <summary>What fields suggest as somebody types.</summary>
-public sealed class Lookups(DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations)
+public sealed class Lookups(
+    DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations)
 {
     private static readonly PageRequest Few = new(15);
 
     public static IReadOnlyList<Choice> Zones { get; } =
-        [.. TzdbDateTimeZoneSource.Default.ZoneLocations!.Select(zone => zone.ZoneId).Append("UTC").Order().Select(id => new Choice(id, id))];
+        [.. TzdbDateTimeZoneSource.Default.ZoneLocations!.Select(zone => zone.ZoneId).Append("UTC")
+            .Order().Select(id => new Choice(id, id))];
 
-    public static IReadOnlyList<Choice> Languages { get; } = [.. Language.All.Select(language => new Choice(language.Key, language.Value.Name))];
+    public static IReadOnlyList<Choice> Languages { get; } =
+        [.. Language.All.Select(language => new Choice(language.Key, language.Value.Name))];
 
     public async Task<IEnumerable<Choice>> DriversAsync(Caller caller, string typed) =>
         (await drivers.ListAsync(caller, new(typed), Few)).Items.Select(driver => new Choice(driver.Id, driver.Name ?? ""));

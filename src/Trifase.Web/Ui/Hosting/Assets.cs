@@ -14,7 +14,8 @@ public static class Assets
         var files = Embedded.Files("assets/");
 
         // The style sheets are many to read, and one to load.
-        files["all.css"] = [.. files.Where(file => file.Key.EndsWith(".css", StringComparison.Ordinal)).OrderBy(file => file.Key).SelectMany(file => file.Value)];
+        files["all.css"] = [.. files.Where(file => file.Key.EndsWith(".css", StringComparison.Ordinal))
+            .OrderBy(file => file.Key).SelectMany(file => file.Value)];
         return files.ToDictionary(file => file.Key, file => new Asset(file.Value));
     });
 

@@ -17,7 +17,8 @@ internal static class ConsoleServices
         services.AddRazorComponents().AddInteractiveServerComponents();
         services.AddAntiforgery(forms => forms.Cookie.Name = "trifase-form");
         services.AddDataProtection().SetApplicationName("trifase");
-        services.AddOptions<KeyManagementOptions>().Configure<ProtectionKeys>((keys, stored) => keys.XmlRepository = new StoredKeys(stored));
+        services.AddOptions<KeyManagementOptions>()
+            .Configure<ProtectionKeys>((keys, stored) => keys.XmlRepository = new StoredKeys(stored));
         return services;
     }
 
@@ -39,7 +40,8 @@ internal static class ConsoleServices
     private static string PolicyFor(ConsoleOptions options)
     {
         var tiles = options.MapTiles is { } url ? $" {new Uri(url).GetLeftPart(UriPartial.Authority)}" : "";
-        return $"default-src 'self'; img-src 'self' data:{tiles}; object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
+        return $"default-src 'self'; img-src 'self' data:{tiles}; object-src 'none'; "
+            + "base-uri 'self'; form-action 'self'; frame-ancestors 'none'";
     }
 
     private static async Task ServePageAsync(HttpContext context, RequestDelegate next, string policy)

@@ -4,7 +4,9 @@ using Trifase.Core.Access;
 
 namespace Trifase.Web.Ui;
 
-/// <summary>What a browser's request says. It crosses to the page's live connection in a form that the browser cannot read or change.</summary>
+/// <summary>
+/// What a browser's request says. It crosses to the page's live connection in a form that the browser cannot read or change.
+/// </summary>
 /// <param name="Languages">As the browser prefers them.</param>
 public sealed record Arrival(string? Secret, string? Operator, string[] Languages, string? Zone)
 {
@@ -13,8 +15,10 @@ public sealed record Arrival(string? Secret, string? Operator, string[] Language
     internal static Arrival Of(HttpContext context)
     {
         var cookies = context.Request.Cookies;
-        var accepted = context.Request.GetTypedHeaders().AcceptLanguage.OrderByDescending(one => one.Quality ?? 1).Select(one => $"{one.Value}");
-        string[] languages = [.. accepted.Prepend(context.Request.Query["language"].FirstOrDefault() ?? cookies["language"]).OfType<string>().Take(10)];
+        var accepted = context.Request.GetTypedHeaders().AcceptLanguage
+            .OrderByDescending(one => one.Quality ?? 1).Select(one => $"{one.Value}");
+        var chosen = context.Request.Query["language"].FirstOrDefault() ?? cookies["language"];
+        string[] languages = [.. accepted.Prepend(chosen).OfType<string>().Take(10)];
         return new(cookies[SecretCookie], cookies["operator"], languages, cookies["zone"]);
     }
 }

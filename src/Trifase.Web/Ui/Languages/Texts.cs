@@ -12,7 +12,9 @@ public sealed class Texts
     private readonly Language language;
     private readonly TimeProvider time;
 
-    /// <param name="preferred">Language tags. The first that we have decides the words, and the first of it with a region the numbers.</param>
+    /// <param name="preferred">
+    /// Language tags. The first that we have decides the words, and the first of it with a region the numbers.
+    /// </param>
     public Texts(string[] preferred, DateTimeZone zone, TimeProvider time)
     {
         static string LanguageOf(string tag) => tag.Split('-')[0].ToLowerInvariant();
@@ -35,14 +37,16 @@ public sealed class Texts
 
     public string this[string english, params object?[] values] => string.Format(Culture, this[english], values);
 
-    public string Message(string english) => language.Translate(english) is [var first, .. var rest] ? char.ToUpper(first, Culture) + rest : "";
+    public string Message(string english) =>
+        language.Translate(english) is [var first, .. var rest] ? char.ToUpper(first, Culture) + rest : "";
 
     public string Of(Enum? value) => value is null ? Unknown : Name(value.GetType().Name, value.ToString());
 
     /// <summary>A name that no file has, such as a vendor's own, stays as it is.</summary>
-    public string Name(string type, string member) => member is [var first, .. var rest] && $"{type}.{char.ToUpperInvariant(first)}{rest}" is var key
-        ? language.Names.GetValueOrDefault(key) ?? Language.English.Names.GetValueOrDefault(key, member)
-        : member;
+    public string Name(string type, string member) =>
+        member is [var first, .. var rest] && $"{type}.{char.ToUpperInvariant(first)}{rest}" is var key
+            ? language.Names.GetValueOrDefault(key) ?? Language.English.Names.GetValueOrDefault(key, member)
+            : member;
 
     public string Number(double? value, string format = "#,0.#") => value?.ToString(format, Culture) ?? Unknown;
 
@@ -60,7 +64,8 @@ public sealed class Texts
 
     public DateTimeOffset StartOf(LocalDate day) => At(day.AtMidnight());
 
-    public string Clock(DateTimeOffset at, bool withSeconds = false) => Local(at).ToDateTimeUnspecified().ToString(withSeconds ? "T" : "t", Culture);
+    public string Clock(DateTimeOffset at, bool withSeconds = false) =>
+        Local(at).ToDateTimeUnspecified().ToString(withSeconds ? "T" : "t", Culture);
 
     public string Day(DateTimeOffset at)
     {
