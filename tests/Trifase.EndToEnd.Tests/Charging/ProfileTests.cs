@@ -1,5 +1,6 @@
 namespace Trifase.EndToEnd.Tests.Charging;
 
+[Trait("Databases", "One")]
 public class ProfileTests(SharedServer shared) : OperatorTests(shared)
 {
     private static readonly Dictionary<string, Func<Profile, bool>> Tastes = new()

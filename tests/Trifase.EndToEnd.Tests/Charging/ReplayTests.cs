@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Trifase.EndToEnd.Tests.Charging;
 
-[Trait("Database", "None")]
+[Trait("Databases", "One")]
 public sealed class ReplayTests : IDisposable
 {
     public static readonly string Site = Path.Combine(Machine.RepositoryRoot, "examples", "faculty", "site.json");

@@ -5,6 +5,7 @@ namespace Trifase.EndToEnd.Tests.Charging;
 /// <summary>The simulator's clock runs fast and the server's does not, so this must not wait for a core.</summary>
 [CollectionDefinition(DisableParallelization = true)]
 [Collection(typeof(SimulatedCarParkTests))]
+[Trait("Databases", "One")]
 public class SimulatedCarParkTests(SharedServer shared) : OperatorTests(shared)
 {
     [Fact]

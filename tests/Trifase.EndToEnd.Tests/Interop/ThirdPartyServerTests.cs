@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Trifase.EndToEnd.Tests.Interop;
 
+[Trait("Databases", "One")]
 public class ThirdPartyServerTests
 {
     private const string Shared = "CancelReservation ChangeAvailability ClearCache ClearChargingProfile DataTransfer GetCompositeSchedule "

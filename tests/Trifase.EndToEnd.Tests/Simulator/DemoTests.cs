@@ -1,5 +1,6 @@
 namespace Trifase.EndToEnd.Tests.Simulator;
 
+[Trait("Databases", "One")]
 public class DemoTests
 {
     [Fact]

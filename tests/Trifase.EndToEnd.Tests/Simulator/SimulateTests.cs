@@ -2,6 +2,7 @@ using System.Diagnostics;
 
 namespace Trifase.EndToEnd.Tests.Simulator;
 
+[Trait("Databases", "One")]
 public class SimulateTests(SharedServer shared) : OperatorTests(shared)
 {
     [Theory]
