@@ -81,6 +81,32 @@ public partial class SignInTests(Chromium chromium)
         await tab.SeesAsync("This link has been used");
     }
 
+    [Fact]
+    public async Task A_namesake_at_another_operator_is_no_way_round_the_lock_out()
+    {
+        const string Guess = "a guess that is long enough";
+        await using var server = await Server.StartAsync();
+        await using var tab = await chromium.OpenAsync(server);
+        await SetUpAsync(tab, server);
+        var other = await server.NewOperatorAsync();
+        var namesake = await other.PostAsync("accounts", new { email = Email, name = "Namesake", role = "operator" });
+        await tab.GoAsync(namesake.Text("invitation"));
+        await tab.FillAsync(("New password", Guess));
+        await tab.ClickAsync("Continue");
+
+        for (var attempt = 0; attempt < 5; attempt++)
+        {
+            await tab.SeesAsync("Overview");
+            await tab.GoAsync("/sign-in");
+            await SignInAsync(tab, Guess);
+        }
+
+        await tab.SeesAsync("Overview");
+        await tab.GoAsync("/sign-in");
+        await SignInAsync(tab, Tab.Password);
+        await tab.SeesAsync("Wrong address or password");
+    }
+
     private static async Task SetUpAsync(Tab tab, Server server)
     {
         await tab.GoAsync(SetupLink().Match(server.Output).Value);

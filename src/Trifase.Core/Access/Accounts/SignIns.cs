@@ -30,21 +30,26 @@ public sealed class SignIns(Database database, TimeProvider time)
     /// <param name="operatorId">Preferred, where several operators have an account with this address.</param>
     public async Task<SignInResult> SignInAsync(string email, string password, string? code, string? operatorId)
     {
-        var (address, tried) = (email.Trim().ToLowerInvariant().Replace("\0", ""), new List<Account>());
+        var (address, now, namesakes) = (email.Trim().ToLowerInvariant().Replace("\0", ""), time.Now(), new List<Account>());
         await using (var db = database.Open(Operator.Server))
         {
-            tried = await db.OfAllOperators<Account>().Where(row => row.Email == address && row.PasswordHash != null && !row.IsDisabled)
+            namesakes = await db.OfAllOperators<Account>()
+                .Where(row => row.Email == address && row.PasswordHash != null && !row.IsDisabled)
                 .OrderByDescending(row => row.OperatorId == operatorId).ThenBy(row => row.Id).Take(MostNamesakes).ToListAsync();
         }
 
-        if (tried is [])
+        // Hashing takes long, and the database may have answered on a socket thread.
+        await Task.Yield();
+
+        // Any operator can make a namesake. So every account that is tried in vain counts it, and a locked one is not tried at all.
+        namesakes.RemoveAll(row => row.LockedUntil > now);
+        if (namesakes is [])
             Account.Matches(Decoy.Value, password);
-        if (tried.Find(row => Account.Matches(row.PasswordHash, password)) is not { } matched)
-        {
-            foreach (var row in tried)
-                await EditAsync(row, (_, account) => account.Attempt(time.Now()));
+        var matched = namesakes.Find(row => Account.Matches(row.PasswordHash, password));
+        foreach (var row in namesakes.TakeWhile(row => row != matched))
+            await EditAsync(row, (_, account) => account.Attempt(now));
+        if (matched is null)
             return new(SignInOutcome.Refused);
-        }
 
         return await EditAsync(matched, (db, account) =>
             account.LockedUntil > time.Now() ? new(SignInOutcome.Refused)

@@ -37,7 +37,7 @@ internal static class DoorRoutes
         if (failures.IsOverLimit(address, Target))
             return Page(t["Too many attempts from this address. Wait a minute."]);
 
-        var hint = then?.Split('/') is ["", "drive", "at", var scanned, ..] ? scanned : null;
+        var hint = then?.Split('/') is ["", "drive", "at", var scanned, ..] ? scanned : $"{http.Request.Query["operator"]}";
         var result = await signIns.SignInAsync($"{form["email"]}", $"{form["password"]}", form["code"], hint);
         if (result.Outcome is SignInOutcome.Refused or SignInOutcome.WrongCode)
             failures.Count(address, Target);
