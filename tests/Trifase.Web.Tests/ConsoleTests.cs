@@ -33,6 +33,8 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         Assert.Contains(park[0].Link.Received, call => call.Action == "RemoteStopTransaction");
         await park[0].LeaveAsync();
         await phone.SeesAsync("Ended");
+        await phone.Page.ReloadAsync();
+        await phone.SeesAsync("You are not charging");
 
         await phone.GoAsync("/drive/cards");
         await phone.SubmitAsync("I lost it: block it: LOST");
@@ -72,6 +74,48 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
     }
 
     [Fact]
+    public async Task The_site_editor_follows_a_renamed_circuit_and_never_undoes_the_change_of_somebody_else()
+    {
+        static object[] Outlets(int maxAmps) => [new { station = "CP1", evse = 1, circuit = "main", wiring = "L1", maxAmps }];
+        await Api.PutAsync(
+            "sites/park", new { volts = 230, circuits = new[] { new { id = "main", maxAmps = 40 } }, outlets = Outlets(32) });
+        await using var tab = await chromium.JoinAsync(Api);
+        await tab.GoAsync("/sites/park/edit");
+
+        await Api.PatchAsync("sites/park", new { outlets = Outlets(10) });
+        await tab.FillAsync(("Priority", "1"));
+        await tab.ClickAsync("Save");
+        await tab.SeesAsync("Somebody has changed the same part meanwhile");
+
+        await tab.GoAsync("/sites/park/edit");
+        await Api.PatchAsync("sites/park", new { volts = 220 });
+        await tab.FillAsync(("Name", "board"));
+        await tab.ClickAsync("Save");
+        await tab.SeesAsync("Nobody is waiting");
+        (await Api.GetAsync("sites/park")).ShouldHave(new { volts = 220, outlets = new[] { new { circuit = "board", maxAmps = 10 } } });
+    }
+
+    [Fact]
+    public async Task Slips_are_pointed_out_and_a_filter_shows_what_is_in_force()
+    {
+        await using var tab = await chromium.JoinAsync(Api);
+        await tab.GoAsync("/tokens");
+        await tab.FillAsync(("Search number or label", "00A1"));
+        await tab.Page.WaitForURLAsync("**/tokens?search=00A1");
+        await tab.Page.ClickAsync("nav a[href='/tokens']");
+        await Expect(tab.Field("Search number or label")).ToHaveValueAsync("");
+
+        await tab.ClickAsync("New token");
+        await tab.FillAsync(("Group", "stafff"));
+        await tab.SeesAsync("No such group");
+
+        var missing = await tab.Page.APIRequest.GetAsync(
+            "/nope", new() { Headers = new Dictionary<string, string> { ["Accept"] = "text/html" } });
+        Assert.Equal(404, missing.Status);
+        Assert.Contains("No such page", await missing.TextAsync());
+    }
+
+    [Fact]
     public async Task An_import_shows_its_errors_by_row_and_then_takes_all()
     {
         await using var tab = await chromium.JoinAsync(Api);
@@ -79,7 +123,8 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         Task PickAsync(string text) => tab.Field("File").SetInputFilesAsync(
             new FilePayload { Name = "cards.csv", MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(text) });
 
-        await PickAsync("Tarjeta;Estado\n00012345;activa\n4,5E+11;activa\n12346;bloqueada");
+        await PickAsync("Tarjeta;Estado;expiresAt\n00012345;activa;32/13/2020\n4,5E+11;activa;\n12346;bloqueada;");
+        await tab.SeesAsync("32/13/2020");
         await tab.SeesAsync("A spreadsheet has turned the id into the number 4,5E+11");
         await tab.SeesAsync("may have dropped its leading zeros");
         await Expect(tab.Button("Import now")).ToHaveCountAsync(0);

@@ -38,8 +38,9 @@ internal sealed record Grant(Role Role, string[]? Operators, string[]? Sites, st
 
     private void RequireExactlyFor(string field, bool isGiven, params Role[] owners)
     {
-        var names = string.Join(", ", owners.Select(Documents.NameOf));
-        if (isGiven != owners.Contains(Role))
-            throw ProblemException.Invalid($"{field} is required for the role {names}, and for no other.");
+        if (isGiven && !owners.Contains(Role))
+            throw ProblemException.Invalid($"{field} must be left out for the role {Documents.NameOf(Role)}.");
+        if (!isGiven && owners.Contains(Role))
+            throw ProblemException.Invalid($"{field} is required for the role {Documents.NameOf(Role)}.");
     }
 }

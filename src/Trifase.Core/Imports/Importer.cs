@@ -41,7 +41,8 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
         var (columns, change) = (ImportColumns.Of(kind), new Change(db, caller, time.Now()));
         var table = Read(file, columns, options);
         var zone = DateTimeZoneProviders.Tzdb[Check.TimeZone(options.TimeZone) ?? "UTC"];
-        var expiries = table.Times(zone, new TimeSource(ImportColumns.Expiry) { DateMeansItsEnd = true })[0];
+        var wrongDates = new Dictionary<int, ProblemException>();
+        var expiries = table.Times(zone, new TimeSource(ImportColumns.Expiry) { DateMeansItsEnd = true, Errors = wrongDates })[0];
         var ids = new IdColumn(table.Rows.Select(row => table[row, columns[0]]));
         var (seen, rows) = (new Dictionary<string, int>(), new List<ImportedRow>());
         foreach (var (row, expiry) in table.Rows.Zip(expiries))
@@ -54,6 +55,8 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
                 var key = kind == ImportKind.Tokens ? Token.IdOf(id.Text) : id.Text;
                 if (key.Length > 0 && !seen.TryAdd(key, row.Number))
                     throw ProblemException.Invalid($"Row {seen[key]} has the same id.");
+                if (wrongDates.TryGetValue(row.Number, out var wrongDate))
+                    throw wrongDate;
                 result = await SaveAsync(change, kind, result, FieldsOf(kind, table, row, expiry));
             }
             catch (ProblemException problem) when (problem.Problem is Problem.InvalidInput or Problem.Conflict)

@@ -8,6 +8,22 @@ public sealed record TimeSource(Column Time, Column? Date = null)
 {
     /// <summary>A date without a time is the end of that day, as for an expiry, and no error.</summary>
     public bool DateMeansItsEnd { get; init; }
+
+    /// <summary>If given, a cell that is no time counts as missing, and its error is kept here by the row's number.</summary>
+    public Dictionary<int, ProblemException>? Errors { get; init; }
+
+    internal T? Tolerate<T>(TableRow row, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (ProblemException problem) when (Errors is not null)
+        {
+            Errors[row.Number] = problem;
+            return default;
+        }
+    }
 }
 
 /// <summary>Reads all the times of a table together, since one date alone may not show which number is its day.</summary>
@@ -17,7 +33,8 @@ public static class TimeColumns
     /// <param name="zone">Of the times that name none.</param>
     public static DateTimeOffset?[][] Times(this Table table, DateTimeZone zone, params TimeSource[] sources)
     {
-        var entries = Array.ConvertAll(sources, source => table.Rows.Select(row => Read(table, row, source)).ToList());
+        var entries = Array.ConvertAll(
+            sources, source => table.Rows.Select(row => source.Tolerate(row, () => Read(table, row, source))).ToList());
         var all = entries.SelectMany(column => column).OfType<Entry>().OrderBy(entry => entry.Row.Number).ToList();
         if (entries.FirstOrDefault(column =>
             column.OfType<Entry>().Count(entry => entry.Time.TimeOfDay == TimeSpan.Zero) is > 1 and var count
@@ -44,8 +61,8 @@ public static class TimeColumns
             return zone.AtLeniently(local).ToInstant().ToDateTimeOffset();
         }
 
-        var times = Array.ConvertAll(
-            entries, column => column.Select(entry => entry is null ? (DateTimeOffset?)null : Resolve(entry)).ToArray());
+        var times = entries.Zip(sources, (column, source) => column
+            .Select(entry => entry is null ? null : source.Tolerate<DateTimeOffset?>(entry.Row, () => Resolve(entry))).ToArray()).ToArray();
         table.Note([.. unclear.Distinct()], $"a time falls into a clock change of {zone.Id}, and was read by the clock before it.");
         return times;
     }

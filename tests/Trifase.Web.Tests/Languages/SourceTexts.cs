@@ -51,9 +51,9 @@ public static partial class SourceTexts
 
     private static bool IsForProgrammers(SyntaxNode node) => node is AttributeSyntax
         or ObjectCreationExpressionSyntax
-        {
-            Type: IdentifierNameSyntax { Identifier.Text: "InvalidOperationException" or "ArgumentException" or "RpcException" },
-        };
+    {
+        Type: IdentifierNameSyntax { Identifier.Text: "InvalidOperationException" or "ArgumentException" or "RpcException" },
+    };
 
     private static bool IsText(SyntaxNode node) => node switch
     {
@@ -81,7 +81,7 @@ public static partial class SourceTexts
 
     [GeneratedRegex("""
         \b[Tt]\["(?<text>[^"]*)" | \bColumns="(?<columns>[^"@]*)"
-        | \b(Label|Hint|Title|Empty|Warning|Action|Waiting|Blank)(=|\ \{\ get;\ set;\ \}\ =\ )"(?<text>[^"@]*)"
+        | \b(Label|Hint|IfUnknown|Title|Empty|Warning|Action|Waiting|Blank)(=|\ \{\ get;\ set;\ \}\ =\ )"(?<text>[^"@]*)"
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex PageText();
 

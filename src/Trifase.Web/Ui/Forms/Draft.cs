@@ -20,7 +20,8 @@ public readonly record struct Choice(string Value, string Text)
 public sealed class Draft
 {
     private readonly Type type;
-    private readonly JsonObject initial, root;
+    private readonly JsonObject root;
+    private JsonObject initial;
 
     /// <param name="start">Any object; those of its properties count that the type has.</param>
     public Draft(Type type, object? start)
@@ -68,10 +69,24 @@ public sealed class Draft
 
     public T Read<T>() => InputReader.Read<T>(Pruned(root));
 
-    /// <summary>Only what was changed in the form, so that it does not undo what somebody else has changed meanwhile.</summary>
-    public T Over<T>(object? present) => InputReader.ReadPatch<T>(
-        Pruned(new(root.Where(field => !JsonNode.DeepEquals(field.Value, initial[field.Key])).Select(Copy))),
-        present ?? throw ProblemException.Conflict("It has been deleted meanwhile."));
+    /// <summary>Only what was changed in the form, and never over what somebody else has changed meanwhile.</summary>
+    public T Over<T>(object? present)
+    {
+        var stored = new Draft(type, present ?? throw ProblemException.Conflict("It has been deleted meanwhile.")).initial;
+        var changed = root.Where(field => !JsonNode.DeepEquals(field.Value, initial[field.Key])).ToList();
+
+        // A form may propose a single value where none is stored.
+        bool IsOvertaken(string key) =>
+            !JsonNode.DeepEquals(stored[key], initial[key]) && !JsonNode.DeepEquals(stored[key], root[key])
+            && (stored[key], initial[key]) is not (null, JsonValue);
+
+        return changed.Exists(field => IsOvertaken(field.Key))
+            ? throw ProblemException.Conflict("Somebody has changed the same part meanwhile. Reload the page, and make your change again.")
+            : InputReader.ReadPatch<T>(Pruned(new(changed.Select(Copy))), present);
+    }
+
+    /// <summary>Further changes count from here.</summary>
+    public void MarkSaved() => initial = root.DeepClone().AsObject();
 
     public T AsNew<T>(object? present) => present is null ? Read<T>() : throw ProblemException.Conflict("id is taken. Choose another.");
 

@@ -1,9 +1,10 @@
-using System.Xml.Linq;
 using Microsoft.AspNetCore.Components.Endpoints;
 using Microsoft.AspNetCore.DataProtection;
 using Microsoft.AspNetCore.DataProtection.KeyManagement;
-using Microsoft.AspNetCore.DataProtection.Repositories;
+using Microsoft.AspNetCore.Http.HttpResults;
 using Trifase.Core.Access;
+using Trifase.Web.Api.Routes;
+using Trifase.Web.Ui.Door;
 using Trifase.Web.Ui.Frame;
 
 namespace Trifase.Web.Ui;
@@ -14,6 +15,9 @@ internal static class ConsoleServices
     public static IServiceCollection AddConsole(this IServiceCollection services, ConsoleOptions options)
     {
         services.AddSingleton(options).AddSingleton<Forms.Lookups>().AddScoped<Visitor>();
+
+        // Before the framework's own service, which then finds the keys ready.
+        services.AddHostedService<StoredKeys.Preparation>();
         services.AddRazorComponents().AddInteractiveServerComponents();
         services.AddAntiforgery(forms => forms.Cookie.Name = "trifase-form");
         services.AddDataProtection().SetApplicationName("trifase");
@@ -27,6 +31,7 @@ internal static class ConsoleServices
         var policy = PolicyFor(app.Services.GetRequiredService<ConsoleOptions>());
         app.UseWhen(context => context.GetEndpoint()?.Metadata.GetMetadata<PageMetadata>() is not null, pages => pages
             .Use((context, next) => ServePageAsync(context, next, policy)));
+        app.Use((context, next) => ExplainMissingPageAsync(context, next, policy));
         app.UseAntiforgery();
         app.MapAssets();
         DoorRoutes.Map(app.MapGroup("").WithMetadata(new PageMetadata()).ExcludeFromDescription());
@@ -55,19 +60,23 @@ internal static class ConsoleServices
         });
 
         var visitor = context.RequestServices.GetRequiredService<Visitor>();
-        var needsAccount = context.GetEndpoint()!.Metadata.GetMetadata<ComponentTypeMetadata>() is not null;
+        var needsAccount = context.GetEndpoint()?.Metadata.GetMetadata<ComponentTypeMetadata>() is not null;
         if (await visitor.ArriveAsync(Arrival.Of(context)) || !needsAccount)
             await next(context);
         else
             context.Response.Redirect(DoorRoutes.SignInPath(context.Request.Path + context.Request.QueryString));
     }
 
-    private sealed class PageMetadata;
-
-    private sealed class StoredKeys(ProtectionKeys keys) : IXmlRepository
+    private static async Task ExplainMissingPageAsync(HttpContext context, RequestDelegate next, string policy)
     {
-        public IReadOnlyCollection<XElement> GetAllElements() => keys.All().ConvertAll(XElement.Parse);
-
-        public void StoreElement(XElement element, string friendlyName) => keys.Add(friendlyName, element.ToString());
+        await next(context);
+        if (context.Response is { HasStarted: false, StatusCode: StatusCodes.Status404NotFound } && context.GetEndpoint() is null
+            && $"{context.Request.Headers.Accept}".Contains("text/html", StringComparison.Ordinal)
+            && !context.Request.Path.StartsWithSegments(ApiRoutes.Prefix))
+        {
+            await ServePageAsync(context, new RazorComponentResult<MissingPage>().ExecuteAsync, policy);
+        }
     }
+
+    private sealed class PageMetadata;
 }
