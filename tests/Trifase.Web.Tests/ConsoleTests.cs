@@ -8,7 +8,8 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
     public async Task A_driver_starts_from_a_qr_code_and_waits_and_the_operator_sees_it_and_stops_it()
     {
         using var park = await CarPark.OpenAsync(Api, CarPark.Document(policy: "queue"));
-        await Api.PatchAsync("stations/CP1", new { @public = true, position = new { latitude = -34.9046, longitude = -56.1302 } });
+        await Api.PatchAsync("stations/CP1",
+            new { name = "Gate", @public = true, position = new { latitude = -34.9046, longitude = -56.1302 } });
         await Api.PutAsync("drivers/one");
         await Api.PutAsync("tokens/LOST", new { driver = "one" });
         await park[1].PlugInAsync();
@@ -16,6 +17,10 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         await using var desk = await chromium.JoinAsync(Api);
         await phone.SeesAsync("0.9 km");
 
+        await phone.GoAsync("/drive/scan");
+        await phone.FillAsync(("Or type the name under the code", "cp1"));
+        await phone.ClickAsync("Continue");
+        await phone.SeesAsync("Start charging");
         await phone.GoAsync($"/drive/at/{Api.OperatorId}/CP1/1");
         await phone.ClickAsync("Start charging");
         await phone.SeesAsync("Plug the cable in");
@@ -24,6 +29,7 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         await phone.SeesAsync("Your place in the queue: 1.");
         await phone.SubmitAsync("When I leave, what I need", ("I leave at", "07:30"), ("I need, in kWh", "12.5"));
         await phone.SeesAsync("Wanted: 12.5 kWh");
+        await phone.SeesAsync("Gate");
         await phone.ShouldBeUsableAsync("driver-waiting");
 
         await desk.GoAsync($"/sessions/{session}");

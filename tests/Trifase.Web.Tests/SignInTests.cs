@@ -107,6 +107,24 @@ public partial class SignInTests(Chromium chromium)
         await tab.SeesAsync("Wrong address or password");
     }
 
+    [Fact]
+    public async Task A_form_that_outlives_its_server_says_that_it_cannot_be_saved()
+    {
+        await using var server = await Server.StartAsync();
+        await using var tab = await chromium.OpenAsync(server);
+        await SetUpAsync(tab, server);
+        await tab.FillAsync(("Identity", "CP 1"));
+
+        await tab.Page.EvaluateAsync("""
+            document.querySelector('#components-reconnect-modal')
+                .dispatchEvent(new CustomEvent('components-reconnect-state-changed', { detail: { state: 'rejected' } }))
+            """);
+
+        await tab.SeesAsync("The server no longer knows this form");
+        await Expect(tab.Field("Identity")).ToHaveValueAsync("CP 1");
+        await Expect(tab.Button("Continue")).ToBeDisabledAsync();
+    }
+
     private static async Task SetUpAsync(Tab tab, Server server)
     {
         await tab.GoAsync(SetupLink().Match(server.Output).Value);

@@ -13,6 +13,10 @@
   on('click', '[data-theme-choice]', button => {
     document.documentElement.dataset.theme = localStorage.theme = button.dataset.themeChoice;
   });
+  on('click', '[data-reload]', (_, event) => {
+    event.preventDefault();
+    location.reload();
+  });
   on('click', '[data-print]', () => print());
   on('click', '#menu:popover-open a', link => link.closest('#menu').hidePopover());
   on('click', '[data-skip]', (_, event) => {
@@ -53,8 +57,16 @@
   }).observe(document.documentElement, { childList: true, subtree: true });
 
   // A server that has restarted no longer knows this page.
-  on('components-reconnect-state-changed', '#components-reconnect-modal', (_, { detail }) => {
-    if (['rejected', 'failed', 'resume-failed'].includes(detail.state)) location.reload();
+  // A half-filled form stays on the screen, so that its text can be copied and nobody takes it for saved.
+  let editedForm;
+  on('input', 'form', form => { editedForm = form; });
+  on('components-reconnect-state-changed', '#components-reconnect-modal', (banner, { detail }) => {
+    if (!['rejected', 'failed', 'resume-failed'].includes(detail.state)) return;
+    if (!editedForm?.isConnected) return location.reload();
+    banner.remove();
+    editedForm.querySelectorAll('button').forEach(button => { button.disabled = true; });
+    editedForm.append(document.querySelector('#unsaved').content);
+    editedForm.lastElementChild.scrollIntoView();
   });
 
   window.trifase = {
