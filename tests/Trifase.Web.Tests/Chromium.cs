@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Deque.AxeCore.Commons;
 using Deque.AxeCore.Playwright;
 using Trifase.Web.Tests;
 
@@ -141,7 +142,10 @@ public sealed class Tab : IAsyncDisposable
                 FullPage = true,
                 Caret = ScreenshotCaret.Initial,
             });
-        foreach (var violation in (await Page.RunAxe()).Violations.Where(one => one.Impact is "serious" or "critical"))
+
+        // Describing every element that passes would take longer than the checks.
+        var findings = await Page.RunAxe(new AxeRunOptions { ResultTypes = [ResultType.Violations] });
+        foreach (var violation in findings.Violations.Where(one => one.Impact is "serious" or "critical"))
             faults.Enqueue($"{name}: {violation.Id}: {violation.Nodes[0].Html}");
         Note(await Page.EvaluateAsync<bool>("document.documentElement.scrollWidth > innerWidth"), $"{name} is wider than the screen");
     }
