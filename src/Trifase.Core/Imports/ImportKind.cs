@@ -39,9 +39,21 @@ internal static class ImportColumns
 
     private static readonly Dictionary<string, string> Synonyms = new()
     {
-        ["yes"] = "true", ["y"] = "true", ["si"] = "true", ["1"] = "true", ["x"] = "true", ["verdadero"] = "true",
-        ["no"] = "false", ["n"] = "false", ["0"] = "false", ["falso"] = "false",
-        ["accepted"] = "active", ["activo"] = "active", ["activa"] = "active", ["bloqueado"] = "blocked", ["bloqueada"] = "blocked",
+        ["yes"] = "true",
+        ["y"] = "true",
+        ["si"] = "true",
+        ["1"] = "true",
+        ["x"] = "true",
+        ["verdadero"] = "true",
+        ["no"] = "false",
+        ["n"] = "false",
+        ["0"] = "false",
+        ["falso"] = "false",
+        ["accepted"] = "active",
+        ["activo"] = "active",
+        ["activa"] = "active",
+        ["bloqueado"] = "blocked",
+        ["bloqueada"] = "blocked",
     };
 
     public static Column[] Of(ImportKind kind) => kind == ImportKind.Stations ? OfStations : OfTokens;
