@@ -70,7 +70,7 @@ public class SharingTests(SharedServer shared) : OperatorTests(shared)
         await Wait.Until(async () =>
         {
             await park[0].ReportAsync(30);
-            Assert.InRange(park[1].Amps, 8, 10);
+            Assert.Equal(8, park[1].Amps);
             await Api.ListAsync("events?type=outlet.overdraw")
                 .ShouldBe(new { station = "CP1", message = "It draws 30 A, above its limit of 20 A" });
         });
