@@ -14,7 +14,7 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
     private static readonly TimeSpan PolicyDeadline = TimeSpan.FromSeconds(4);
 
     private readonly SiteStore store = new(operatorId, siteId, services.Database);
-    private readonly SiteStations stations = new(services, post);
+    private readonly SiteStations stations = new(operatorId, services, post);
     private readonly SiteRecorder recorder = new(siteId);
     private StoredSite? stored;
     private Dictionary<(string, int), StoredOutlet> rows = [];

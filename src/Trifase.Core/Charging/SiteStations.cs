@@ -1,4 +1,5 @@
 using Trifase.Core.Sites;
+using Trifase.Core.Stations;
 using Trifase.Scheduling.Live;
 using Trifase.Scheduling.Sites;
 
@@ -6,7 +7,7 @@ namespace Trifase.Core.Charging;
 
 /// <summary>A site's stations as they were last seen, and the way to each. Nobody waits for a station here.</summary>
 /// <param name="post">Has something done on the site's thread.</param>
-internal sealed class SiteStations(SiteServices services, Action<Action> post)
+internal sealed class SiteStations(string operatorId, SiteServices services, Action<Action> post)
 {
     private readonly Dictionary<string, (StationSighting Sighting, ProfileSender Sender)> stations = [];
     private readonly Dictionary<(string Station, int Evse), ProfileForms> forms = [];
@@ -20,7 +21,7 @@ internal sealed class SiteStations(SiteServices services, Action<Action> post)
         if (known?.Stamp > station.Stamp)
             return false;
 
-        stations[station.Id] = (station, sender ?? new(services.Links, services.Time));
+        stations[station.Id] = (station, sender ?? new(services.Links, services.Grains.Station(operatorId, station.Key), services.Time));
         return true;
     }
 

@@ -10,7 +10,7 @@ namespace Trifase.Core.Drivers;
 /// <summary>Removes a person from every table. Their sessions stay, with their energy and times, but lead to nobody.</summary>
 public sealed class DriverErasure(Database database, IGrainFactory grains, TraceLog traces)
 {
-    private const string Erased = "(erased)";
+    public const string Erased = "(erased)";
 
     public async Task EraseAsync(Caller caller, string id)
     {

@@ -25,6 +25,8 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     private StationWatch? watch;
     private bool isClosed;
 
+    public bool IsManaged => copy?.Station.IsManaged ?? false;
+
     /// <summary>Null if the desk has closed, and nothing was done.</summary>
     public ValueTask<StationAnswer?> HandleAsync(StationReport report, bool wasAskedFor) =>
         TakeTurnAsync((turn, sessions) => ReportHandling.HandleAsync(turn, sessions, report, wasAskedFor, services.Options));

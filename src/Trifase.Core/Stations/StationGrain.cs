@@ -69,5 +69,13 @@ internal sealed class StationGrain : Grain, IStationGrain
 
     public async Task<StationSighting> LookAsync() => (await desk.LookAsync())!;
 
-    public Task ReloadAsync() => desk.ClearAsync();
+    public async Task ReloadAsync()
+    {
+        var isManaged = desk.IsManaged;
+        await desk.ClearAsync();
+
+        // Any turn shows the station to its site, which would otherwise go on with its old settings for up to a minute.
+        if (isManaged)
+            desk.LookAsync().AsTask().Ignore();
+    }
 }

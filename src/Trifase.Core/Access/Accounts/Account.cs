@@ -64,13 +64,13 @@ public sealed class Account : Row
         set => (Role, Operators, Sites, DriverId) = value;
     }
 
-    /// <summary>Slow on purpose, so it is worked out before a transaction begins.</summary>
-    internal static string HashOf(string password) => password.Length is >= ShortestPassword and <= 200
-        ? Hasher.HashPassword(null!, password)
+    /// <summary>Slow on purpose, so it is worked out before a transaction begins, and never on a socket thread.</summary>
+    internal static Task<string> HashAsync(string password) => password.Length is >= ShortestPassword and <= 200
+        ? Task.Run(() => Hasher.HashPassword(null!, password))
         : throw ProblemException.Invalid($"password must have at least {ShortestPassword} characters, and at most 200.");
 
-    internal static bool Matches(string? hash, string password) =>
-        hash is not null && Hasher.VerifyHashedPassword(null!, hash, password) != PasswordVerificationResult.Failed;
+    internal static Task<bool> MatchesAsync(string? hash, string password) => Task.Run(() =>
+        hash is not null && Hasher.VerifyHashedPassword(null!, hash, password) != PasswordVerificationResult.Failed);
 
     internal void SetPassword(string hash) =>
         (PasswordHash, InvitationHash, InvitedUntil, Failures, LockedUntil) = (hash, null, null, 0, null);

@@ -17,7 +17,7 @@ public sealed class OwnAccount(Database database, TimeProvider time)
     public async Task ChangePasswordAsync(Caller caller, PasswordChange change, string signIn)
     {
         await RequirePasswordAsync(caller, change.Current);
-        var (hash, kept) = (Account.HashOf(change.Password), ApiKey.HashOf(signIn));
+        var (hash, kept) = (await Account.HashAsync(change.Password), ApiKey.HashOf(signIn));
         await ChangeAsync(caller, "password", (db, account) =>
         {
             account.SetPassword(hash);
@@ -56,7 +56,7 @@ public sealed class OwnAccount(Database database, TimeProvider time)
     /// <summary>It counts towards the lock-out, or an open browser would be a place to guess.</summary>
     private async Task RequirePasswordAsync(Caller caller, string password)
     {
-        var isRight = Account.Matches((await FindAsync(caller)).PasswordHash, password);
+        var isRight = await Account.MatchesAsync((await FindAsync(caller)).PasswordHash, password);
         await ChangeAsync(caller, verb: null, (_, account) =>
         {
             if (isRight &= account.Attempt(time.Now()))

@@ -25,7 +25,7 @@ public sealed class SignIns(Database database, TimeProvider time)
 
     private const int MostNamesakes = 10;
 
-    private static readonly Lazy<string> Decoy = new(() => Account.HashOf(ApiKeys.NewSecret()));
+    private static readonly Lazy<Task<string>> Decoy = new(() => Account.HashAsync(ApiKeys.NewSecret()));
 
     /// <param name="operatorId">Preferred, where several operators have an account with this address.</param>
     public async Task<SignInResult> SignInAsync(string email, string password, string? code, string? operatorId)
@@ -38,14 +38,12 @@ public sealed class SignIns(Database database, TimeProvider time)
                 .OrderByDescending(row => row.OperatorId == operatorId).ThenBy(row => row.Id).Take(MostNamesakes).ToListAsync();
         }
 
-        // Hashing takes long, and the database may have answered on a socket thread.
-        await Task.Yield();
-
         // Any operator can make a namesake. So every account that is tried in vain counts it, and a locked one is not tried at all.
         namesakes.RemoveAll(row => row.LockedUntil > now);
         if (namesakes is [])
-            Account.Matches(Decoy.Value, password);
-        var matched = namesakes.Find(row => Account.Matches(row.PasswordHash, password));
+            await Account.MatchesAsync(await Decoy.Value, password);
+        var matched = await namesakes.ToAsyncEnumerable()
+            .FirstOrDefaultAsync(async (row, _) => await Account.MatchesAsync(row.PasswordHash, password));
         foreach (var row in namesakes.TakeWhile(row => row != matched))
             await EditAsync(row, (_, account) => account.Attempt(now));
         if (matched is null)
@@ -66,7 +64,7 @@ public sealed class SignIns(Database database, TimeProvider time)
     public async Task<string?> JoinAsync(string secret, string password)
     {
         var unknown = ProblemException.Conflict("This link has been used or has expired. Ask for a new one.");
-        var (invited, hash) = (await FindInvitedAsync(secret) ?? throw unknown, Account.HashOf(password));
+        var (invited, hash) = (await FindInvitedAsync(secret) ?? throw unknown, await Account.HashAsync(password));
         return await EditAsync(invited, (db, account) =>
         {
             account.SetPassword(account.InvitationHash == invited.InvitationHash ? hash : throw unknown);

@@ -7,7 +7,7 @@ using Trifase.Scheduling.Live;
 namespace Trifase.Core.Charging;
 
 /// <summary>Carries orders out on one station, one after the other, trying each form of a profile until one is accepted.</summary>
-internal sealed class ProfileSender(StationLinks links, TimeProvider time)
+internal sealed class ProfileSender(StationLinks links, IStationGrain grain, TimeProvider time)
 {
     private const string UnitsKey = "ChargingScheduleAllowedChargingRateUnit", LevelKey = "ChargeProfileMaxStackLevel";
     private const string IntervalKey = "MeterValueSampleInterval", MeasurandsKey = "MeterValuesSampledData";
@@ -94,11 +94,14 @@ internal sealed class ProfileSender(StationLinks links, TimeProvider time)
         var isDefault = order.Kind == OrderKind.Default;
         if (isDefault)
             await SurveyAsync(station);
+
+        // Our calls wait for a first boot, which tells the station's model only after it was sighted.
+        var quirks = isDefault && station.BootedAt is null ? (await grain.LookAsync()).Quirks : station.Quirks;
         var transactionId = isDefault ? null : station.Evses.First(one => one.Evse == evse).Session!.TransactionId;
         var first = (isDefault ? forms.Default : forms.Grant ?? forms.Default) ?? FirstGuess(order);
         var writer = new ProfileWriter(order, transactionId, volts, time.Now());
         var isOnlyEvse = evse == 1 && station.Evses is [] or [{ Evse: 1 }];
-        foreach (var (form, profile) in writer.Attempts(first, station.Quirks, TopLevel, isOnlyEvse))
+        foreach (var (form, profile) in writer.Attempts(first, quirks, TopLevel, isOnlyEvse))
         {
             var status = await SetAsync(link, profile);
             if (status == CommandResult.Accepted)

@@ -33,4 +33,10 @@ public sealed class Lookups(
 
     public async Task<IEnumerable<Choice>> StationsAsync(Caller caller, string typed) =>
         (await stations.ListAsync(caller, new(typed), Few)).Items.Select(station => new Choice(station.Id, station.Name ?? ""));
+
+    /// <summary>Ids mind letter case, and people who type one into a filter do not.</summary>
+    public async Task<string?> StationMeantByAsync(Caller caller, string? typed) => typed is null or { Length: > Station.MaxIdLength }
+        ? typed
+        : (await stations.ListAsync(caller, new(typed), new())).Items.Select(station => station.Id)
+            .Where(id => id.Equals(typed, StringComparison.OrdinalIgnoreCase)).MinBy(id => id != typed) ?? typed;
 }

@@ -48,6 +48,12 @@ public sealed class Texts
             ? language.Names.GetValueOrDefault(key) ?? Language.English.Names.GetValueOrDefault(key, member)
             : member;
 
+    /// <summary>A field of a document in words, where the API has <c>outlets[2].maxAmps</c>.</summary>
+    public string Field(string path) => string.Join(" › ", path.Split('.').Select(step => step.Split('[', ']') is [var name, var index, _]
+        && int.TryParse(index, CultureInfo.InvariantCulture, out var row)
+            ? $"{Name("Field", name)} {row + 1}"
+            : Name("Field", step)));
+
     public string Number(double? value, string format = "#,0.#") => value?.ToString(format, Culture) ?? Unknown;
 
     public string Amps(double? amps) => WithUnit(amps, "#,0.#", "A");
