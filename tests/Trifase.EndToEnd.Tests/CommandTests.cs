@@ -100,6 +100,7 @@ public class CommandTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task A_command_that_is_never_answered_holds_up_neither_the_station_nor_the_next()
     {
         await using var server = await Server.StartAsync("--command-timeout", "2s");

@@ -34,6 +34,7 @@ public class ServeTests
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task A_flag_overrides_the_environment_which_overrides_the_file()
     {
         await using var server = await Server.CreateAsync();
@@ -85,6 +86,7 @@ public class ServeTests
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task Metrics_are_for_this_machine_or_an_administrator_and_wrong_keys_are_cut_off()
     {
         await using var server = await Server.StartAsync();
@@ -107,6 +109,7 @@ public class ServeTests
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task A_station_connects_over_tls_with_a_configured_certificate()
     {
         await using var server = await Server.StartAsync();

@@ -9,7 +9,7 @@ public static class Wait
     public static async Task Until(Func<Task> check)
     {
         using var deadline = new CancellationTokenSource(Deadline);
-        while (true)
+        for (var pause = 25; ; pause = Math.Min(pause + 25, 250))
         {
             try
             {
@@ -18,7 +18,7 @@ public static class Wait
             }
             catch (Exception) when (!deadline.IsCancellationRequested)
             {
-                await Task.Delay(50);
+                await Task.Delay(pause);
             }
         }
     }

@@ -79,11 +79,13 @@ public sealed class Tab : IAsyncDisposable
     {
         Page = page;
         page.PageError += (_, error) => faults.Enqueue(error);
-        page.Console += (_, line) => Note(line.Type == "error", line.Text);
+        page.Console += (_, line) => Note(line.Type == "error" && !ExpectsOutage, line.Text);
         page.Request += (_, request) => Note(!request.Url.StartsWith(server.Url.AbsoluteUri, StringComparison.Ordinal), request.Url);
     }
 
     public IPage Page { get; }
+
+    public bool ExpectsOutage { get; set; }
 
     /// <summary>The dialog while there is one, and else the page.</summary>
     private ILocator Front => Page.Locator("dialog[open], body:not(:has(dialog[open])) main");

@@ -62,7 +62,7 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         await Expect(tab.Field("Station").Last).ToHaveValueAsync("CP2");
         await tab.FillAsync(("Wiring", "L1"), ("Fallback A", "3"));
         await tab.ClickAsync("Save");
-        await tab.SeesAsync("“Fallback A in row 2” must be 0, or from 6");
+        await tab.SeesAsync("“Fallback A in row 2 of Outlets” must be 0, or from 6");
         await tab.FillAsync(("Fallback A", ""));
         await tab.ClickAsync("Save");
         await tab.SeesAsync("No such station is registered");
@@ -184,6 +184,24 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
     }
 
     [Fact]
+    public async Task Back_returns_to_the_same_page_of_a_list_and_a_filter_starts_it_anew()
+    {
+        await Api.PostAsync("imports/stations", $"id,security\n{string.Concat(Enumerable.Range(10, 60).Select(n => $"CP{n},none\n"))}");
+        await using var tab = await chromium.JoinAsync(Api);
+        await tab.GoAsync("/stations");
+
+        await tab.ClickAsync("Next");
+        await tab.ClickAsync("CP69");
+        await tab.SeesAsync("It has never connected");
+        await tab.Page.GoBackAsync();
+
+        await tab.SeesAsync("Page 2");
+        await tab.FillAsync(("Search id, name or address", "cp11"));
+        await tab.SeesAsync("CP11");
+        Assert.DoesNotContain("page", tab.Page.Url);
+    }
+
+    [Fact]
     public async Task A_flagged_session_is_reviewed()
     {
         using var charger = await Api.AddChargerAsync();
@@ -191,6 +209,7 @@ public class ConsoleTests(SharedServer shared, Chromium chromium) : OperatorTest
         await using var tab = await chromium.JoinAsync(Api);
 
         await tab.ClickAsync("Sessions to review");
+        await tab.GoAsync("/sessions?show=review&station=cp1");
         await tab.SeesAsync("The meter went back");
         await tab.Page.Locator("tbody a").First.ClickAsync();
         await tab.SubmitAsync("Review or correct", ("Reason", "By the car"), ("Energy, kWh", "7.5"));

@@ -115,10 +115,8 @@ public partial class SignInTests(Chromium chromium)
         await SetUpAsync(tab, server);
         await tab.FillAsync(("Identity", "CP 1"));
 
-        await tab.Page.EvaluateAsync("""
-            document.querySelector('#components-reconnect-modal')
-                .dispatchEvent(new CustomEvent('components-reconnect-state-changed', { detail: { state: 'rejected' } }))
-            """);
+        tab.ExpectsOutage = true;
+        await server.RestartAsync();
 
         await tab.SeesAsync("The server no longer knows this form");
         await Expect(tab.Field("Identity")).ToHaveValueAsync("CP 1");

@@ -26,19 +26,11 @@ public class TourTests(Chromium chromium)
             "/drivers", "/drivers/staff-01", "/tokens", "/vehicles",
             "/groups", "/import", "/accounts", "/keys", "/settings", "/audit", "/account", "/connect",
         ];
-
-        // One page of each kind keeps the run short. With screenshots, all of them are seen on a phone.
-        string[] onPhone = Environment.GetEnvironmentVariable("TRIFASE_TEST_SCREENSHOTS") is null
-            ? ["/", "/sites/faculty", "/stations", "/stations/RAMBLA-DC", "/settings"]
-            : paths;
         foreach (var path in paths)
         {
             await tab.Page.SetViewportSizeAsync(Tab.Desktop.Width, Tab.Desktop.Height);
             await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Light });
             await VisitAsync(tab, path, "desktop");
-            if (!onPhone.Contains(path))
-                continue;
-
             await tab.Page.SetViewportSizeAsync(Tab.Phone.Width, Tab.Phone.Height);
             await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Dark });
             await tab.ShouldBeUsableAsync($"phone{path.Replace('/', '-')}");

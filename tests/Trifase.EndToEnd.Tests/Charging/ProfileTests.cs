@@ -85,7 +85,7 @@ public class ProfileTests(SharedServer shared) : OperatorTests(shared)
     {
         var charger = new ProfileCharger(Api, "CP1", vendor: "Huawei Digital Power");
         using var park = await new CarPark(Api, charger).ConnectAsync();
-        await Wait.Until(() => Assert.Equal(1, Assert.Single(charger.Held.Values).Limit));
+        Assert.Equal([1], charger.Offered.Select(profile => profile.Limit).Distinct());
 
         await Api.PatchAsync("stations/CP1", new { quirks = new { pause = "zeroLimit" } });
         await charger.ConnectAsync();

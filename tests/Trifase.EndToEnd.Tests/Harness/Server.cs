@@ -88,6 +88,13 @@ public sealed partial class Server : IAsyncDisposable
         return Process.WaitForExitAsync();
     }
 
+    /// <summary>After a crash, at the same address.</summary>
+    public async Task RestartAsync(params string[] arguments)
+    {
+        await KillAsync();
+        await LaunchAsync(["--urls", Url.GetLeftPart(UriPartial.Authority), .. arguments]);
+    }
+
     public async Task<int> TerminateAsync()
     {
         await Machine.SucceedAsync("sh", "-c", $"kill -TERM {Process.Id}");
