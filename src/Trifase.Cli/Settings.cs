@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.Globalization;
 using Trifase.Core;
 using Trifase.Core.Storage;
+using Trifase.Gateway.Files;
+using Trifase.Integrations.Mail;
 using Trifase.Web.Ui;
 
 namespace Trifase.Cli;
@@ -28,9 +30,15 @@ internal sealed class Settings(IConfiguration configuration)
         Flag("--trace-retention", "TIME", "How long raw messages are kept, such as 12h or 30d; 0 keeps none [default: 7d]"),
         Flag("--site-history", "TIME", "How long the sites' load, plans and decisions are kept [default: 40d]"),
         Flag("--trace-size", "MIB", "The most that one station's trace may take [default: 8]"),
-        Flag("--public-url", "URL", "How others reach this server, for chargers' URLs, invitations and QR codes [default: the browser's]"),
+        Flag("--public-url", "URL",
+            "How others reach this server, for chargers' URLs and files, links and QR codes [default: the browser's]"),
         Flag("--map-tiles", "URL", "The map's background, as https://HOST/{z}/{x}/{y}.png [default: none]"),
         Flag("--map-credit", "TEXT", "The credit that the tiles' licence asks for"),
+        Flag("--smtp", "URL", "The mail server: smtp://USER:PASSWORD@HOST:PORT, or smtps:// [default: no mail]"),
+        Flag("--mail-from", "ADDRESS", "The sender of mail"),
+        Flag("--ftp", "IP:PORT", "Also serve FTP, for chargers that move files by nothing else [default: none]"),
+        Flag("--ftp-ports", "FIRST-LAST", "The ports of FTP's data connections [default: any]"),
+        Flag("--ftp-address", "IP", "The IPv4 address at which chargers reach those ports, behind NAT"),
         Flag("--log-format", "json|text", "[default: text on a terminal, otherwise json]"),
     ];
 
@@ -49,6 +57,11 @@ internal sealed class Settings(IConfiguration configuration)
     public DatabaseAddress Database =>
         !IsDemo && Text("database") is { } url ? DatabaseAddress.FromUrl(url) : DatabaseAddress.InFolder(DataFolder);
 
+    /// <summary>The demo's console is open to all, so it sends none.</summary>
+    public MailServer? MailServer => !IsDemo && Text("smtp") is { } url ? MailServer.Parse(url, Text("mail-from")) : null;
+
+    public FtpOptions? Ftp => Text("ftp") is { } listen ? FtpOptions.Parse(listen, Text("ftp-ports"), Text("ftp-address")) : null;
+
     public bool LogsAsJson => Text("log-format") switch
     {
         null => Console.IsErrorRedirected,
@@ -56,6 +69,10 @@ internal sealed class Settings(IConfiguration configuration)
         "text" => false,
         _ => throw ProblemException.Invalid("log-format must be json or text."),
     };
+
+    private Uri? PublicUrl => Url("public-url") is not { } own ? null
+        : own.PathAndQuery == "/" ? own
+        : throw ProblemException.Invalid("public-url must have no path, such as https://charge.example.org.");
 
     public static Settings Read(ParseResult parsed)
     {
@@ -82,6 +99,9 @@ internal sealed class Settings(IConfiguration configuration)
             AdminKey = Text("admin-key") is { Length: < 16 }
                 ? throw ProblemException.Invalid("TRIFASE_ADMIN_KEY must have at least 16 characters.")
                 : Text("admin-key"),
+            PublicUrl = PublicUrl,
+            FtpPort = Ftp?.Listen.Port,
+            SendsMail = MailServer is not null,
             HeartbeatInterval = Duration("heartbeat-interval", "1s", "1d") ?? defaults.HeartbeatInterval,
             CommandTimeout = Duration("command-timeout", "1s", "5m") ?? defaults.CommandTimeout,
             TraceRetention = Duration("trace-retention", "0", "3650d") ?? defaults.TraceRetention,
@@ -96,9 +116,7 @@ internal sealed class Settings(IConfiguration configuration)
 
     public ConsoleOptions ToConsoleOptions() => new()
     {
-        PublicUrl = Url("public-url") is not { } own ? null
-            : own.PathAndQuery == "/" ? own
-            : throw ProblemException.Invalid("public-url must have no path, such as https://charge.example.org."),
+        PublicUrl = PublicUrl,
         MapTiles = Url("map-tiles") is null ? null
             : ((string[])["{z}", "{x}", "{y}"]).All(Text("map-tiles")!.Contains) ? Text("map-tiles")
             : throw ProblemException.Invalid("map-tiles must hold {z}, {x} and {y}."),

@@ -15,10 +15,15 @@ public interface ICatalog<TInput, TView> where TView : class
     Task DeleteAsync(Caller caller, string id);
 }
 
+public interface ISearchableCatalog<TInput, TView> : ICatalog<TInput, TView> where TView : class
+{
+    Task<Page<TView>> ListAsync(Caller caller, string? search, PageRequest page);
+}
+
 public sealed record Saved<TView>(TView View, bool Created);
 
 public abstract class Catalog<TRow, TInput, TView>(
-    Database database, string kind, Permission toRead, Permission toChange = Permission.Manage) : ICatalog<TInput, TView>
+    Database database, string kind, Permission toRead, Permission toChange = Permission.Manage) : ISearchableCatalog<TInput, TView>
     where TRow : NamedRow, new()
     where TView : class
 {
@@ -30,6 +35,8 @@ public abstract class Catalog<TRow, TInput, TView>(
         return ToView(await FindAsync(Visible(db.Set<TRow>(), caller), id) ?? throw ProblemException.NotFound(kind, id));
     }
 
+    public Task<Page<TView>> ListAsync(Caller caller, string? search, PageRequest page) => ListAsync(caller, page, search);
+
     public Task<Saved<TView>> PutAsync(Caller caller, string id, Func<TView?, TInput> edit) =>
         Database.ChangeAsync(caller, toChange, change => SaveAsync(change, id, edit));
 
@@ -39,6 +46,7 @@ public abstract class Catalog<TRow, TInput, TView>(
         await BeforeDeleteAsync(change, row);
         change.Db.Remove(row);
         change.Record(kind, row.Id, ToView(row), null);
+        OnChanged(change);
         return row;
     });
 
@@ -54,6 +62,7 @@ public abstract class Catalog<TRow, TInput, TView>(
         await ApplyAsync(change, row, id, edit(before));
         var after = ToView(row);
         change.Record(kind, row.Id, before, after);
+        OnChanged(change);
         return new(after, Created: before is null);
     }
 
@@ -75,6 +84,10 @@ public abstract class Catalog<TRow, TInput, TView>(
 
     /// <summary>Refuses the deletion, or lets go of what refers to the row.</summary>
     private protected virtual Task BeforeDeleteAsync(Change change, TRow row) => Task.CompletedTask;
+
+    private protected virtual void OnChanged(Change change)
+    {
+    }
 
     private protected abstract TView ToView(TRow row);
 

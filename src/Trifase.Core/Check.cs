@@ -34,7 +34,14 @@ internal static partial class Check
             ? value
             : throw ProblemException.Invalid(string.Create(CultureInfo.InvariantCulture, $"{field} must be from {least} to {most}."));
 
+    public static int Range(int value, string field, int least, int most) => Range<int>(value, field, least, most)!.Value;
+
     public static int? Priority(int? priority) => Range(priority, "priority", -Car.TopPriority, Car.TopPriority);
+
+    public static string? WebAddress(string? text, string field) =>
+        Text(text, field, 1000) is not { } address ? null
+        : Uri.TryCreate(address, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "" } ? address.Trim()
+        : throw ProblemException.Invalid($"{field} must be an http or https address, without a user or a password.");
 
     public static string? Email(string? text) =>
         Text(text, "email", 254) is not { } email ? null

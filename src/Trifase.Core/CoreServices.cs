@@ -2,10 +2,16 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Trifase.Core.Access;
 using Trifase.Core.Charging;
+using Trifase.Core.Chores;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
+using Trifase.Core.Files;
+using Trifase.Core.Fleet;
 using Trifase.Core.Imports;
+using Trifase.Core.Jobs;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Outbox;
+using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
@@ -73,7 +79,7 @@ public static class CoreServices
             .AddSingleton<SiteHistory>()
             .AddSingleton<SessionCharging>()
             .AddSingleton<GridLimitCatalog>()
-            .AddHostedService<SiteWaker>()
+            .AddSingleton<IChore, SiteWaker>()
 
             .AddSingleton<NetworkOverview>()
             .AddSingleton<EventLog>()
@@ -81,6 +87,42 @@ public static class CoreServices
             .AddSingleton<RefusalLog>()
             .AddSingleton<TraceRecorder>()
             .AddSingleton<TraceLog>()
-            .AddHostedService<Housekeeping>();
+            .AddHostedService<Housekeeping>()
+            .AddNetworkServices();
     }
+
+    private static IServiceCollection AddNetworkServices(this IServiceCollection services) => services
+        .AddSingleton<OperatorPolicies>()
+        .AddSingleton<NetworkSettingsCatalog>()
+        .AddSingleton<ChoreServices>()
+        .AddHostedService<ChoreRunner>()
+
+        .AddSingleton<Bookings>()
+        .AddSingleton<EvseCalendars>()
+        .AddSingleton<IChore, ReservationKeeper>()
+
+        .AddSingleton<StationGroupCatalog>()
+        .AddSingleton<QuirkCatalog>()
+        .AddSingleton<LocalListCatalog>()
+        .AddSingleton<TemplateCatalog>()
+        .AddSingleton<IChore, ListSync>()
+        .AddSingleton<IChore, CacheClearing>()
+        .AddSingleton<IChore, TemplateSync>()
+
+        .AddSingleton<FileStore>()
+        .AddSingleton<FirmwareLibrary>()
+        .AddSingleton<StationFiles>()
+        .AddSingleton<JobBoard>()
+        .AddSingleton<JobSteps>()
+        .AddSingleton<IChore, JobRunner>()
+
+        .AddSingleton<Uptimes>()
+        .AddSingleton<EventDefinitions>()
+        .AddSingleton<RuleCatalog>()
+        .AddSingleton<MaintenanceCatalog>()
+        .AddSingleton<DeliveryLog>()
+        .AddSingleton<IChore, HealthWatch>()
+        .AddSingleton<IChore, RuleEngine>()
+        .AddSingleton<IChore, Dispatcher>()
+        .AddSingleton<IChore, Retention>();
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -21,6 +22,16 @@ public static class Documents
 
     /// <summary>How an enumeration's value is spelt in documents.</summary>
     public static string NameOf<T>(T value) where T : Enum => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
+
+    internal static string ToStored(object document) => JsonSerializer.Serialize(document, Options);
+
+    internal static T? FromStored<T>(string? json) where T : class => json is null ? null : JsonSerializer.Deserialize<T>(json, Options);
+
+    /// <summary>The id under which a numbered row is known.</summary>
+    internal static string IdOf(long key) => key.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>One that no row has, if the id is no number.</summary>
+    internal static long KeyOf(string id) => long.TryParse(id, NumberStyles.None, CultureInfo.InvariantCulture, out var key) ? key : -1;
 
     /// <summary>Null unless the text is RFC 3339 with a zone: a time without one would be read in this machine's.</summary>
     public static DateTimeOffset? ParseTime(string? text) =>

@@ -97,6 +97,8 @@ public static class InputReader
 
     private static JsonNode Checked(JsonNode? value, Type type, string path) => value switch
     {
+        _ when type == typeof(JsonObject) =>
+            value as JsonObject is { } any ? any.DeepClone() : throw ProblemException.Invalid($"{path} must be a JSON object."),
         JsonObject fields when Strict.GetTypeInfo(type).Kind == JsonTypeInfoKind.Object => CheckedFields(fields, type, $"{path}."),
         JsonArray items when type.IsArray =>
             new JsonArray([.. items.Select((item, index) => Checked(item, type.GetElementType()!, $"{path}[{index}]"))]),

@@ -7,6 +7,10 @@ public sealed class ProblemException(Problem problem, string message) : Exceptio
     [Id(0)]
     public Problem Problem { get; } = problem;
 
+    /// <summary>Its properties go with the message, for programs. They do not cross to another node.</summary>
+    [field: NonSerialized]
+    public object? Facts { get; init; }
+
     public static ProblemException Invalid(string message) => new(Problem.InvalidInput, message);
 
     public static ProblemException NotFound(string kind, string id) => new(Problem.NotFound, $"There is no {kind} '{id}'.");
@@ -31,4 +35,5 @@ public enum Problem
     /// <summary>The station did not answer; it may still have acted.</summary>
     StationSilent,
     StorageUnavailable,
+    TooLarge,
 }

@@ -20,5 +20,13 @@ public sealed record ServerOptions
     /// <summary>Of the sites' load, plans, queues and decisions. The month's peak is read from it.</summary>
     public TimeSpan SiteHistory { get; init; } = TimeSpan.FromDays(40);
 
+    /// <summary>As others reach this server. Without it, a station is sent to the address by which it connected.</summary>
+    public Uri? PublicUrl { get; init; }
+
+    /// <summary>Null if the server speaks no FTP.</summary>
+    public int? FtpPort { get; init; }
+
+    public bool SendsMail { get; init; }
+
     internal TimeSpan HeartbeatOf(int? ownSeconds) => ownSeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : HeartbeatInterval;
 }

@@ -1,13 +1,16 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Trifase.Gateway.Files;
 using Trifase.Gateway.Sockets;
 
 namespace Trifase.Gateway;
 
 public static class GatewayServices
 {
-    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo)
+    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo, FtpOptions? ftp)
     {
+        if (ftp is not null)
+            silo.Services.AddSingleton(ftp).AddHostedService<FtpServer>();
         silo.Services
             .AddSingleton<ConnectionTable>()
             .AddHostedService(provider => provider.GetRequiredService<ConnectionTable>())

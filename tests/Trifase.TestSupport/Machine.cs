@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
+using System.Net.NetworkInformation;
 
 namespace Trifase.TestSupport;
 
@@ -10,11 +9,11 @@ public static class Machine
 {
     public static string RepositoryRoot { get; } = FindRoot(new(AppContext.BaseDirectory));
 
+    /// <summary>From below the range that the system hands out, where any connection might take it before it is used.</summary>
     public static int FreePort()
     {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
+        var taken = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Select(listener => listener.Port);
+        return Enumerable.Range(10_000, 20_000).Except(taken).Shuffle().First();
     }
 
     public static async Task<Finished> RunAsync(string program, params string[] arguments)

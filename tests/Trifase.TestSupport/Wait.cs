@@ -6,9 +6,9 @@ public static class Wait
     public static readonly TimeSpan Deadline = TimeSpan.FromSeconds(60);
 
     /// <summary>Repeats a check until it stops throwing.</summary>
-    public static async Task Until(Func<Task> check)
+    public static async Task Until(Func<Task> check, TimeSpan? patience = null)
     {
-        using var deadline = new CancellationTokenSource(Deadline);
+        using var deadline = new CancellationTokenSource(patience ?? Deadline);
         for (var pause = 25; ; pause = Math.Min(pause + 25, 250))
         {
             try
@@ -23,9 +23,9 @@ public static class Wait
         }
     }
 
-    public static Task Until(Action check) => Until(() =>
+    public static Task Until(Action check, TimeSpan? patience = null) => Until(() =>
     {
         check();
         return Task.CompletedTask;
-    });
+    }, patience);
 }

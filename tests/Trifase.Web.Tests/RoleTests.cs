@@ -5,16 +5,17 @@ public class RoleTests(SharedServer shared, Chromium chromium) : OperatorTests(s
     [Theory]
     [InlineData(
         "operator",
-        "/ /map /sites /stations /sessions /events /refusals /grid-limits /drivers /tokens /vehicles /groups "
-            + "/import /accounts /keys /settings /audit",
+        "/ /map /sites /stations /sessions /reservations /grid-limits /events /health /jobs /templates /refusals "
+            + "/drivers /tokens /vehicles /groups /import /accounts /keys /settings /audit",
         "/operators")]
     [InlineData(
         "readOnly",
-        "/ /map /sites /stations /sessions /events /refusals /grid-limits /drivers /tokens /vehicles /groups /audit",
+        "/ /map /sites /stations /sessions /reservations /grid-limits /events /health /jobs /templates /refusals "
+            + "/drivers /tokens /vehicles /groups /audit",
         "/keys")]
-    [InlineData("maintainer", "/ /map /sites /stations /events /refusals", "/tokens")]
+    [InlineData("maintainer", "/ /map /sites /stations /events /health /jobs /templates /refusals", "/tokens")]
     [InlineData("gridOperator", "/grid-limits", "/stations")]
-    [InlineData("driver", "/drive /drive/charging /drive/history /drive/cards", "/sessions")]
+    [InlineData("driver", "/drive /drive/charging /drive/bookings /drive/history /drive/cards", "/sessions")]
     public async Task The_menu_and_the_pages_follow_the_role(string role, string menu, string barred)
     {
         await using var tab = await JoinAsync(role);

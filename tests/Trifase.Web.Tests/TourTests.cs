@@ -18,13 +18,16 @@ public class TourTests(Chromium chromium)
 
         string[] paths =
         [
-            "/", "/map", "/sites", "/sites/faculty", "/sites/faculty/edit", "/stations", "/stations/RAMBLA-DC",
+            "/map", "/", "/sites", "/sites/faculty", "/sites/faculty/edit", "/stations", "/stations/RAMBLA-DC",
             "/stations/RAMBLA-DC/timeline",
             "/stations/FAC-09/configuration", "/stations/FAC-09/trace", "/stations/RAMBLA-DC/codes",
             "/sessions", $"/sessions/{fast.Text("id")}",
             $"/sessions/{active.Text("id")}", "/events", "/refusals", "/grid-limits",
             "/drivers", "/drivers/staff-01", "/tokens", "/vehicles",
             "/groups", "/import", "/accounts", "/keys", "/settings", "/audit", "/account", "/connect",
+            "/reservations", "/stations/RAMBLA-DC/reservations", "/stations/FAC-09/upkeep", "/health", "/rules", "/maintenance",
+            "/remedies",
+            "/mail", "/jobs", "/jobs/1", "/firmware", "/station-groups", "/templates", "/local-lists", "/quirks",
         ];
         foreach (var path in paths)
         {
@@ -33,20 +36,20 @@ public class TourTests(Chromium chromium)
             await VisitAsync(tab, path, "desktop");
             await tab.Page.SetViewportSizeAsync(Tab.Phone.Width, Tab.Phone.Height);
             await tab.Page.EmulateMediaAsync(new() { ColorScheme = ColorScheme.Dark });
-            await tab.ShouldBeUsableAsync($"phone{path.Replace('/', '-')}");
+            await tab.ShouldBeUsableAsync($"phone{path.Replace('/', '-')}", onlyLooks: true);
         }
 
         await using var phone = await chromium.OpenAsync(server, isPhone: true);
         await phone.GoAsync("/");
         await phone.ClickAsync("Explore as a driver");
         await phone.SeesAsync("Rambla twin DC");
-        foreach (var path in new[] { "", "/scan", "/at/default/RAMBLA-DC", "/charging", "/history", "/cards" })
+        foreach (var path in new[] { "/scan", "", "/at/default/RAMBLA-DC", "/charging", "/bookings", "/history", "/cards" })
             await VisitAsync(phone, $"/drive{path}", "driver");
     }
 
     private static async Task VisitAsync(Tab tab, string path, string prefix)
     {
-        await tab.GoAsync(path);
+        await tab.FollowAsync(path);
         await Expect(tab.Page.Locator("main [role=alert], #blazor-error-ui:visible")).ToHaveCountAsync(0);
         await tab.ShouldBeUsableAsync($"{prefix}{path.Replace('/', '-')}");
     }

@@ -56,6 +56,7 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
             await registry.ConfigureAsync(station.Identity, SampleInterval, "15");
         await registry.ShareSupplyAsync();
         own.Commit(new Dictionary<string, byte[]?> { [LiveKey] = [1] });
+        await registry.SetUpUpkeepAsync();
     }
 
     public async ValueTask DisposeAsync()

@@ -1,6 +1,11 @@
 using Trifase.Core.Access;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
+using Trifase.Core.Files;
+using Trifase.Core.Fleet;
+using Trifase.Core.Jobs;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Reservations;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 
@@ -35,12 +40,29 @@ internal sealed class DemoRegistry(IServiceProvider services)
     public Task ConfigureAsync(string stationId, string key, string value) =>
         Get<StationCommands>().SendAsync(Demo, stationId, new ChangeConfigurationCommand(key, value));
 
+    /// <summary>Something for each page of upkeep to show.</summary>
+    public async Task SetUpUpkeepAsync()
+    {
+        var (group, now) = (DemoNetwork.FacultyId, Get<TimeProvider>().GetUtcNow());
+        await Get<StationGroupCatalog>().PutAsync(Demo, group, _ => new("Faculty chargers", Sites: [DemoNetwork.FacultyId]));
+        await Get<TemplateCatalog>().PutAsync(Demo, "offline", _ => new([new("LocalAuthorizeOffline", "true")], "Cards work offline"));
+        await Get<RuleCatalog>().PutAsync(Demo, "restart", _ => new(
+            "Restart after ten minutes in fault", EventTypes.Faulted, AfterSeconds: 600, Command: "reset"));
+        await Get<FirmwareLibrary>().AddAsync(Demo, "ac-2.0", new("2.0", "ac-2.0.bin"), new MemoryStream([.. "version 2.0\n"u8]), default);
+        await Get<JobBoard>().FetchLogsAsync(Demo, new() { StationGroup = group });
+
+        var driver = DemoNetwork.Regulars.First();
+        var from = DateTimeOffset.FromUnixTimeSeconds((now.ToUnixTimeSeconds() / 3600 + 2) * 3600);
+        var station = DemoNetwork.Stations.First(one => one.Connector.Type == ConnectorType.Ccs2).Plan.Id;
+        await Get<Bookings>().BookAsync(Demo, new(driver.Token, from, from.AddMinutes(45), station));
+    }
+
     private async Task RegisterAsync(DemoStation station, string password)
     {
         var site = station.Site;
         await Get<StationCatalog>().PutAsync(Demo, station.Plan.Id, _ => new(
             station.Name, site.Id, password, TimeZone: DemoNetwork.Zone.Id, Language: "es", Address: site.Address, Position: site.Position,
-            Public: site.IsPublic));
+            Public: site.IsPublic, Reservable: site.IsPublic, LocalList: true));
         for (var evse = 1; evse <= station.Timetables.Length; evse++)
             await Get<ConnectorCatalog>().PutAsync(Demo, station.Plan.Id, evse, number: 1, station.Connector);
     }

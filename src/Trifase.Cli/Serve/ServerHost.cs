@@ -4,8 +4,11 @@ using OpenTelemetry.Metrics;
 using Orleans.Configuration;
 using Orleans.Serialization.Configuration;
 using Trifase.Core;
+using Trifase.Core.Outbox;
 using Trifase.Core.Storage;
 using Trifase.Gateway;
+using Trifase.Gateway.Files;
+using Trifase.Integrations.Mail;
 using Trifase.Web;
 
 namespace Trifase.Cli.Serve;
@@ -29,6 +32,8 @@ internal static class ServerHost
         }).UseUrls(ListenUrls.Check(settings));
 
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
+        if (settings.MailServer is { } mail)
+            builder.Services.AddSingleton(mail).AddSingleton<ICourier, MailCourier>();
         builder.Services.AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         builder.UseOrleans(silo => silo
@@ -39,7 +44,7 @@ internal static class ServerHost
 
             // Has the start fail if a grain's arguments could not cross to another node.
             .Configure<TypeManifestOptions>(types => types.EnableConfigurationAnalysis = true)
-            .AddTrifaseGateway());
+            .AddTrifaseGateway(settings.Ftp));
         return builder;
     }
 
@@ -56,6 +61,7 @@ internal static class ServerHost
         app.UseTrifaseGateway();
         app.UseLocalOrAdministrator(MetricsPath);
         app.MapPrometheusScrapingEndpoint(MetricsPath);
+        app.MapStationFiles();
         app.MapTrifaseWeb(isReady);
         return app;
     }

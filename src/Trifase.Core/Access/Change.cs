@@ -16,6 +16,9 @@ internal sealed class Change(TrifaseDb db, Caller caller, DateTimeOffset now)
     /// <summary>Those that it has created in passing, which no query finds yet.</summary>
     public HashSet<string> NewGroups { get; } = [];
 
+    /// <summary>Of the objects that it has created, changed or deleted. A command edits nothing.</summary>
+    public HashSet<string> EditedKinds { get; } = [];
+
     /// <summary>What follows once it is committed, in order: telling the grains whose rows have changed.</summary>
     public List<Func<Task>> Afterwards { get; } = [];
 
@@ -24,6 +27,8 @@ internal sealed class Change(TrifaseDb db, Caller caller, DateTimeOffset now)
     {
         IsRecorded = true;
         verb ??= before is null ? "create" : after is null ? "delete" : "update";
+        if (verb is "create" or "update" or "delete" or "erase")
+            EditedKinds.Add(kind);
         return Db.Add(AuditEntry.Of(Caller, Now, kind, id, verb, before, after)).Entity;
     }
 }

@@ -22,6 +22,9 @@ public sealed class Operator
     public bool SingleSession { get; set; }
 
     public DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary><see cref="NetworkSettings"/> as JSON; null for the defaults.</summary>
+    public string? Network { get; set; }
 }
 
 /// <param name="Id">Letters, digits, '-' and '_'. It is part of its stations' URL.</param>

@@ -4,6 +4,8 @@ using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Trifase.Core.Drivers;
+using Trifase.Core.Fleet;
+using Trifase.Core.Monitoring;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -24,6 +26,14 @@ public sealed class Undo(Database database, IServiceProvider services)
         [GroupCatalog.Kind] = RevertAsync<GroupCatalog, GroupInput, GroupView>,
         [Operators.Kind] = RevertAsync<Operators, OperatorInput, OperatorView>,
         [Account.Kind] = RevertAsync<Accounts, AccountInput, AccountView>,
+        [NetworkSettingsCatalog.Kind] = RevertAsync<NetworkSettingsCatalog, NetworkSettings, NetworkSettings>,
+        [StationGroup.Kind] = RevertAsync<StationGroupCatalog, StationGroupInput, StationGroupView>,
+        [QuirkSet.Kind] = RevertAsync<QuirkCatalog, QuirkSetInput, QuirkSetView>,
+        [LocalList.Kind] = RevertAsync<LocalListCatalog, LocalListInput, LocalListView>,
+        [Template.Kind] = RevertAsync<TemplateCatalog, TemplateInput, TemplateView>,
+        [EventDefinition.Kind] = RevertAsync<EventDefinitions, EventDefinitionInput, EventDefinitionView>,
+        [Rule.Kind] = RevertAsync<RuleCatalog, RuleInput, RuleView>,
+        [MaintenanceWindow.Kind] = RevertAsync<MaintenanceCatalog, MaintenanceInput, MaintenanceView>,
     };
 
     public async Task UndoAsync(Caller caller, string id)

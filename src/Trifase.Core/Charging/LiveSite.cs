@@ -67,10 +67,10 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
         Send(orders[true]);
         try
         {
-            var changes = new ChangeSet(operatorId);
+            var (changes, policy) = (new ChangeSet(operatorId), await services.Operators.OfAsync(operatorId));
             foreach (var outlet in controller.Site.Outlets)
                 rows[(outlet.Station, outlet.Evse)].Write(changes, controller.MemoryOf(outlet), FormsOf(outlet));
-            recorder.Record(changes, controller, stations, Now);
+            recorder.Record(changes, controller, stations, policy, Now);
             await services.Commits.CommitAsync(changes);
         }
         catch

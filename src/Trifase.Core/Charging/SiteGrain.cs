@@ -1,8 +1,7 @@
 using Microsoft.EntityFrameworkCore;
-using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
 using Trifase.Core.Access;
+using Trifase.Core.Chores;
 using Trifase.Core.Sites;
 using Trifase.Core.Storage;
 
@@ -69,44 +68,17 @@ internal sealed class SiteGrain : Grain, ISiteGrain
 }
 
 /// <summary>Keeps every site with outlets awake, and lets each catch up on anything that it has missed.</summary>
-internal sealed partial class SiteWaker(
-    Database database, IGrainFactory grains, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<SiteWaker> logger)
-    : BackgroundService
+internal sealed class SiteWaker(Database database, IGrainFactory grains) : IChore
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMinutes(1);
+    public TimeSpan Interval => TimeSpan.FromMinutes(1);
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    public async Task RunAsync(CancellationToken stopping)
     {
-        using var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stoppingToken);
-        await Task.Delay(Timeout.Infinite, started.Token)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
-        while (!lifetime.ApplicationStopping.IsCancellationRequested && !stoppingToken.IsCancellationRequested)
-        {
-            await WakeAsync(stoppingToken);
-            await Task.Delay(Interval, time, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
+        await using var db = database.Open(Operator.Server);
+        var sites = await db.OfAllOperators<ManagedOutlet>().Select(row => new { row.OperatorId, row.SiteId }).Distinct()
+            .ToListAsync(stopping);
+        await Parallel.ForEachAsync(sites, stopping, async (site, _) =>
+            await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
     }
-
-    private async Task WakeAsync(CancellationToken stopping)
-    {
-        try
-        {
-            await using var db = database.Open(Operator.Server);
-            var sites = await db.OfAllOperators<ManagedOutlet>()
-                .Select(row => new { row.OperatorId, row.SiteId })
-                .Distinct()
-                .ToListAsync(stopping);
-            await Parallel.ForEachAsync(sites, stopping, async (site, _) =>
-                await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping)
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
-        }
-        catch (Exception error) when (Database.IsFailure(error) || error is OperationCanceledException)
-        {
-            if (!stopping.IsCancellationRequested)
-                LogFailed(error.GetBaseException().Message);
-        }
-    }
-
-    [LoggerMessage(LogLevel.Warning, "The sites could not be listed, which will be tried again: {Reason}")]
-    private partial void LogFailed(string reason);
 }

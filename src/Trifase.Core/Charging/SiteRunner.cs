@@ -10,8 +10,8 @@ namespace Trifase.Core.Charging;
 
 /// <summary>What all sites share.</summary>
 internal sealed record SiteServices(
-    Database Database, CommitQueue Commits, IGrainFactory Grains, StationLinks Links, SitePolicies Policies, TimeProvider Time,
-    ILogger<SiteRunner> Logger);
+    Database Database, CommitQueue Commits, IGrainFactory Grains, StationLinks Links, SitePolicies Policies, OperatorPolicies Operators,
+    TimeProvider Time, ILogger<SiteRunner> Logger);
 
 /// <summary>
 /// The loop that drives one site. Whatever happens is queued, and the site is touched by this loop alone, away from the grains' threads,

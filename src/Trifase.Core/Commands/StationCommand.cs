@@ -140,11 +140,20 @@ public sealed record CommandResult(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Detail = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Setting[]? Configuration = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? UnknownKeys = null,
-    [property: JsonIgnore] string? RawPayload = null)
+    [property: JsonIgnore] string? RawPayload = null,
+    [property: JsonIgnore] int? Number = null)
 {
     public const string Accepted = "accepted";
     public const string Rejected = "rejected";
     public const string NotSupported = "notSupported";
+    public const string RebootRequired = "rebootRequired";
+
+    /// <summary>It has no log to send.</summary>
+    public const string Empty = "empty";
+
+    /// <summary>The station has done it, or will.</summary>
+    [JsonIgnore]
+    public bool IsPositive => Status is Accepted or RebootRequired or "scheduled" or "unlocked" or "acceptedCanceled";
 }
 
 /// <param name="Value">Masked if it is a secret.</param>

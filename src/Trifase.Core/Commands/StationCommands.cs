@@ -4,6 +4,7 @@ using Trifase.Core.Access;
 using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -26,9 +27,10 @@ public sealed class StationCommands(Database database, StationLinks links, Token
                 throw new ProblemException(Problem.Forbidden, $"The token cannot charge here: {Documents.NameOf(refused.Verdict)}.");
 
             var driver = token?.DriverId is { } driverId ? await db.Drivers.FirstOrDefaultAsync(row => row.Id == driverId) : null;
-            return new StartTransactionCommand(
-                token?.Uid ?? request.Token, token?.Type ?? TokenType.App, token?.GroupId ?? driver?.GroupId,
-                Check.Range(request.Evse, "evse", 1, int.MaxValue));
+            var (groupId, evse) = (token?.GroupId ?? driver?.GroupId, Check.Range(request.Evse, "evse", 1, int.MaxValue));
+            return await ReservationHolds.KeepOutAsync(db, station, evse, id, groupId, time.Now())
+                ? throw ProblemException.Conflict("The outlet is reserved for somebody else.")
+                : new StartTransactionCommand(token?.Uid ?? request.Token, token?.Type ?? TokenType.App, groupId, evse);
         });
 
     public Task<CommandResult> StopAsync(Caller caller, string stationId, StopRequest request) =>
@@ -79,7 +81,7 @@ public sealed class StationCommands(Database database, StationLinks links, Token
     {
         var (link, command, entry) = await database.ChangeAsync(caller, needed, async change =>
         {
-            var station = await change.Db.Stations.GetAsync(caller, stationId);
+            var station = await change.Db.Stations.Include(row => row.Connectors).GetAsync(caller, stationId);
             var prepared = await prepare(change.Db, station);
             RequireReachable(station, prepared);
             return (station.Link!, prepared, change.Record(Station.Kind, stationId, WithoutSecrets(request), null, verb));

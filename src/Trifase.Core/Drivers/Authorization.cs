@@ -8,6 +8,9 @@ public enum Verdict
     Expired,
     NotAtThisSite,
     AlreadyCharging,
+
+    /// <summary>The EVSE is held for somebody else.</summary>
+    Reserved,
 }
 
 /// <summary>What we decided about a token, and whose it is.</summary>
@@ -21,5 +24,6 @@ public sealed record Authorization(
     public bool IsAccepted => Verdict == Verdict.Accepted;
 
     /// <summary>A station lets a token end the sessions of those with the same tag. A blocked or expired token gets none.</summary>
-    public string? GroupTag => GroupId is not null && Verdict is Verdict.Accepted or Verdict.AlreadyCharging ? Group.TagOf(GroupId) : null;
+    public string? GroupTag =>
+        GroupId is not null && Verdict is Verdict.Accepted or Verdict.AlreadyCharging or Verdict.Reserved ? Group.TagOf(GroupId) : null;
 }

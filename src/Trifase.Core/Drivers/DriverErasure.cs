@@ -1,7 +1,11 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Fleet;
+using Trifase.Core.Jobs;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Outbox;
+using Trifase.Core.Reservations;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -23,6 +27,8 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             var traits = await FindTraitsAsync(db, id);
             var stations = await AnonymiseHistoryAsync(db, id, traits);
             await ForgetInAuditLogAsync(db, id, traits);
+            await ForgetReservationsAsync(change, id, traits);
+            stations.AddRange(await ForgetOnStationsAsync(change, traits));
             await DeleteBelongingsAsync(db, id, traits);
             change.Record(DriverCatalog.Kind, Erased, null, null, "erase");
             return (stations, traits.PastTokens);
@@ -85,7 +91,8 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         // Commands and corrections name a token without being about it.
         if (traits.PastTokens.Count == 0)
             return;
-        var others = db.AuditEntries.Where(entry => entry.ObjectType == Station.Kind || entry.ObjectType == Sessions.Session.Kind);
+        string[] kinds = [Station.Kind, Sessions.Session.Kind, Reservation.Kind, LocalList.Kind, Job.AuditKind];
+        var others = db.AuditEntries.Where(entry => kinds.Contains(entry.ObjectType));
         await foreach (var entry in others.AsAsyncEnumerable())
         {
             var before = Redaction.WithoutTokens(entry.Before, traits.PastTokens);
@@ -93,6 +100,40 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             if (before != entry.Before || after != entry.After)
                 (db.Attach(entry).Entity.Before, entry.After) = (before, after);
         }
+    }
+
+    /// <summary>Those that are still to come are dropped.</summary>
+    private static async Task ForgetReservationsAsync(Change change, string id, Traits traits)
+    {
+        await change.Db.Set<Delivery>().Where(delivery => delivery.DriverId == id).ExecuteDeleteAsync();
+        var own = change.Db.Set<Reservation>().AsTracking()
+            .Where(row => row.DriverId == id || (row.DriverId == null && traits.Tokens.Contains(row.TokenId!)));
+        foreach (var reservation in await own.ToListAsync())
+        {
+            if (reservation.ReleaseAt(change.Now) is { } release)
+                change.Db.Add(release);
+            reservation.Anonymise(change.Now);
+        }
+    }
+
+    /// <summary>In caches, lists and jobs. Returns the stations whose caches are to be cleared.</summary>
+    private static async Task<List<long>> ForgetOnStationsAsync(Change change, Traits traits)
+    {
+        var (db, tokens) = (change.Db, traits.Tokens);
+        if (tokens is [])
+            return [];
+
+        var cached = db.Set<CachedToken>().Where(row => tokens.Contains(row.TokenId));
+        var stations = await cached.Select(row => row.StationKey).Distinct().ToListAsync();
+        await cached.ExecuteDeleteAsync();
+        await CachedToken.ClearAsync(change, stations);
+        await db.Set<StoredList>().ExecuteDeleteAsync();
+        await db.Set<ListState>().ExecuteUpdateAsync(set => set.SetProperty(state => state.LeftOutTokens, (string?)null));
+        foreach (var list in await db.Set<LocalList>().AsTracking().ToListAsync())
+            list.Tokens = list.Tokens?.Except(tokens).ToArray();
+        foreach (var job in await db.Set<Job>().AsTracking().Where(job => job.Kind == JobKind.Command).ToListAsync())
+            job.Parameters = Redaction.WithoutTokens(job.Parameters, tokens)!;
+        return stations;
     }
 
     private static async Task DeleteBelongingsAsync(TrifaseDb db, string id, Traits traits)

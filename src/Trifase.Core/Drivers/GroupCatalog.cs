@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Fleet;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
@@ -33,8 +34,6 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
 {
     internal const string Kind = "group";
 
-    public Task<Page<GroupView>> ListAsync(Caller caller, string? search, PageRequest page) => ListAsync(caller, page, search);
-
     /// <summary>A group comes into being when it is first named.</summary>
     internal static async Task<string?> EnsureAsync(Change change, string? id)
     {
@@ -57,6 +56,13 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
     {
         await RequireDistinctAsync(change, id);
         row.Name = Check.Text(input.Name, "name");
+        if (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false)
+        {
+            var db = change.Db;
+            await CachedToken.WithdrawAsync(change, db.Tokens.Where(token => token.GroupId == id
+                || (token.GroupId == null && db.Drivers.Any(driver => driver.Id == token.DriverId && driver.GroupId == id))));
+        }
+
         row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
         row.Priority = Check.Priority(input.Priority);
         row.MakeFindableBy(row.Name);

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Fleet;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
@@ -74,6 +75,7 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
                 ?? throw ProblemException.NotFound(Kind, uid);
             var before = ToView(row);
             row.Status = Standing.Blocked;
+            await WithdrawAsync(change, row);
             change.Record(Kind, id, before, ToView(row));
             return ToView(row);
         });
@@ -100,6 +102,8 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
     {
         if (row.Uid.Length == 0)
             row.Uid = id;
+        else if (Narrows(row, input))
+            await WithdrawAsync(change, row);
         (row.Status, row.Type, row.ExpiresAt, row.SingleSession) = (input.Status, input.Type, input.ExpiresAt, input.SingleSession);
         row.Label = Check.Text(input.Label, "label");
         row.GroupId = await GroupCatalog.EnsureAsync(change, input.Group);
@@ -109,7 +113,18 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
         row.MakeFindableBy(row.Label);
     }
 
+    private protected override Task BeforeDeleteAsync(Change change, Token row) => WithdrawAsync(change, row);
+
     private protected override TokenView ToView(Token row) => ViewOf(row);
+
+    /// <summary>Whether a station that remembers the token as it was might now let it do too much.</summary>
+    private static bool Narrows(Token row, TokenInput input) => row.Status == Standing.Active
+        && (input.Status != row.Status || input.ExpiresAt < (row.ExpiresAt ?? DateTimeOffset.MaxValue)
+            || (input.Group, input.Driver) != (row.GroupId, row.DriverId)
+            || (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false));
+
+    private static Task<int> WithdrawAsync(Change change, Token row) =>
+        CachedToken.WithdrawAsync(change, change.Db.Tokens.Where(token => token.Id == row.Id));
 
     private static TokenView ViewOf(Token row) =>
         new(row.Uid, row.Status, row.Type, row.Label, row.ExpiresAt, row.GroupId, row.DriverId, row.VehicleId,

@@ -1,6 +1,8 @@
 using System.Data.Common;
 using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Stations;
+using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
 
@@ -30,6 +32,21 @@ internal sealed record TokenFacts(
         return new(
             row.GetString(0), row.GetBoolean(1), row.IsDBNull(2) ? null : DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(2)),
             List(3), List(4), Text(5), Text(6), Text(7), row.GetBoolean(8));
+    }
+
+    public static TokenFacts Of(Token token, Driver? driver, Group? group) => new(
+        token.Uid, token.Status == Standing.Blocked || driver?.Status == Standing.Blocked, token.ExpiresAt, token.Sites, group?.Sites,
+        group?.Id, token.DriverId, token.VehicleId, IsSingleSession: false);
+
+    /// <summary>Within a transaction, where the prepared query cannot be used. Whether it may charge twice at once is left out.</summary>
+    public static async Task<(TokenType Type, TokenFacts Facts)?> FindAsync(TrifaseDb db, string? id)
+    {
+        if (await db.Tokens.FirstOrDefaultAsync(row => row.Id == id) is not { } token)
+            return null;
+
+        var driver = await db.Drivers.FirstOrDefaultAsync(row => row.Id == token.DriverId);
+        var groupId = token.GroupId ?? driver?.GroupId;
+        return (token.Type, Of(token, driver, await db.Groups.FirstOrDefaultAsync(row => row.Id == groupId)));
     }
 
     public Authorization Judge(Station station, DateTimeOffset now)

@@ -10,10 +10,11 @@ namespace Trifase.Core.Monitoring;
 /// <param name="Disconnections">In the last hour.</param>
 /// <param name="Unsteady">The stations that lost their link most often in that hour, if more than once.</param>
 /// <param name="Refusals">Identities that were refused in the last day.</param>
+/// <param name="OpenEvents">Warnings and errors of the last week that nobody has acknowledged.</param>
 /// <param name="Charging">Null for a role that sees no sessions.</param>
 public sealed record Overview(
     Dictionary<StationState, int> Stations, int Disconnections, IReadOnlyList<UnsteadyStation> Unsteady, int Refusals,
-    ChargingTotals? Charging);
+    ChargingTotals? Charging, int OpenEvents);
 
 public sealed record UnsteadyStation(string Station, int Disconnections);
 
@@ -48,7 +49,8 @@ public sealed class NetworkOverview(Database database, StationLinks links, Refus
         return new(
             Enum.GetValues<StationState>().ToDictionary(state => state, states.GetValueOrDefault), losses.Sum(loss => loss.Disconnections),
             [.. losses.Where(loss => loss.Disconnections > 1).OrderByDescending(loss => loss.Disconnections).Take(5)], refused,
-            caller.Can(Permission.ReadDrivers) ? await TotalsAsync(db, filter.Since ?? new(now.UtcDateTime.Date), now) : null);
+            caller.Can(Permission.ReadDrivers) ? await TotalsAsync(db, filter.Since ?? new(now.UtcDateTime.Date), now) : null,
+            await EventLog.Visible(db, caller).OpenAt(now).CountAsync());
     }
 
     /// <summary>Of the sessions that began between each two of these times.</summary>

@@ -21,7 +21,7 @@ public static partial class Redaction
     private static readonly SearchValues<string> Signs = SearchValues.Create(
         [
             .. SecretWords, .. SecretEndings.SelectMany(ending => "\"\\=:".Select(after => $"{ending}{after}")),
-            "keycode", "\"vpn\"", "\\u00", "token=", "sig=", "signature=",
+            "keycode", "\"vpn\"", "\\u00", "token=", "sig=", "signature=", "/files/",
         ],
         StringComparison.OrdinalIgnoreCase);
 
@@ -35,6 +35,8 @@ public static partial class Redaction
 
     /// <summary>Masks passwords, keys, PINs and the credentials in URLs. Text that holds none comes back as it is.</summary>
     public static string WithoutSecrets(string json) => MayHoldSecret(json) ? Rewrite(json, MaskIfSecret, LooksSecret) : json;
+
+    internal static bool HoldsSecret(string json) => WithoutSecrets(json) != json;
 
     /// <summary>Masks the credentials in URLs, and whatever follows a secret's name and a <c>=</c> or <c>:</c>.</summary>
     [return: NotNullIfNotNull(nameof(text))]
@@ -120,8 +122,8 @@ public static partial class Redaction
 
     private static string? Text(JsonNode? node) => node?.GetValueKind() == JsonValueKind.String ? node.GetValue<string>() : null;
 
-    // A password may hold a slash that nobody escaped.
-    [GeneratedRegex(@"(?<=://)([^/\s"":]+:[^\s""]{0,200}|[^/\s""]+)(?=@)")]
+    // A password may hold a slash that nobody escaped. Our own links to files have their secret in the path.
+    [GeneratedRegex(@"(?<=://)([^/\s"":]+:[^\s""]{0,200}|[^/\s""]+)(?=@)|(?<=/files/)[0-9a-f]{32}")]
     private static partial Regex UrlCredentials();
 
     [GeneratedRegex($@"((?:(?:{SecretWordList}|{SecretEndingList}) ?[=:] ?)|(?:token|sig|signature)=)[^\s&""]+", RegexOptions.IgnoreCase)]

@@ -15,7 +15,7 @@ internal static class ServerNumberedSessions
         var session = await FindRepeatAsync(book, start, evse, at);
         if (session is null)
         {
-            var authorization = await book.Admission.AdmitAsync(turn, start.Token, evse);
+            var authorization = await book.Admission.AdmitAsync(turn, start.Token, evse, at);
             session = await book.OpenAsync(turn, at, Numbering.Server);
             session.Start(at, start.MeterWh);
             session.Present(authorization);
@@ -50,7 +50,7 @@ internal static class ServerNumberedSessions
         session.Doubt(Doubts.ConflictingStop);
         var message = string.Create(
             CultureInfo.InvariantCulture, $"Session {session.Key} was stopped again, with the meter at {meterWh} Wh");
-        turn.Raise(new(EventTypes.ConflictingStop, Severity.Warning, message, time, session.Evse));
+        turn.Raise(new(EventTypes.ConflictingStop, message, time, session.Evse));
     }
 
     private static async ValueTask<Session?> FindRepeatAsync(SessionBook book, StartReport start, int? evse, Moment at)

@@ -73,6 +73,12 @@ public sealed partial class Session : Row
 
     public Doubts Flags { get; private set; }
 
+    /// <summary>An event has said that it sends no readings.</summary>
+    public bool IsUnreadTold { get; set; }
+
+    /// <summary>Its fine-grained readings have aged out.</summary>
+    public bool IsThinned { get; set; }
+
     internal bool IsActive => EndedAt is null;
 
     internal bool HasStart => StartReceivedAt is not null;

@@ -1,41 +1,57 @@
 using Trifase.Core.Drivers;
+using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Reservations;
 using Trifase.Core.Stations;
 
 namespace Trifase.Core.Sessions;
 
 /// <summary>Judges a token for each of the reasons for which a station shows one, and notes refusals as events.</summary>
-internal sealed class SessionAdmission(TokenAuthority tokens, IGrainFactory grains)
+internal sealed class SessionAdmission(DeskServices services)
 {
+    private const int MostRemembered = 50;
+
+    /// <summary>Some of the tokens that have a <see cref="CachedToken"/> row already.</summary>
+    private readonly HashSet<string> cached = [];
+
     /// <summary>A token that is only mentioned, as in a stop.</summary>
-    public Task<Authorization> LookUpAsync(Turn turn, string token) =>
-        tokens.JudgeAsync(turn.Station, Station.Reported(token) ?? "", turn.Now);
+    public async Task<Authorization> LookUpAsync(Turn turn, string token)
+    {
+        var judged = await services.Tokens.JudgeAsync(turn.Station, Station.Reported(token) ?? "", turn.Now);
+        if (cached.Count >= MostRemembered)
+            cached.Clear();
+
+        // Any answer may be cached. A station that accepts every card has nothing to unlearn.
+        if (judged.IsAccepted && !turn.Station.AcceptAnyToken && cached.Add(Token.IdOf(judged.Token)))
+            turn.Changes.Add(new CachedToken { StationKey = turn.Station.Key, TokenId = Token.IdOf(judged.Token) });
+        return judged;
+    }
 
     /// <summary>A card held to the reader, to start or to stop.</summary>
-    public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret)
+    public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret, bool mayBeToStop)
     {
         var judged = await LookUpAsync(turn, token);
-        var isBusy = judged is { IsAccepted: true, IsSingleSession: true }
-            && await tokens.IsChargingElsewhereAsync(turn.Station, null, token);
-        return Conclude(turn, judged, isBusy, evse: null, isSecret);
+        var verdict = judged is { IsAccepted: true, IsSingleSession: true }
+            && await services.Tokens.IsChargingElsewhereAsync(turn.Station, null, token)
+            ? Verdict.AlreadyCharging
+            : !mayBeToStop && await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse: null, judged, turn.Now)
+                ? Verdict.Reserved
+            : judged.Verdict;
+        return Conclude(turn, judged with { Verdict = verdict }, evse: null, isSecret);
     }
 
     /// <summary>A token that a session is starting with.</summary>
-    public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, bool isSecret = false)
+    public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, Moment at, bool isSecret = false)
     {
         var judged = await LookUpAsync(turn, token);
-        if (judged is not { IsAccepted: true, IsSingleSession: true })
-            return Conclude(turn, judged, isBusy: false, evse, isSecret);
-
-        var claim = grains.GetGrain<ITokenClaimGrain>($"{turn.Station.OperatorId}/{Token.IdOf(token)}");
-        turn.Afterwards = () => claim.ReleaseAsync(turn.Station.Key);
-        var isBusy = !await claim.TryClaimAsync(turn.Station.Key) || await tokens.IsChargingElsewhereAsync(turn.Station, evse, token);
-        return Conclude(turn, judged, isBusy, evse, isSecret);
+        var verdict = await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at.At) ? Verdict.Reserved
+            : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, token, evse) ? Verdict.AlreadyCharging
+            : judged.Verdict;
+        return Conclude(turn, judged with { Verdict = verdict }, evse, isSecret);
     }
 
-    private static Authorization Conclude(Turn turn, Authorization judged, bool isBusy, int? evse, bool isSecret)
+    private static Authorization Conclude(Turn turn, Authorization result, int? evse, bool isSecret)
     {
-        var result = isBusy ? judged with { Verdict = Verdict.AlreadyCharging } : judged;
         var cause = result.Verdict switch
         {
             Verdict.Accepted => null,
@@ -43,11 +59,19 @@ internal sealed class SessionAdmission(TokenAuthority tokens, IGrainFactory grai
             Verdict.Expired => "it has expired",
             Verdict.NotAtThisSite => "it is not valid at this site",
             Verdict.AlreadyCharging => "it is charging elsewhere",
+            Verdict.Reserved => "the outlet is reserved for another",
             _ => "it is unknown",
         };
         var named = isSecret ? null : Token.IdOf(result.Token);
         if (cause is not null)
-            turn.Raise(new(EventTypes.TokenRefused, Severity.Info, $"A token was refused: {cause}", Evse: evse), named);
+            turn.Raise(new(EventTypes.TokenRefused, $"A token was refused: {cause}", Evse: evse), named);
         return result;
+    }
+
+    private async Task<bool> ClaimAsync(Turn turn, string token, int? evse)
+    {
+        var claim = services.Grains.GetGrain<ITokenClaimGrain>($"{turn.Station.OperatorId}/{Token.IdOf(token)}");
+        turn.Afterwards = () => claim.ReleaseAsync(turn.Station.Key);
+        return await claim.TryClaimAsync(turn.Station.Key) && !await services.Tokens.IsChargingElsewhereAsync(turn.Station, evse, token);
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -91,6 +92,7 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
             }
             else
             {
+                NoteIfOutOfService(turn, session);
                 foreach (var other in held.Where(other => other != session && other.IsActive && other.Evse == session.Evse))
                     turn.Changes.Edit(other).EndProvisionally(session.StartedAt);
             }
@@ -117,6 +119,14 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
         held.RemoveAll(session => !session.IsActive);
         if (held.Count > MostHeld)
             held.RemoveRange(MostHeld, held.Count - MostHeld);
+    }
+
+    /// <summary>A start from an old queue may be from before the status.</summary>
+    private void NoteIfOutOfService(Turn turn, Session session)
+    {
+        if (station.OutOfService(session.Evse!.Value)?.StatusAt <= session.StartedAt.AddSeconds(1))
+            turn.Raise(
+                new(EventTypes.StartOutOfService, $"Session {session.Key} began on an EVSE that is out of service", Evse: session.Evse));
     }
 
     /// <summary>A later session on the same EVSE shows that this start comes from an old queue.</summary>

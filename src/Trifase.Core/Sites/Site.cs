@@ -16,6 +16,9 @@ public sealed class Site : NamedRow
     /// <summary>As in the document, for lists.</summary>
     public string? Name { get; private set; }
 
+    /// <summary>As in the document, for events.</summary>
+    public string? Camera { get; private set; }
+
     /// <summary>A <see cref="SiteInput"/> as JSON.</summary>
     public string Document { get; private set; } = "{}";
 
@@ -23,7 +26,7 @@ public sealed class Site : NamedRow
 
     internal void Describe(SiteInput input)
     {
-        (Name, Document) = (input.Name, JsonSerializer.Serialize(input, Stored));
+        (Name, Camera, Document) = (input.Name, input.Camera, JsonSerializer.Serialize(input, Stored));
         MakeFindableBy(input.Name, input.Address);
     }
 }
@@ -31,6 +34,9 @@ public sealed class Site : NamedRow
 public record SiteInput : SiteDocument
 {
     public string? Address { get; init; }
+
+    /// <summary>The page of its camera, to which its events link. <c>{time}</c> in it stands for the event's time, in UTC.</summary>
+    public string? Camera { get; init; }
 
     /// <summary>The one that its sessions pay.</summary>
     public string? Tariff { get; init; }

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Fleet;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 using Trifase.Scheduling.Sharing;
@@ -10,8 +11,6 @@ namespace Trifase.Core.Sites;
 public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePolicies policies)
     : Catalog<Site, SiteInput, SiteView>(database, Site.Kind, Permission.ReadDiagnostics)
 {
-    public Task<Page<SiteView>> ListAsync(Caller caller, string? search, PageRequest page) => ListAsync(caller, page, search);
-
     /// <exception cref="ProblemException">The caller has no such site.</exception>
     internal static async Task RequireAsync(TrifaseDb db, Caller caller, string id)
     {
@@ -29,6 +28,7 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
         {
             Name = Check.Text(input.Name, "name"),
             Address = Check.Text(input.Address, "address", 500),
+            Camera = Check.WebAddress(input.Camera, "camera"),
             Tariff = input.Tariff is null ? null : Check.Id(input.Tariff, "tariff"),
         });
         return ManagedOutlets.ReplaceAsync(change, grains, id, outlets);
@@ -44,6 +44,7 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
             : await db.ApiKeys.AnyAsync(key => key.RevokedAt == null && key.Sites!.Contains(row.Id)) ? "key"
             : await db.Accounts.AnyAsync(account => account.Sites!.Contains(row.Id)) ? "user"
             : await db.GridLimits.AnyAsync(limit => limit.Until > change.Now && limit.Sites.Contains(row.Id)) ? GridLimit.Kind
+            : await db.Set<StationGroup>().AnyAsync(group => group.Sites!.Contains(row.Id)) ? StationGroup.Kind
             : null;
         if (user is not null)
             throw ProblemException.Conflict($"A {user} still refers to the site '{row.Id}'. Change or remove it first.");

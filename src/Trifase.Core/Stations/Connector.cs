@@ -14,6 +14,10 @@ public sealed class Connector : Row
         ConnectorStatus.Unavailable, ConnectorStatus.Faulted,
     ];
 
+    /// <summary>Those that show a session, even one whose start has not reached us.</summary>
+    internal static readonly ConnectorStatus[] InSession =
+        [ConnectorStatus.Charging, ConnectorStatus.SuspendedEv, ConnectorStatus.SuspendedEvse];
+
     public long StationKey { get; init; }
 
     public int Evse { get; init; }

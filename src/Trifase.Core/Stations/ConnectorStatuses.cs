@@ -72,10 +72,11 @@ internal static class ConnectorStatuses
         var causes = string.Join(", ", new[] { change.ErrorCode, change.VendorErrorCode, change.Info }.OfType<string>());
         turn.Raise(new(
             isFaulted ? EventTypes.Faulted : EventTypes.Error,
-            isFaulted ? Severity.Error : Severity.Warning,
             causes.Length > 0 ? $"{what}: {causes}" : what,
             report.Time,
-            change.Evse));
+            change.Evse,
+            Code: change.ErrorCode,
+            VendorCode: change.VendorErrorCode));
     }
 
     private static ChargingState? StateOf(ConnectorStatus status) => status switch

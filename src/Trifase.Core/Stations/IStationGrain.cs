@@ -11,7 +11,7 @@ namespace Trifase.Core.Stations;
 public interface IStationGrain : IGrainWithIntegerCompoundKey
 {
     /// <summary>Makes this socket the station's, and closes the one before it.</summary>
-    Task ConnectAsync(StationLink link, string protocol, string? remoteAddress);
+    Task ConnectAsync(StationLink link, LinkFacts facts);
 
     /// <summary>Does nothing if a newer socket has taken this one's place.</summary>
     Task DisconnectAsync(StationLink link, string reason);
@@ -23,6 +23,9 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
 
     /// <summary>Sets what differs between the two, so that it does not undo a change that came between.</summary>
     Task WishAsync(Caller caller, long sessionKey, ChargingWishes before, ChargingWishes after);
+
+    /// <summary>Counts it as silent, unless it has been heard within this time.</summary>
+    Task CheckSilenceAsync(TimeSpan allowed);
 
     /// <summary>How it stands, for its site.</summary>
     Task<StationSighting> LookAsync();

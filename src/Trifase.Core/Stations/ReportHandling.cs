@@ -1,5 +1,6 @@
 using Trifase.Core.Charging;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 
 namespace Trifase.Core.Stations;
@@ -14,7 +15,7 @@ internal static class ReportHandling
     private static readonly TimeSpan RejectedRetry = TimeSpan.FromMinutes(5);
 
     public static ValueTask<StationAnswer> HandleAsync(
-        Turn turn, SessionBook sessions, StationReport report, bool wasAskedFor, ServerOptions options)
+        Turn turn, SessionBook sessions, StationVitals vitals, StationReport report, bool wasAskedFor, DeskServices services)
     {
         var standing = turn.Station.RequireInService().Standing;
         if (report is not BootReport && standing != Registration.Accepted && !(wasAskedFor && standing == Registration.Pending))
@@ -24,6 +25,7 @@ internal static class ReportHandling
         }
         if (!(turn.Now - turn.Station.LastSeenAt < LastSeenPrecision))
             turn.Changes.Edit(turn.Station).See(turn.Now);
+        vitals.Hear(turn, report);
 
         return report switch
         {
@@ -32,21 +34,29 @@ internal static class ReportHandling
             StopReport stop => ServerNumberedSessions.StopAsync(turn, sessions, stop),
             TransactionReport step => StationNamedSessions.ApplyAsync(turn, sessions, step),
             AuthorizeReport card => AuthorizeAsync(turn, sessions, card),
-            BootReport boot => new(Boot(turn, boot, options)),
+            BootReport boot => new(Boot(turn, boot, services.Options)),
             StatusReport status => new(ConnectorStatuses.Record(turn, sessions, status)),
             NeedsReport needs => new(SessionWishes.Record(turn, sessions, needs)),
             NoticeReport notices => new(Record(turn, notices)),
+            HoldEndReport end => ReservationHolds.EndAsync(turn, services.Database, end),
             _ => new(StationAnswer.Stored),
         };
     }
 
     private static async ValueTask<StationAnswer> AuthorizeAsync(Turn turn, SessionBook sessions, AuthorizeReport report) =>
-        new(await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret));
+        new(await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret, mayBeToStop: sessions.Active.Any()));
 
     private static StationAnswer Record(Turn turn, NoticeReport report)
     {
         foreach (var notice in report.Notices)
+        {
             turn.Raise(notice);
+            if (notice is { Type: EventTypes.Firmware, Code: not "Idle" })
+                (turn.Changes.Edit(turn.Station).FirmwareStatus, turn.Station.FirmwareStatusAt) = (Station.Reported(notice.Code), turn.Now);
+            if (notice is { Type: EventTypes.LogUpload, Severity: Severity.Warning })
+                turn.Changes.Edit(turn.Station).UploadFailedAt = turn.Now;
+        }
+
         return StationAnswer.Stored;
     }
 
@@ -58,7 +68,7 @@ internal static class ReportHandling
             turn.Changes.Edit(connector).ForgetClock();
 
         var cause = boot.Reason is null ? "" : $" ({boot.Reason})";
-        turn.Raise(new(EventTypes.Booted, Severity.Info, $"Booted{cause}: {Documents.NameOf(station.Registration)}"));
+        turn.Raise(new(EventTypes.Booted, $"Booted{cause}: {Documents.NameOf(station.Registration)}"));
         return new(Boot: new(station.Registration, station.Registration switch
         {
             Registration.Pending => PendingRetry,

@@ -48,8 +48,17 @@ public sealed class Station : NamedRow
     /// <summary>Its site's outlets name it, and the site's grain sets its current.</summary>
     public bool IsManaged { get; set; }
 
-    /// <summary><see cref="Charging.Quirks"/> as JSON, in place of those known of its model.</summary>
+    /// <summary><see cref="Stations.Quirks"/> as JSON, in place of those known of its model.</summary>
     public string? Quirks { get; set; }
+
+    /// <summary>For those of its EVSEs that have no rule of their own.</summary>
+    public bool IsReservable { get; set; }
+
+    /// <summary>No reservation of it ends later, which spares nearly every start the look-up.</summary>
+    public DateTimeOffset? BookedUntil { get; set; }
+
+    /// <summary>Its local list is to hold all of the operator's tokens.</summary>
+    public bool KeepsAllTokens { get; set; }
 
     // From its last boot
     public string? Vendor { get; private set; }
@@ -87,7 +96,31 @@ public sealed class Station : NamedRow
 
     public DateTimeOffset? LastSeenAt { get; private set; }
 
+    /// <summary>The address by which it reached us, which is also where it finds files.</summary>
+    public string? ServerUrl { get; private set; }
+
+    // Its health
+    /// <summary>Its last call, while it counts as silent.</summary>
+    public DateTimeOffset? SilentSince { get; set; }
+
+    public DateTimeOffset? ProbedAt { get; set; }
+
+    /// <summary>The first of our probes that it left unanswered, until it answers one.</summary>
+    public DateTimeOffset? UnreachableSince { get; set; }
+
+    public DateTimeOffset? ClockWarnedAt { get; set; }
+
+    // Its latest word on moving files, in OCPP's terms
+    public string? FirmwareStatus { get; set; }
+
+    public DateTimeOffset? FirmwareStatusAt { get; set; }
+
+    public DateTimeOffset? UploadFailedAt { get; set; }
+
     public List<Connector> Connectors { get; } = [];
+
+    /// <summary>The longest token that its version of OCPP can name.</summary>
+    internal int LongestToken => Protocol?.StartsWith("ocpp1", StringComparison.Ordinal) == true ? 20 : 36;
 
     internal StationLink? Link => Node is null ? null : new(Node, LinkId!);
 
@@ -108,8 +141,18 @@ public sealed class Station : NamedRow
         (BootedAt, BootAnswer) = (now, Registration);
     }
 
-    internal void Connect(StationLink link, string protocol, string? remoteAddress, DateTimeOffset now) =>
-        (Node, LinkId, Protocol, RemoteAddress, ConnectedAt, LastSeenAt) = (link.Node, link.Id, protocol, remoteAddress, now, now);
+    internal void Connect(StationLink link, LinkFacts facts, DateTimeOffset now)
+    {
+        (Node, LinkId, ConnectedAt, LastSeenAt) = (link.Node, link.Id, now, now);
+        (Protocol, RemoteAddress, ServerUrl) = (facts.Protocol, facts.RemoteAddress, Reported(facts.ServerUrl));
+    }
+
+    /// <summary>The connector, or the station as a whole, that keeps an EVSE from being used; null if none does.</summary>
+    internal Connector? OutOfService(int evse) => Connectors.Where(connector => connector.Evse == 0 || connector.Evse == evse)
+        .GroupBy(connector => connector.Evse)
+        .Where(part => part.Any(connector => connector.Status == ConnectorStatus.Faulted)
+            || part.All(connector => connector.Status == ConnectorStatus.Unavailable))
+        .SelectMany(part => part).MaxBy(connector => connector.Status == ConnectorStatus.Faulted);
 
     internal void Disconnect() => (Node, LinkId) = (null, null);
 

@@ -1,8 +1,7 @@
 using System.Text;
-using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
-using Trifase.Core.Charging;
+using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sites;
 using Trifase.Core.Storage;
@@ -16,7 +15,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
     public async Task<Page<StationView>> ListAsync(Caller caller, StationFilter filter, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadStations);
-        var nodes = links.LiveNodes();
+        var (nodes, group) = (links.LiveNodes(), await StationGroup.FindAsync(db, filter.StationGroup));
         var stations = db.Stations.VisibleTo(caller).InService().Matching(filter.Search)
             .WhereGiven(filter.Site, station => station.SiteId == filter.Site)
             .WhereGiven(filter.Online, station => (station.Node != null && nodes.Contains(station.Node)) == filter.Online)
@@ -26,6 +25,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
             .WhereGiven(filter.Model, station => station.Model == filter.Model)
             .WhereGiven(filter.Firmware, station => station.Firmware == filter.Firmware)
             .WhereGiven(filter.Public, station => station.IsPublic == filter.Public)
+            .WhereGiven(group, group?.Membership()!)
             .InState(filter.State, nodes);
         return (await stations.Include(station => station.Connectors).PageByIdAsync(page)).Select(station => ToView(station, caller));
     }
@@ -85,19 +85,20 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
         station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
         station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic,
-        Quirks.SetFor(station));
+        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens);
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
     {
         (station.Security, station.Registration) = (input.Security, input.Registration);
         (station.AcceptAnyToken, station.IsPublic, station.IsRemoved) = (input.AcceptAnyToken, input.Public, false);
+        (station.IsReservable, station.KeepsAllTokens) = (input.Reservable, input.LocalList);
         station.Name = Check.Text(input.Name, "name");
         var manager = await ManagedOutlets.SiteOfAsync(db, station.Id);
         if (manager is not null && (input.Site ?? manager) != manager)
             throw ProblemException.Conflict($"The station is an outlet of the site '{manager}'. Remove it there first.");
 
         (station.SiteId, station.IsManaged) = (manager ?? await db.Sites.RequireAsync("site", input.Site), manager is not null);
-        station.Quirks = input.Quirks is { } quirks ? JsonSerializer.Serialize(quirks.Checked(), Documents.Options) : null;
+        station.Quirks = input.Quirks is { } quirks ? Documents.ToStored(quirks.Checked()) : null;
         station.HeartbeatSeconds = Check.Range(input.HeartbeatSeconds, "heartbeatSeconds", 1, 86_400);
         station.TimeZone = Check.TimeZone(input.TimeZone);
         station.Language = Check.Language(input.Language);
@@ -118,6 +119,11 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         var before = station.IsRemoved ? null : SettingsOf(station);
         var input = edit(before is null ? null : ToView(station, change.Caller));
         await ApplyAsync(db, station, input);
+        if (input.LocalList)
+            await Revision.BeginAsync(change, SyncSubject.Lists);
+
+        if (before is not null && (before.Site != station.SiteId || (before.AcceptAnyToken && !input.AcceptAnyToken)))
+            await CachedToken.ClearAsync(change, [station.Key]);
 
         if (input is { Password: not null, Security: Security.None })
             throw ProblemException.Invalid("password has no use with security 'none'. Leave one of them out.");

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
+using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
@@ -11,7 +12,7 @@ namespace Trifase.Core.Stations;
 /// <summary>What all stations' desks share.</summary>
 internal sealed record DeskServices(
     Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains,
-    StationLinks Links, ServerOptions Options, TimeProvider Time);
+    StationLinks Links, OperatorPolicies Policies, ServerOptions Options, TimeProvider Time);
 
 /// <summary>
 /// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a
@@ -25,11 +26,14 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     private StationWatch? watch;
     private bool isClosed;
 
+    /// <summary>Only to be touched in a turn.</summary>
+    public StationVitals Vitals { get; } = new();
+
     public bool IsManaged => copy?.Station.IsManaged ?? false;
 
     /// <summary>Null if the desk has closed, and nothing was done.</summary>
     public ValueTask<StationAnswer?> HandleAsync(StationReport report, bool wasAskedFor) =>
-        TakeTurnAsync((turn, sessions) => ReportHandling.HandleAsync(turn, sessions, report, wasAskedFor, services.Options));
+        TakeTurnAsync((turn, sessions) => ReportHandling.HandleAsync(turn, sessions, Vitals, report, wasAskedFor, services));
 
     /// <summary>Null if the desk has closed.</summary>
     public ValueTask<StationSighting?> LookAsync() => TakeTurnAsync((turn, sessions) => ValueTask.FromResult(Look(turn, sessions)));
@@ -45,7 +49,8 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
                 return null;
 
             var (station, sessions) = copy ??= await LoadAsync();
-            turn = new(station, services.Time.Now());
+            var policy = await services.Policies.OfAsync(operatorId);
+            turn = new(station, services.Time.Now(), policy);
             var result = await work(turn, sessions);
             await services.Commits.CommitAsync(turn.Changes);
             sessions.ForgetEnded();
@@ -86,7 +91,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             ?? throw ProblemException.NotFound(Station.Kind, $"#{stationKey}");
         var active = await db.Sessions.Where(session => session.StationKey == stationKey && session.EndedAt == null)
             .OrderByDescending(session => session.StartedAt).Take(SessionBook.MostHeld).ToListAsync();
-        return new(station, new(services.Database, services.Keys, new(services.Tokens, services.Grains), station, active));
+        return new(station, new(services.Database, services.Keys, new(services), station, active));
     }
 
     private sealed record WorkingCopy(Station Station, SessionBook Sessions);

@@ -1,5 +1,4 @@
 using System.Text.Json.Serialization;
-using Trifase.Core.Charging;
 
 namespace Trifase.Core.Stations;
 
@@ -9,12 +8,14 @@ namespace Trifase.Core.Stations;
 /// <param name="HeartbeatSeconds">Told at its next boot. Null follows the server's setting.</param>
 /// <param name="TimeZone">The zone of its times that name none; UTC if null.</param>
 /// <param name="Public">Drivers can see it and start it.</param>
-/// <param name="Quirks">How to write its charging profiles, where what is known of its model is wrong.</param>
+/// <param name="Quirks">In place of what is known of its model.</param>
+/// <param name="Reservable">Its EVSEs can be booked, but for those with a rule of their own.</param>
+/// <param name="LocalList">All of the operator's tokens are kept on it, so that they work offline.</param>
 public sealed record StationInput(
     string? Name = null, string? Site = null, string? Password = null, Security Security = Security.Basic,
     Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
     string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false,
-    Quirks? Quirks = null);
+    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false);
 
 public sealed record Position(double Latitude, double Longitude);
 
@@ -47,7 +48,11 @@ public sealed record StationView
 
     public required string? Contact { get; init; }
 
+    public required bool Reservable { get; init; }
+
     // The rest is null for drivers.
+    public bool? LocalList { get; init; }
+
     public Security? Security { get; init; }
 
     public Registration? Registration { get; init; }
@@ -89,6 +94,15 @@ public sealed record StationView
     /// <summary>Its latest call, to within 15 seconds.</summary>
     public DateTimeOffset? LastSeenAt { get; init; }
 
+    /// <summary>Its last call, while it has been silent for too long.</summary>
+    public DateTimeOffset? SilentSince { get; init; }
+
+    /// <summary>When we last made the harmless call that shows whether commands reach it.</summary>
+    public DateTimeOffset? ProbedAt { get; init; }
+
+    /// <summary>Since when those calls have gone unanswered.</summary>
+    public DateTimeOffset? UnreachableSince { get; init; }
+
     /// <summary>Only in the answer to the request that had it made.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Password { get; init; }
@@ -114,6 +128,7 @@ public sealed record StationView
             TimeZone = station.TimeZone,
             Language = station.Language,
             Contact = station.Contact,
+            Reservable = station.IsReservable,
         };
         return !withTechnicalData ? view : view with
         {
@@ -136,6 +151,10 @@ public sealed record StationView
             BootedAt = station.BootedAt,
             ConnectedAt = station.ConnectedAt,
             LastSeenAt = station.LastSeenAt,
+            LocalList = station.KeepsAllTokens,
+            SilentSince = station.SilentSince,
+            ProbedAt = station.ProbedAt,
+            UnreachableSince = station.UnreachableSince,
         };
     }
 }
@@ -145,7 +164,7 @@ public sealed record StationView
 public sealed record StationFilter(
     string? Search = null, string? Site = null, bool? Online = null, ConnectorStatus? Status = null,
     string? Protocol = null, string? Vendor = null, string? Model = null, string? Firmware = null, bool? Public = null,
-    StationState? State = null);
+    StationState? State = null, string? StationGroup = null);
 
 /// <param name="Volts">For AC, line to neutral.</param>
 /// <param name="MaxKw">With it, or with volts and amps, an amount of energy that the connector cannot have delivered is flagged.</param>

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Stations;
@@ -16,10 +17,11 @@ public sealed record NearbyStations(IReadOnlyList<NearbyStation> Items);
 /// <summary>A site, or a station that has none, with how many of its stations are in each state.</summary>
 /// <param name="Position">The middle of its stations; null if none has one.</param>
 /// <param name="States">In the order of <see cref="StationState"/>.</param>
-public sealed record Place(string? Site, string? Station, string Name, Position? Position, int[] States);
+/// <param name="OpenEvents">Warnings and errors of the last week that nobody has acknowledged.</param>
+public sealed record Place(string? Site, string? Station, string Name, Position? Position, int[] States, int OpenEvents);
 
 /// <summary>Stations by where they are.</summary>
-public sealed class StationFinder(Database database, StationLinks links)
+public sealed class StationFinder(Database database, StationLinks links, TimeProvider time)
 {
     private const int Nearest = 20;
     private const double EarthKm = 6371;
@@ -55,6 +57,9 @@ public sealed class StationFinder(Database database, StationLinks links)
             .WhereGiven(Check.Text(search, "search"), station => named.Contains(station.Key) || inSites.Contains(station.SiteId))
             .Spots(links.LiveNodes()).ToListAsync();
         var names = await db.Sites.Select(site => new { site.Id, site.Name }).ToDictionaryAsync(site => site.Id, site => site.Name);
+        var open = await db.Events.OpenAt(time.Now())
+            .GroupBy(row => row.StationKey, (station, rows) => new { station, Count = rows.Count() })
+            .ToDictionaryAsync(one => one.station, one => one.Count);
         return [.. spots.GroupBy(spot => (spot.Site, Station: spot.Site is null ? spot.Id : null)).Select(place =>
         {
             var (site, states) = (place.Key.Site, new int[Enum.GetValues<StationState>().Length]);
@@ -64,11 +69,11 @@ public sealed class StationFinder(Database database, StationLinks links)
                 ? new Position(north, east)
                 : null;
             var name = (site is null ? place.First().Name : names.GetValueOrDefault(site)) ?? site ?? place.First().Id;
-            return new Place(site, place.Key.Station, name, position, states);
+            return new Place(site, place.Key.Station, name, position, states, place.Sum(spot => open.GetValueOrDefault(spot.Key)));
         })];
     }
 
-    private static double? Km(double? latitude, double? longitude, double? otherLatitude, double? otherLongitude)
+    internal static double? Km(double? latitude, double? longitude, double? otherLatitude, double? otherLongitude)
     {
         if ((latitude, longitude, otherLatitude, otherLongitude) is not ({ } north, { } east, { } otherNorth, { } otherEast))
             return null;

@@ -33,13 +33,14 @@ internal sealed class StationGrain : Grain, IStationGrain
         return desk.ClearAsync(andClose: true);
     }
 
-    public async Task ConnectAsync(StationLink link, string protocol, string? remoteAddress)
+    public async Task ConnectAsync(StationLink link, LinkFacts facts)
     {
         var previous = await desk.TakeTurnAsync((turn, _) =>
         {
             var before = turn.Station.RequireInService().Link ?? link;
-            turn.Changes.Edit(turn.Station).Connect(link, protocol, remoteAddress, turn.Now);
-            turn.Raise(new(EventTypes.Connected, Severity.Info, $"Connected with {protocol}"));
+            turn.Changes.Edit(turn.Station).Connect(link, facts, turn.Now);
+            turn.Raise(new(EventTypes.Connected, $"Connected with {facts.Protocol}"));
+            desk.Vitals.Connect(turn);
             return ValueTask.FromResult(before);
         });
 
@@ -53,7 +54,7 @@ internal sealed class StationGrain : Grain, IStationGrain
         if (turn.Station.Link == link)
         {
             turn.Changes.Edit(turn.Station).Disconnect();
-            turn.Raise(new(EventTypes.Disconnected, Severity.Info, reason));
+            turn.Raise(new(EventTypes.Disconnected, reason));
         }
 
         return ValueTask.FromResult(link);
@@ -66,6 +67,12 @@ internal sealed class StationGrain : Grain, IStationGrain
 
     public async Task WishAsync(Caller caller, long sessionKey, ChargingWishes before, ChargingWishes after) =>
         await desk.TakeTurnAsync((turn, sessions) => SessionWishes.ChangeAsync(turn, sessions, caller, sessionKey, before, after));
+
+    public async Task CheckSilenceAsync(TimeSpan allowed) => await desk.TakeTurnAsync((turn, _) =>
+    {
+        desk.Vitals.CheckSilence(turn, allowed);
+        return ValueTask.FromResult(turn);
+    });
 
     public async Task<StationSighting> LookAsync() => (await desk.LookAsync())!;
 

@@ -8,6 +8,10 @@ namespace Trifase.Core.Stations;
 [GenerateSerializer, Immutable]
 public sealed record StationLink(string Node, string Id);
 
+/// <param name="ServerUrl">Ours, as the station named it.</param>
+[GenerateSerializer, Immutable]
+public sealed record LinkFacts(string Protocol, string? RemoteAddress, string? ServerUrl);
+
 /// <summary>The sockets that one node holds. The gateway implements it.</summary>
 public interface INodeLinks : IGrainService
 {
@@ -35,7 +39,22 @@ public sealed class StationLinks(IServiceProvider services, IClusterMembershipSe
 
     internal bool IsLive(StationLink? link) => link is not null && (link.Node == ownNode || LiveNodes().Contains(link.Node));
 
+    internal bool IsReachable(Station station) => !station.IsRemoved && IsLive(station.Link) && station.Standing != Registration.Rejected;
+
     internal Task<CommandResult> SendAsync(StationLink link, StationCommand command) => NodeOf(link).SendAsync(link.Id, command);
+
+    /// <summary>For work in the background, to which a failure is one more kind of answer.</summary>
+    internal async Task<(CommandResult? Result, Problem? Problem, string? Error)> TrySendAsync(StationLink link, StationCommand command)
+    {
+        try
+        {
+            return (await SendAsync(link, command), null, null);
+        }
+        catch (ProblemException problem)
+        {
+            return (null, problem.Problem, problem.Message);
+        }
+    }
 
     internal Task CloseAsync(StationLink? link, string reason) =>
         IsLive(link) ? NodeOf(link!).CloseAsync(link!.Id, reason) : Task.CompletedTask;

@@ -13,6 +13,10 @@ internal static class StationQueries
 
     public static IQueryable<Station> InService(this IQueryable<Station> stations) => stations.Where(station => !station.IsRemoved);
 
+    /// <summary>Those that can be sent a command now.</summary>
+    public static IQueryable<Station> Reachable(this IQueryable<Station> stations, string[] nodes) => stations.InService().Where(station =>
+        nodes.Contains(station.Node!) && (station.BootAnswer == Registration.Accepted || station.Registration != Registration.Rejected));
+
     public static async Task<Station> GetAsync(this IQueryable<Station> stations, Caller caller, string id) =>
         await stations.VisibleTo(caller).InService().FirstOrDefaultAsync(station => station.Id == id)
         ?? throw ProblemException.NotFound(Station.Kind, id);

@@ -57,6 +57,10 @@ public enum TransactionStep
 [GenerateSerializer, Immutable]
 public sealed record NeedsReport(int? Evse, StationTime Departure, double? EnergyWh) : StationReport;
 
+/// <summary>The station has given a reservation up: it has expired, or its EVSE is out of service.</summary>
+[GenerateSerializer, Immutable]
+public sealed record HoldEndReport(int? ReservationId, bool HasExpired) : StationReport;
+
 /// <summary>Things that are kept as events.</summary>
 [GenerateSerializer, Immutable]
 public sealed record NoticeReport(Notice[] Notices) : StationReport;

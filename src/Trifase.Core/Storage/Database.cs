@@ -100,6 +100,7 @@ public sealed class Database : IDisposable
             (result, afterwards) = (await work(change), change.Afterwards);
             if (!change.IsRecorded)
                 throw new InvalidOperationException("A change must be recorded in the audit log.");
+            await Fleet.Revision.AdvanceAsync(change);
         });
         foreach (var step in afterwards)
             await step();
@@ -135,14 +136,18 @@ public sealed class Database : IDisposable
         }
     }
 
-    /// <summary>Deletes all operators' older rows, a few at a time so that no message waits long for the writer.</summary>
-    internal async Task PurgeAsync<T>(DateTimeOffset cutoff, CancellationToken stopping) where T : LogRow
+    /// <summary>Deletes all operators' older rows.</summary>
+    internal Task PurgeAsync<T>(DateTimeOffset cutoff, CancellationToken stopping) where T : LogRow =>
+        PurgeAsync(Operator.Server, db => db.OfAllOperators<T>().Where(row => row.At < cutoff).OrderBy(row => row.At), stopping);
+
+    /// <summary>Deletes rows a few at a time, so that no message waits long for the writer.</summary>
+    internal async Task PurgeAsync<T>(string operatorId, Func<TrifaseDb, IOrderedQueryable<T>> rows, CancellationToken stopping)
+        where T : NumberedRow
     {
-        for (var deleted = 1; deleted > 0 && !stopping.IsCancellationRequested;)
-        {
-            await WriteAsync(Operator.Server, async db =>
-                deleted = await db.OfAllOperators<T>().Where(row => row.At < cutoff).OrderBy(row => row.At).Take(500).ExecuteDeleteAsync());
-        }
+        const int Step = 500;
+        await using var reader = Open(operatorId);
+        while (await rows(reader).Select(row => row.Key).Take(Step).ToListAsync(stopping) is [_, ..] keys)
+            await WriteAsync(operatorId, db => db.OfAllOperators<T>().Where(row => keys.Contains(row.Key)).ExecuteDeleteAsync());
     }
 
     /// <summary>Drops idle connections, which an outage has left dead.</summary>

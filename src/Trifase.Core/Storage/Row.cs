@@ -26,10 +26,14 @@ public abstract class NamedRow : Row
     internal void MakeFindableBy(params string?[] words) => SearchText = Fold(string.Join('\n', [Id, .. words.OfType<string>()]));
 }
 
-/// <summary>A row of a history, numbered by the database.</summary>
-public abstract class LogRow : Row
+/// <summary>A row that the database numbers.</summary>
+public abstract class NumberedRow : Row
 {
     public long Key { get; init; }
+}
 
+/// <summary>A row of a history.</summary>
+public abstract class LogRow : NumberedRow
+{
     public DateTimeOffset At { get; init; }
 }

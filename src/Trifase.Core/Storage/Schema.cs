@@ -21,6 +21,7 @@ internal static class Schema
         DefineDrivers(model);
         DefineSessions(model);
         DefineMonitoring(model);
+        NetworkSchema.Define(model);
     }
 
     private static void DefineAccess(ModelBuilder model)
@@ -106,6 +107,7 @@ internal static class Schema
         PartialIndex(sessions, "flagged", "flags <> 0", "OperatorId", "StartedAt", "Key");
         PartialIndex(sessions, "vehicle", "vehicle_id IS NOT NULL", "OperatorId", "VehicleId", "StartedAt", "Key");
         PartialIndex(sessions, "review", "needs_review", "OperatorId", "StartedAt", "Key");
+        PartialIndex(sessions, "unthinned", "ended_at IS NOT NULL AND NOT is_thinned AND NOT needs_review", "OperatorId", "EndedAt");
 
         // These two both order the readings and drop a repeated one.
         var readings = Log<Reading>(model);
@@ -122,6 +124,9 @@ internal static class Schema
         events.HasIndex(row => new { row.OperatorId, row.Severity, row.At, row.Key });
         PartialIndex(events, "repeat", "fingerprint IS NOT NULL", "StationKey", "Fingerprint").IsUnique();
         PartialIndex(events, "token", "token_id IS NOT NULL", "OperatorId", "TokenId");
+        PartialIndex(events, "open", "is_open", "OperatorId", "At", "Key");
+        PartialIndex(events, "assigned", "assignee IS NOT NULL", "OperatorId", "Assignee", "At", "Key");
+        PartialIndex(events, "for_rules", "awaits_rules", "OperatorId", "Key");
 
         var refusals = model.Entity<Refusal>();
         refusals.HasKey(refusal => refusal.Key);
@@ -133,19 +138,19 @@ internal static class Schema
         chunks.HasIndex(chunk => chunk.At);
     }
 
-    private static EntityTypeBuilder<T> Named<T>(ModelBuilder model) where T : NamedRow
+    public static EntityTypeBuilder<T> Named<T>(ModelBuilder model) where T : NamedRow
     {
         model.Entity<T>().HasKey(row => new { row.OperatorId, row.Id });
         return model.Entity<T>();
     }
 
-    private static EntityTypeBuilder<T> Log<T>(ModelBuilder model) where T : LogRow
+    public static EntityTypeBuilder<T> Log<T>(ModelBuilder model) where T : NumberedRow
     {
         model.Entity<T>().HasKey(row => row.Key);
         return model.Entity<T>();
     }
 
-    private static IndexBuilder<T> PartialIndex<T>(EntityTypeBuilder<T> entity, string purpose, string filter, params string[] properties)
+    public static IndexBuilder<T> PartialIndex<T>(EntityTypeBuilder<T> entity, string purpose, string filter, params string[] properties)
         where T : Row
     {
         var name = $"ix_{entity.Metadata.GetTableName()}_{purpose}";

@@ -29,13 +29,13 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
     /// <param name="accept">
     /// Called once the connection is on record, so that a station which sees its socket open is already online.
     /// </param>
-    public async Task<string> RunAsync(string? remoteAddress, Func<Task<WebSocket>> accept)
+    public async Task<string> RunAsync(string? remoteAddress, string? serverUrl, Func<Task<WebSocket>> accept)
     {
         var reason = "The handshake did not finish";
         var isRegistered = false;
         try
         {
-            await grain.ConnectAsync(Link, translation.Version.Subprotocol, remoteAddress);
+            await grain.ConnectAsync(Link, new(translation.Version.Subprotocol, remoteAddress, serverUrl));
             isRegistered = true;
             using var rpc = new RpcConnection(await accept(), RpcOptions());
             var channel = new StationChannel(rpc, services.Options.CommandTimeout, services.Time);

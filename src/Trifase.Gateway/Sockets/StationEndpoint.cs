@@ -86,7 +86,8 @@ internal sealed partial class StationEndpoint(
         var connection = new StationConnection(station, translation, services);
         (context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade)?.OnActivity = connection.Liveness.NoteActivity;
         using var listed = table.Add(connection);
-        var reason = await connection.RunAsync(attempt.Address?.ToString(), async () =>
+        var serverUrl = context.Request.Host.HasValue ? $"{context.Request.Scheme}://{context.Request.Host}" : null;
+        var reason = await connection.RunAsync(attempt.Address?.ToString(), serverUrl, async () =>
         {
             // Each message is compressed on its own, so that an idle socket holds no compressor
             // and no secret shares a window with other text.

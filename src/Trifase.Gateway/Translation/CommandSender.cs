@@ -39,6 +39,11 @@ internal static class CommandSender
                 failed.ErrorCode == nameof(RpcError.NotImplemented) ? CommandResult.NotSupported : CommandResult.Rejected,
                 failed.ErrorCode);
         }
+        catch (CallFailedException failed) when (command is SendListCommand
+            && failed.ErrorCode is nameof(RpcError.NotImplemented) or nameof(RpcError.NotSupported))
+        {
+            return new(CommandResult.NotSupported, failed.ErrorCode);
+        }
         catch (CallFailedException failed)
         {
             throw failed.Failure switch

@@ -33,5 +33,5 @@ internal readonly struct StationCall(StationConnection connection, StationChanne
 
     /// <summary>For a call that nothing in the domain acts on.</summary>
     public ValueTask<TResponse> KeepAsync<TResponse>(TResponse response) =>
-        KeepAsync(new(EventTypes.Message, Severity.Info, Action), response);
+        KeepAsync(new(EventTypes.Message, Action), response);
 }

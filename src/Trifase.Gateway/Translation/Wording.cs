@@ -34,22 +34,25 @@ internal static class Wording
 
     public static Notice SecurityNotice(string type, string? techInfo, OcppTime time) => new(
         EventTypes.Security,
-        type switch
+        $"Security event {type}{(techInfo.OrNull() is null ? "" : $": {techInfo}")}",
+        time.ToStationTime(),
+        Code: type,
+        Severity: type switch
         {
             "StartupOfTheDevice" or "ResetOrReboot" or "SettingSystemTime" or "FirmwareUpdated" => Severity.Info,
             "TamperDetectionActivated" or "AttemptedReplayAttacks" or "InvalidFirmwareSignature"
                 or "InvalidFirmwareSigningCertificate" => Severity.Error,
             _ => Severity.Warning,
-        },
-        $"Security event {type}{(techInfo.OrNull() is null ? "" : $": {techInfo}")}",
-        time.ToStationTime());
+        });
 
     public static Notice DataTransferNotice(string vendorId, string? messageId) =>
-        new(EventTypes.DataTransfer, Severity.Info, $"Data from {vendorId}{(messageId.OrNull() is null ? "" : $": {messageId}")}");
+        new(EventTypes.DataTransfer, $"Data from {vendorId}{(messageId.OrNull() is null ? "" : $": {messageId}")}");
 
-    public static Notice FirmwareNotice(string status) => new(EventTypes.Firmware, SeverityOfProgress(status), $"Firmware: {status}");
+    public static Notice FirmwareNotice(string status) =>
+        new(EventTypes.Firmware, $"Firmware: {status}", Severity: SeverityOfProgress(status), Code: status);
 
-    public static Notice LogUploadNotice(string status) => new(EventTypes.LogUpload, SeverityOfProgress(status), $"Log upload: {status}");
+    public static Notice LogUploadNotice(string status) =>
+        new(EventTypes.LogUpload, $"Log upload: {status}", Severity: SeverityOfProgress(status), Code: status);
 
     private static Severity SeverityOfProgress(string status) =>
         status.Contains("Fail") || status is "InvalidSignature" or "BadMessage" or "PermissionDenied" or "NotSupportedOperation"

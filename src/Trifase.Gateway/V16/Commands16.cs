@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Globalization;
 using Trifase.Core;
 using Trifase.Core.Commands;
@@ -33,7 +32,7 @@ internal static class Commands16
 
         // In this version a profile replaces its rival by itself.
         ClearRivalProfileCommand => new(CommandResult.Accepted),
-        _ => throw new UnreachableException(command.GetType().Name),
+        _ => await Upkeep16.SendAsync(rpc, command),
     };
 
     private static int ToNumber(string transactionId) => int.TryParse(transactionId, CultureInfo.InvariantCulture, out var number)

@@ -91,14 +91,16 @@ internal sealed class Translation16 : ITranslation
         return new() { IdTagInfo = answer.Authorization is { } authorization ? ToIdTagInfo(authorization) : null };
     }
 
-    private static IdTagInfo ToIdTagInfo(Authorization authorization) => new()
+    public static IdTagInfo ToIdTagInfo(Authorization authorization) => new()
     {
         Status = authorization.Verdict switch
         {
             Verdict.Accepted => AuthorizationStatus.Accepted,
             Verdict.Blocked => AuthorizationStatus.Blocked,
             Verdict.Expired => AuthorizationStatus.Expired,
-            Verdict.AlreadyCharging => AuthorizationStatus.ConcurrentTx,
+
+            // A station caches any other refusal, and would go on refusing the card after the reservation.
+            Verdict.AlreadyCharging or Verdict.Reserved => AuthorizationStatus.ConcurrentTx,
             _ => AuthorizationStatus.Invalid,
         },
         ExpiryDate = authorization.ExpiresAt,

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
 using Trifase.Gateway.Translation;
@@ -40,7 +39,7 @@ internal static class Commands201
             case ReadConfigurationCommand read:
                 return await (read.Keys is null or []
                     ? Configuration201.ReadAllAsync(channel)
-                    : Configuration201.ReadAsync(rpc, read.Keys));
+                    : Configuration201.ReadAsync(channel, read.Keys));
             case ChangeConfigurationCommand change:
                 return await Configuration201.ChangeAsync(rpc, change);
             case SetProfileCommand profile:
@@ -50,32 +49,35 @@ internal static class Commands201
             case ClearRivalProfileCommand rival:
                 return await Profiles201.ClearRivalAsync(rpc, rival.Profile);
             default:
-                throw new UnreachableException(command.GetType().Name);
+                return await Upkeep201.SendAsync(rpc, command);
         }
     }
 
     public static CommandResult Result<T>(T status, StatusInfo? info) where T : struct, IOpenEnumeration<T> =>
         status.ToResult(info is null ? null : $"{info.ReasonCode} {info.AdditionalInfo}".Trim());
 
+    /// <summary>A station compares the type too, when the same card comes again.</summary>
+    public static IdToken ToIdToken(string token, TokenType type) => new()
+    {
+        Value = token,
+        Type = type switch
+        {
+            TokenType.Rfid => IdTokenType.ISO14443,
+            TokenType.MacAddress => IdTokenType.MacAddress,
+            TokenType.Emaid => IdTokenType.EMAID,
+            TokenType.KeyCode => IdTokenType.KeyCode,
+            _ => IdTokenType.Central,
+        },
+    };
+
+    public static IdToken? ToGroupToken(string? groupId) => Translation201.ToGroupToken(groupId is null ? null : Group.TagOf(groupId));
+
     private static RequestStartTransactionRequest ToRequest(StartTransactionCommand start) => new()
     {
         RemoteStartId = Random.Shared.Next(1, int.MaxValue),
         EvseId = start.Evse,
-        GroupIdToken = Translation201.ToGroupToken(start.GroupId is null ? null : Group.TagOf(start.GroupId)),
-        IdToken = new()
-        {
-            Value = start.Token,
-
-            // A station compares the type too, when the same card comes to end the session.
-            Type = start.TokenType switch
-            {
-                TokenType.Rfid => IdTokenType.ISO14443,
-                TokenType.MacAddress => IdTokenType.MacAddress,
-                TokenType.Emaid => IdTokenType.EMAID,
-                TokenType.KeyCode => IdTokenType.KeyCode,
-                _ => IdTokenType.Central,
-            },
-        },
+        GroupIdToken = ToGroupToken(start.GroupId),
+        IdToken = ToIdToken(start.Token, start.TokenType),
     };
 
     private static ChangeAvailabilityRequest ToRequest(AvailabilityCommand command) => new()

@@ -37,7 +37,6 @@ internal static class Notices201
         .Keep<NotifyMonitoringReportRequest, NotifyMonitoringReportResponse>(new())
         .Keep<PublishFirmwareStatusNotificationRequest, PublishFirmwareStatusNotificationResponse>(new())
         .Keep<ReportChargingProfilesRequest, ReportChargingProfilesResponse>(new())
-        .Keep<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>(new())
         .Keep<NotifyEVChargingScheduleRequest, NotifyEVChargingScheduleResponse>(new() { Status = GenericStatus.Accepted })
         .Keep<SignCertificateRequest, SignCertificateResponse>(new() { Status = GenericStatus.Rejected })
         .Keep<GetCertificateStatusRequest, GetCertificateStatusResponse>(new() { Status = GetCertificateStatus.Failed })
@@ -80,8 +79,8 @@ internal static class Notices201
             data.TechInfo,
         ];
         return new(
-            EventTypes.Component, isAlarm ? Severity.Warning : Severity.Info,
-            string.Join(", ", remarks.Where(remark => remark.OrNull() is not null)),
-            data.Timestamp.ToStationTime(), data.Component.Evse?.Id, Encoding.UTF8.GetString(details));
+            EventTypes.Component, string.Join(", ", remarks.Where(remark => remark.OrNull() is not null)),
+            data.Timestamp.ToStationTime(), data.Component.Evse?.Id, Encoding.UTF8.GetString(details),
+            isAlarm ? Severity.Warning : Severity.Info, $"{data.Component.Name}.{name}", data.TechCode.OrNull());
     }
 }

@@ -30,6 +30,9 @@ internal sealed class Translation201 : ITranslation
             new StatusNotificationResponse()))
         .On<AuthorizeRequest, AuthorizeResponse>(AuthorizeAsync)
         .On<TransactionEventRequest, TransactionEventResponse>(TransactionAsync)
+        .On<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>((call, request) => call.ReportAsync(
+            new HoldEndReport(request.ReservationId, request.ReservationUpdateStatus == ReservationUpdateStatus.Expired),
+            new ReservationStatusUpdateResponse()))
         .On<MeterValuesRequest, MeterValuesResponse>((call, request) =>
             call.ReportAsync(
                 new MeterReport(request.EvseId, TransactionId: null, ToReadings(request.MeterValue)), new MeterValuesResponse()));
@@ -61,7 +64,7 @@ internal sealed class Translation201 : ITranslation
         if (request.Certificate.OrNull() is not null)
         {
             return await call.KeepAsync(
-                new(EventTypes.TokenRefused, Severity.Info, "A token was refused: its certificate cannot be checked"),
+                new(EventTypes.TokenRefused, "A token was refused: its certificate cannot be checked"),
                 new AuthorizeResponse
                 {
                     IdTokenInfo = new() { Status = AuthorizationStatus.Invalid },
@@ -95,7 +98,7 @@ internal sealed class Translation201 : ITranslation
     /// <summary>A station that is set to charge without a token says so, and is not to be refused (C02.FR.02).</summary>
     private static bool IsStartButton(IdToken? token) => token is { Value: "" } && token.Type == IdTokenType.NoAuthorization;
 
-    private static IdTokenInfo ToIdTokenInfo(Authorization authorization) => new()
+    public static IdTokenInfo ToIdTokenInfo(Authorization authorization) => new()
     {
         Status = authorization.Verdict switch
         {
@@ -103,6 +106,7 @@ internal sealed class Translation201 : ITranslation
             Verdict.Blocked => AuthorizationStatus.Blocked,
             Verdict.Expired => AuthorizationStatus.Expired,
             Verdict.AlreadyCharging => AuthorizationStatus.ConcurrentTx,
+            Verdict.Reserved => AuthorizationStatus.NotAtThisTime,
             Verdict.NotAtThisSite => AuthorizationStatus.NotAtThisLocation,
             _ => AuthorizationStatus.Invalid,
         },

@@ -29,6 +29,7 @@ public sealed partial record VariableKey(Component Component, Variable Variable)
             ["MeterValueSampleInterval"] = "SampledDataCtrlr.TxUpdatedInterval",
             ["MeterValuesSampledData"] = "SampledDataCtrlr.TxUpdatedMeasurands",
             ["ResetRetries"] = "OCPPCommCtrlr.ResetRetries",
+            ["SendLocalListMaxLength"] = "LocalAuthListCtrlr.ItemsPerMessage",
             ["StopTransactionOnEVSideDisconnect"] = "TxCtrlr.StopTxOnEVSideDisconnect",
             ["StopTransactionOnInvalidId"] = "TxCtrlr.StopTxOnInvalidId",
             ["StopTxnAlignedData"] = "AlignedDataCtrlr.TxEndedMeasurands",

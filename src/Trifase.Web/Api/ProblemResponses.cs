@@ -1,5 +1,7 @@
+using System.Text.Json;
 using Microsoft.AspNetCore.WebUtilities;
 using Trifase.Core;
+using Trifase.Core.Files;
 using Trifase.Core.Imports;
 using Trifase.Core.Storage;
 
@@ -15,11 +17,14 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
 {
     public const string ContentType = "application/problem+json";
 
-    public static Task WriteAsync(HttpContext context, int status, string code, string detail)
+    public static Task WriteAsync(HttpContext context, int status, string code, string detail, object? facts = null)
     {
         context.Response.StatusCode = status;
         var document = new ProblemDocument("about:blank", ReasonPhrases.GetReasonPhrase(status), status, code, detail);
-        return context.Response.WriteAsJsonAsync(document, Documents.Options, ContentType);
+        var fields = new[] { document, facts }.OfType<object>()
+            .SelectMany(part => JsonSerializer.SerializeToElement(part, Documents.Options).EnumerateObject());
+        return context.Response.WriteAsJsonAsync(
+            fields.ToDictionary(field => field.Name, field => field.Value), Documents.Options, ContentType);
     }
 
     public async Task InvokeAsync(HttpContext context)
@@ -44,7 +49,7 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
                 LogFault(error, context.GetEndpoint()?.DisplayName);
             if (status == StatusCodes.Status503ServiceUnavailable)
                 LogUnavailable(context.GetEndpoint()?.DisplayName, error.GetBaseException().Message);
-            await WriteAsync(context, status, code, detail);
+            await WriteAsync(context, status, code, detail, (error as ProblemException)?.Facts);
         }
     }
 
@@ -56,7 +61,8 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
         ProblemException problem => (StatusOf(problem.Problem), Documents.NameOf(problem.Problem), problem.Message),
         BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } =>
             (StatusCodes.Status413PayloadTooLarge, "tooLarge",
-                $"A request may have at most {WebServices.MaxRequestBytes} bytes, and an import {Importer.MostBytes}."),
+                $"A request may have at most {WebServices.MaxRequestBytes} bytes, an import {Importer.MostBytes}, "
+                    + $"and firmware {FirmwareLibrary.MostBytes}."),
         BadHttpRequestException bad => (bad.StatusCode, Documents.NameOf(Problem.InvalidInput), bad.Message),
         _ => (StatusCodes.Status500InternalServerError, "internalError", "The server failed. Its log has the cause."),
     };
@@ -66,6 +72,7 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
         Problem.InvalidInput => StatusCodes.Status400BadRequest,
         Problem.Forbidden => StatusCodes.Status403Forbidden,
         Problem.NotFound => StatusCodes.Status404NotFound,
+        Problem.TooLarge => StatusCodes.Status413PayloadTooLarge,
         Problem.StationError => StatusCodes.Status502BadGateway,
         Problem.StationSilent => StatusCodes.Status504GatewayTimeout,
         _ => StatusCodes.Status409Conflict,

@@ -58,6 +58,18 @@ public sealed class Api(Server server, string key, string? operatorId, string? a
 
     public Task DeleteAsync(string path) => SucceedAsync("DELETE", path, null);
 
+    /// <summary>Waits until the object has the expected fields.</summary>
+    public async Task<JsonNode> UntilAsync(string path, object expected)
+    {
+        JsonNode found = null!;
+        await Wait.Until(async () => found = (await GetAsync(path)).ShouldHave(expected));
+        return found;
+    }
+
+    /// <summary>Waits until the list has exactly these items.</summary>
+    public async Task<JsonArray> UntilListAsync(string path, params object[] items) =>
+        (await UntilAsync(path, new { items }))["items"]!.AsArray();
+
     /// <summary>All pages of a list.</summary>
     public async Task<JsonArray> ListAsync(string path, int limit = 1000)
     {

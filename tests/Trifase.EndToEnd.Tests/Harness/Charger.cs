@@ -32,6 +32,18 @@ public sealed class Charger : IDisposable
     /// <summary>A plausible time, counted from a fixed moment three hours ago.</summary>
     public static string At(double minutes) => ThreeHoursAgo.AddMinutes(minutes).UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", null);
 
+    /// <summary>So many minutes from this very moment.</summary>
+    public static string In(double minutes) => DateTime.UtcNow.AddMinutes(minutes).ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", null);
+
+    public List<JsonNode> CallsOf(string action) => [.. Received.Where(call => call.Action == action).Select(call => call.Payload)];
+
+    /// <summary>Waits for the server's call, counted from 0 among those of its action.</summary>
+    public async Task<JsonNode> CalledAsync(string action, int index = 0)
+    {
+        await Wait.Until(() => Assert.True(CallsOf(action).Count > index, $"No {action} has come."));
+        return CallsOf(action)[index];
+    }
+
     public static Action<ClientWebSocketOptions> Basic(string user, string password) =>
         Basic([.. Encoding.UTF8.GetBytes($"{user}:{password}")]);
 

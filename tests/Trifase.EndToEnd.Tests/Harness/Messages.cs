@@ -8,9 +8,20 @@ public static class Messages
 {
     public const string Card = "04A1B2C3";
 
-    public static Task<JsonNode> BootAsync(this Charger charger) => charger.CallAsync("BootNotification", charger.Socket.SubProtocol == V201
-        ? new { reason = "PowerUp", chargingStation = new { vendorName = "Tests", model = "One" } }
-        : new { chargePointVendor = "Tests", chargePointModel = "One" });
+    public static Task<JsonNode> BootAsync(this Charger charger, string firmwareVersion = "1.0", string model = "One") =>
+        charger.CallAsync("BootNotification", charger.Socket.SubProtocol == V201
+            ? new { reason = "PowerUp", chargingStation = new { vendorName = "Tests", model, firmwareVersion } }
+            : new { chargePointVendor = "Tests", chargePointModel = model, firmwareVersion });
+
+    public static Task<JsonNode> FaultAsync(this Charger charger, string errorCode = "GroundFailure", string? vendorErrorCode = null) =>
+        charger.CallAsync("StatusNotification", new { connectorId = 1, status = "Faulted", errorCode, vendorErrorCode });
+
+    /// <summary>A start at this very moment.</summary>
+    public static Task<JsonNode> StartNowAsync(this Charger charger, string idTag = Card) =>
+        charger.CallAsync("StartTransaction", new { connectorId = 1, idTag, meterStart = 0, timestamp = In(0) });
+
+    public static Task<JsonNode> StopNowAsync(this Charger charger, JsonNode start) =>
+        charger.CallAsync("StopTransaction", new { transactionId = (int)start["transactionId"]!, meterStop = 0, timestamp = In(0) });
 
     public static Task<JsonNode> HeartbeatAsync(this Charger charger) => charger.CallAsync("Heartbeat", "{}");
 

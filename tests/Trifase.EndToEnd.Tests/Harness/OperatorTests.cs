@@ -7,6 +7,8 @@ public abstract class OperatorTests(SharedServer shared) : IAsyncLifetime
 {
     protected Server Server => shared.Server;
 
+    protected Mailbox Mailbox => shared.Mailbox;
+
     protected Api Api { get; private set; } = null!;
 
     public async ValueTask InitializeAsync()

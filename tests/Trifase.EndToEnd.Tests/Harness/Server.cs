@@ -68,7 +68,8 @@ public sealed partial class Server : IAsyncDisposable
         Process.BeginOutputReadLine();
         Process.BeginErrorReadLine();
 
-        await Wait.Until(() => Assert.True(Process.HasExited || Output.Contains("  Data "), Log));
+        // A demo first lives through its history.
+        await Wait.Until(() => Assert.True(Process.HasExited || Output.Contains("  Data "), Log), 3 * Wait.Deadline);
         Assert.False(Process.HasExited, Log);
         Url = new(Listening().Match(Output).Groups[1].Value);
     }
@@ -119,7 +120,8 @@ public sealed partial class Server : IAsyncDisposable
             await KillAsync();
         await (Postgres?.DisposeAsync() ?? default);
         Data.Dispose();
-        Assert.DoesNotContain(log, line => line.Contains("could not be handled") || line.Contains("Unhandled exception"));
+        Assert.DoesNotContain(log, line => line.Contains("could not be handled") || line.Contains("Unhandled exception")
+            || (line.Contains("will be tried again") && line.Contains("\"Exception\"")));
     }
 
     [GeneratedRegex(@"Listening +(\S+)")]
@@ -130,7 +132,14 @@ public sealed class SharedServer : IAsyncLifetime
 {
     public Server Server { get; private set; } = null!;
 
-    public async ValueTask InitializeAsync() => Server = await Server.StartAsync();
+    public Mailbox Mailbox { get; } = new Mailbox().Open();
 
-    public ValueTask DisposeAsync() => Server.DisposeAsync();
+    public async ValueTask InitializeAsync() =>
+        Server = await Server.StartAsync([.. Mailbox.Arguments, "--ftp", $"127.0.0.1:{Machine.FreePort()}"]);
+
+    public async ValueTask DisposeAsync()
+    {
+        await Server.DisposeAsync();
+        Mailbox.Dispose();
+    }
 }

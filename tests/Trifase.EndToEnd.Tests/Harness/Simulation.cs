@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -23,6 +24,23 @@ public static class Simulation
         return await api.SimulateAsync(["--scenario", folder.Combine("scenario"), .. arguments]);
     }
 
+    /// <summary>Stations that stay idle until it is disposed of.</summary>
+    public static IDisposable KeepSimulating(this Api api, params string[] arguments) => new Running(Process.Start(
+        new ProcessStartInfo(Server.Program, ["simulate", "--url", api.BaseUrl(), "--sessions", "0", "--json", .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!);
+
     public static Task AddOpenStationsAsync(this Api api, params string[] ids) =>
         Task.WhenAll(ids.Select(id => api.PutAsync($"stations/{id}", new { security = "none" })));
+
+    private sealed class Running(Process process) : IDisposable
+    {
+        public void Dispose()
+        {
+            process.Kill();
+            process.Dispose();
+        }
+    }
 }

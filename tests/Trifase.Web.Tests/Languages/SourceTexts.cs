@@ -11,7 +11,7 @@ public static partial class SourceTexts
     /// <summary>These speak only to programmers, to the command line, or to the database.</summary>
     private static readonly string[] Unseen =
     [
-        "/Storage/", "/Replays/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
+        "/Storage/", "/Replays/", "Gateway/Files/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
         "ImportKind.cs", "WrittenTime.cs", "Redaction.cs",
     ];
 
@@ -47,7 +47,7 @@ public static partial class SourceTexts
         .Where(node => IsText(node) && !(node.Parent is BinaryExpressionSyntax sum && IsText(sum))
             && !(node.Parent?.Parent?.Parent is InvocationExpressionSyntax call && IsText(call)))
         .Select(node => Numbered(Template(node)))
-        .Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal));
+        .Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal) && !text.Contains("HH:mm"));
 
     private static bool IsForProgrammers(SyntaxNode node) => node is AttributeSyntax
         or ObjectCreationExpressionSyntax

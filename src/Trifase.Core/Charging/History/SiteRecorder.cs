@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Stations;
 using Trifase.Core.Storage.Commits;
 using Trifase.Scheduling.Live;
 
@@ -16,10 +17,10 @@ internal sealed class SiteRecorder(string siteId)
     private (SiteController? Controller, long Decisions) seen;
     private DateTimeOffset loadDue, planDue;
 
-    public void Record(ChangeSet changes, SiteController controller, SiteStations stations, DateTimeOffset now)
+    public void Record(ChangeSet changes, SiteController controller, SiteStations stations, OperatorPolicy policy, DateTimeOffset now)
     {
         foreach (var alert in controller.TakeAlerts())
-            changes.Add(EventOf(alert, stations[alert.Outlet.Station]!, now));
+            changes.Add(EventOf(alert, stations[alert.Outlet.Station]!, policy, now));
         if (seen == (controller, controller.Decisions) && now < loadDue)
             return;
 
@@ -43,17 +44,12 @@ internal sealed class SiteRecorder(string siteId)
         }
     }
 
-    private static StationEvent EventOf(Alert alert, StationSighting station, DateTimeOffset now) => new()
+    private static StationEvent EventOf(Alert alert, StationSighting station, OperatorPolicy policy, DateTimeOffset now)
     {
-        At = now,
-        ReceivedAt = now,
-        StationKey = station.Key,
-        StationId = station.Id,
-        Evse = alert.Outlet.Evse,
-        Type = alert.Kind == AlertKind.Overdraw ? EventTypes.Overdraw : EventTypes.LimitRefused,
-        Severity = alert.Kind == AlertKind.Overdraw ? Severity.Error : Severity.Warning,
-        Message = alert.Message,
-    };
+        var type = alert.Kind == AlertKind.Overdraw ? EventTypes.Overdraw : EventTypes.LimitRefused;
+        return StationEvent.Of(
+            new Station { Key = station.Key, Id = station.Id }, new(type, alert.Message, Evse: alert.Outlet.Evse), now, policy);
+    }
 
     private void RecordDecision(ChangeSet changes, OutletLoad outlet, DateTimeOffset now)
     {

@@ -1,4 +1,5 @@
 using Trifase.Core.Commands;
+using Trifase.Core.Stations;
 
 namespace Trifase.Core.Charging;
 

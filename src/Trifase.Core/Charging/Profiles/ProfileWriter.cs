@@ -1,4 +1,5 @@
 using Trifase.Core.Commands;
+using Trifase.Core.Stations;
 using Trifase.Scheduling.Live;
 using Trifase.Scheduling.Sharing;
 

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http.HttpResults;
 using Trifase.Core;
 using Trifase.Core.Access;
+using Trifase.Core.Storage;
 using Trifase.Web.Api.Input;
 
 namespace Trifase.Web.Api.Routes;
@@ -18,6 +19,10 @@ internal static class ApiRoutes
         CommandRoutes.Map(api);
         SessionRoutes.Map(api);
         DriverRoutes.Map(api);
+        ReservationRoutes.Map(api);
+        FleetRoutes.Map(api);
+        JobRoutes.Map(api);
+        MonitoringRoutes.Map(api);
         ImportRoutes.Map(api);
         AccessRoutes.Map(api);
     }
@@ -35,7 +40,7 @@ internal static class ApiRoutes
     {
         static TCatalog CatalogOf(HttpContext http) => http.RequestServices.GetRequiredService<TCatalog>();
 
-        var title = string.Concat(kind.Split(' ').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
+        var title = TitleOf(kind);
         group.MapGet("{id}", (HttpContext http, Caller caller, string id) => CatalogOf(http).GetAsync(caller, id))
             .Is($"get{title}", $"Get one {kind}");
 
@@ -52,6 +57,17 @@ internal static class ApiRoutes
             .Is($"delete{title}", deletion);
     }
 
+    /// <summary>Adds a list that is searched by words, and the routes of its objects.</summary>
+    public static void MapCatalog<TCatalog, TInput, TView>(this RouteGroupBuilder group, string kind, string deletion)
+        where TCatalog : ISearchableCatalog<TInput, TView>
+        where TView : class
+    {
+        group.MapGet("", (HttpContext http, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>
+            http.RequestServices.GetRequiredService<TCatalog>().ListAsync(caller, filter.Value.Search, page))
+            .Is($"list{TitleOf(kind)}s", $"List {kind}s by id");
+        group.MapObject<TCatalog, TInput, TView>(kind, deletion);
+    }
+
     public static Results<Ok<TView>, Created<TView>> ToResult<TView>(Saved<TView> saved) =>
         saved.Created ? TypedResults.Created((string?)null, saved.View) : TypedResults.Ok(saved.View);
 
@@ -63,6 +79,8 @@ internal static class ApiRoutes
         await work;
         return TypedResults.NoContent();
     }
+
+    private static string TitleOf(string kind) => string.Concat(kind.Split(' ').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
 }
 
 /// <param name="Search">Words of the id or the name, in any case and with or without accents.</param>

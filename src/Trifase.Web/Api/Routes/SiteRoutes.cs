@@ -14,10 +14,8 @@ internal static class SiteRoutes
 
     public static void Map(RouteGroupBuilder api)
     {
-        var sites = api.MapGroup("sites").WithTags("Sites");
-        sites.MapGet("", (SiteCatalog catalog, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>
-            catalog.ListAsync(caller, filter.Value.Search, page)).Is("listSites", "List sites by id");
-        sites.MapObject<SiteCatalog, SiteInput, SiteView>("site", "Delete a site that nothing refers to");
+        api.MapGroup("sites").WithTags("Sites")
+            .MapCatalog<SiteCatalog, SiteInput, SiteView>("site", "Delete a site that nothing refers to");
 
         MapLive(api.MapGroup("sites/{id}").WithTags(Tag));
         MapHistory(api.MapGroup("sites/{id}").WithTags(Tag));

@@ -37,8 +37,6 @@ internal static class StationRoutes
     {
         api.MapGet("overview", (NetworkOverview overview, Caller caller, Query<OverviewFilter> filter) => overview.GetAsync(caller, filter))
             .Is("getOverview", "Stations by state, connection health, power now and energy today");
-        api.MapGet("events", (EventLog log, Caller caller, Query<EventFilter> filter, Query<Period> period, Query<PageRequest> page) =>
-            log.ListAsync(caller, filter, period, page)).Is("listEvents", "List events, newest first");
         api.MapGet("stations/{id}/statuses",
             (ConnectorCatalog catalog, Caller caller, string id, Query<EvseFilter> filter, Query<Period> period, Query<PageRequest> page) =>
                 catalog.HistoryAsync(caller, id, filter.Value.Evse, period, page))

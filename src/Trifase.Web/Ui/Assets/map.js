@@ -144,8 +144,22 @@ customElements.define('place-map', class extends HTMLElement {
       places.map((place, index) => ({ x: x + index % 5 * cell, y: y + Math.floor(index / 5) * cell, places: [place] }));
     const focused = this.markers.contains(document.activeElement) && document.activeElement.dataset.place;
     const shown = this.#view.zoom >= this.constructor.#deepest ? clusters.flatMap(spread) : clusters;
-    this.markers.replaceChildren(...shown.map(one => this.#marker(one)));
+    this.markers.replaceChildren(...shown.flatMap(one => [this.#marker(one), ...this.#alerts(one)]));
     if (focused) ([...this.markers.children].find(marker => marker.dataset.place === focused) ?? this).focus({ preventScroll: true });
+  }
+
+  /** The number of open events, which leads to them. */
+  #alerts({ x, y, places }) {
+    const [first, second] = places.filter(place => place.openEvents);
+    if (!first) return [];
+    const count = places.reduce((sum, place) => sum + place.openEvents, 0);
+    const title = `${this.getAttribute('labels').split('|')[3]}: ${count}`;
+    const link = Object.assign(document.createElement('a'), {
+      className: 'alerts', href: second ? '/events?show=open' : first.eventsLink, textContent: count > 99 ? '99+' : count, title, ariaLabel: title,
+    });
+    Object.assign(link.style, { left: `${x + 14}px`, top: `${y - 34}px` });
+    link.dataset.place = first.eventsLink;
+    return [link];
   }
 
   #marker({ x, y, places }) {

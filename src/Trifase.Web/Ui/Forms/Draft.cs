@@ -41,6 +41,12 @@ public sealed class Draft
     /// <summary>The path that the last error was about.</summary>
     public string? Faulty { get; set; }
 
+    /// <summary>What came with the last error, such as other slots.</summary>
+    public object? Facts { get; set; }
+
+    /// <summary>The type of a part that the API takes as any object, where the form knows more.</summary>
+    public Type? FreePartType { get; set; }
+
     public JsonNode? this[string path]
     {
         get => Steps(path).Aggregate(
@@ -61,7 +67,7 @@ public sealed class Draft
         foreach (var step in path.Split('.').Where(step => !char.IsAsciiDigit(step[0])))
         {
             field = InputReader.FindField(owner, step) ?? throw new ArgumentException($"{owner.Name} has no {step}.", nameof(path));
-            owner = field.PropertyType.GetElementType() ?? field.PropertyType;
+            owner = field.PropertyType == typeof(JsonObject) ? FreePartType! : field.PropertyType.GetElementType() ?? field.PropertyType;
         }
 
         return field!;

@@ -1,6 +1,7 @@
 using NodaTime.TimeZones;
 using Trifase.Core.Access;
 using Trifase.Core.Drivers;
+using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -8,7 +9,7 @@ namespace Trifase.Web.Ui.Forms;
 
 /// <summary>What fields suggest as somebody types.</summary>
 public sealed class Lookups(
-    DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations)
+    DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations, Accounts accounts)
 {
     private static readonly PageRequest Few = new(15);
 
@@ -18,6 +19,15 @@ public sealed class Lookups(
 
     public static IReadOnlyList<Choice> Languages { get; } =
         [.. Language.All.Select(language => new Choice(language.Key, language.Value.Name))];
+
+    public static IEnumerable<Choice> EventKinds(Texts texts) =>
+        EventTypes.All.Select(type => new Choice(type, texts.Name("EventType", type)));
+
+    /// <summary>Anybody may be named. Those who may see the accounts are offered them.</summary>
+    public async Task<IEnumerable<Choice>> AssigneesAsync(Caller caller, string typed) =>
+        (caller.Can(Permission.Manage) ? (await accounts.ListAsync(caller, null, new(1000))).Items : [])
+            .Where(account => account.Role != Role.Driver).Select(account => account.Name).Prepend(caller.Name).Distinct()
+            .Where(name => name.Contains(typed, StringComparison.OrdinalIgnoreCase)).Select(name => new Choice(name, ""));
 
     public async Task<IEnumerable<Choice>> DriversAsync(Caller caller, string typed) =>
         (await drivers.ListAsync(caller, new(typed), Few)).Items.Select(driver => new Choice(driver.Id, driver.Name ?? ""));

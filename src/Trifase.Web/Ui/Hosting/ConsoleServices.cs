@@ -15,6 +15,7 @@ internal static class ConsoleServices
     public static IServiceCollection AddConsole(this IServiceCollection services, ConsoleOptions options)
     {
         services.AddSingleton(options).AddSingleton<Forms.Lookups>().AddScoped<Visitor>();
+        services.AddSingleton<Core.Outbox.ITranslator, Translator>();
 
         // Before the framework's own service, which then finds the keys ready.
         services.AddHostedService<StoredKeys.Preparation>();

@@ -48,6 +48,9 @@ public sealed class Texts
             ? language.Names.GetValueOrDefault(key) ?? Language.English.Names.GetValueOrDefault(key, member)
             : member;
 
+    /// <summary>By its name in a job or a rule.</summary>
+    public string Command(string name) => name is ['o', 'c', 'p', 'p', '/', _, ..] ? name[5..] : Name("Command", name.TrimEnd('/'));
+
     /// <summary>A field of a document in words, where the API has <c>outlets[2].maxAmps</c>.</summary>
     public string Field(string path) => string.Join(" › ", path.Split('.').Select(step => step.Split('[', ']') is [var name, var index, _]
         && int.TryParse(index, CultureInfo.InvariantCulture, out var row)
@@ -63,6 +66,9 @@ public sealed class Texts
     public string Kwh(double? wh) => wh >= 1e7 ? WithUnit(wh / 1e6, "N1", "MWh") : WithUnit(wh / 1000, "N1", "kWh");
 
     public string Percent(double? percent) => WithUnit(percent, "0", "%");
+
+    /// <summary>Rounded down, so that 100 % means all.</summary>
+    public string Share(double? share) => WithUnit(share is { } known ? Math.Floor(known * 1000) / 10 : null, "0.0", "%");
 
     public LocalDateTime Local(DateTimeOffset at) => at.ToInstant().InZone(Zone).LocalDateTime;
 
@@ -83,6 +89,12 @@ public sealed class Texts
     public string Moment(DateTimeOffset? moment, bool withSeconds = false) => moment is not { } at ? Unknown
         : Local(at).Date == Today ? Clock(at, withSeconds)
         : $"{Day(at)}, {Clock(at, withSeconds)}";
+
+    public string Slot(DateTimeOffset from, DateTimeOffset until) =>
+        $"{Moment(from)} – {(Local(until).Date == Local(from).Date ? Clock(until) : $"{Day(until)}, {Clock(until)}")}";
+
+    public string Size(long? bytes) =>
+        bytes >= 1 << 20 ? WithUnit(bytes / 1048576.0, "N1", "MiB") : WithUnit((bytes + 1023) / 1024, "N0", "KiB");
 
     public string Span(TimeSpan span) => span.TotalDays >= 2 ? $"{span.Days}\u00A0d {span.Hours}\u00A0h"
         : span.TotalHours >= 1 ? $"{(int)span.TotalHours}\u00A0h {span.Minutes}\u00A0min"

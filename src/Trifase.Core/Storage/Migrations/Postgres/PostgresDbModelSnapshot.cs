@@ -291,6 +291,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("name");
 
+                    b.Property<string>("Network")
+                        .HasColumnType("text")
+                        .HasColumnName("network");
+
                     b.Property<bool>("SingleSession")
                         .HasColumnType("boolean")
                         .HasColumnName("single_session");
@@ -667,6 +671,798 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("vehicles", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Files.FileChunk", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<byte[]>("Bytes")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("bytes");
+
+                    b.Property<string>("FileId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("file_id");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("integer")
+                        .HasColumnName("number");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_file_chunks");
+
+                    b.HasIndex("OperatorId", "FileId", "Number", "At")
+                        .HasDatabaseName("ix_file_chunks_operator_id_file_id_number_at");
+
+                    b.ToTable("file_chunks", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Files.FirmwareImage", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("FileId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("file_id");
+
+                    b.Property<string>("FileName")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("file_name");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Sha256")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("sha256");
+
+                    b.Property<long>("Size")
+                        .HasColumnType("bigint")
+                        .HasColumnName("size");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("text")
+                        .HasColumnName("vendor");
+
+                    b.Property<string>("Version")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("version");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_firmware_images");
+
+                    b.ToTable("firmware_images", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.CachedToken", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("text")
+                        .HasColumnName("token_id");
+
+                    b.Property<long?>("ClearAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("clear_at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("StationKey", "TokenId")
+                        .HasName("pk_cached_tokens");
+
+                    b.HasIndex("OperatorId", "TokenId")
+                        .HasDatabaseName("ix_cached_tokens_operator_id_token_id");
+
+                    b.HasIndex(new[] { "ClearAt" }, "ix_cached_tokens_due")
+                        .HasDatabaseName("ix_cached_tokens_due")
+                        .HasFilter("clear_at IS NOT NULL");
+
+                    b.ToTable("cached_tokens", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.ListState", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<long?>("BootedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("booted_at");
+
+                    b.Property<int?>("Capacity")
+                        .HasColumnType("integer")
+                        .HasColumnName("capacity");
+
+                    b.Property<long?>("CheckedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("checked_at");
+
+                    b.Property<long?>("Digest")
+                        .HasColumnType("bigint")
+                        .HasColumnName("digest");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<int>("Entries")
+                        .HasColumnType("integer")
+                        .HasColumnName("entries");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("text")
+                        .HasColumnName("error");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("integer")
+                        .HasColumnName("failures");
+
+                    b.Property<bool>("IsInUse")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_in_use");
+
+                    b.Property<bool>("IsUnsupported")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_unsupported");
+
+                    b.Property<int>("LeftOut")
+                        .HasColumnType("integer")
+                        .HasColumnName("left_out");
+
+                    b.Property<string>("LeftOutTokens")
+                        .HasColumnType("text")
+                        .HasColumnName("left_out_tokens");
+
+                    b.Property<string>("LinkId")
+                        .HasColumnType("text")
+                        .HasColumnName("link_id");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<int?>("PartLength")
+                        .HasColumnType("integer")
+                        .HasColumnName("part_length");
+
+                    b.Property<long>("Revision")
+                        .HasColumnType("bigint")
+                        .HasColumnName("revision");
+
+                    b.Property<int?>("Version")
+                        .HasColumnType("integer")
+                        .HasColumnName("version");
+
+                    b.Property<bool?>("WorksOffline")
+                        .HasColumnType("boolean")
+                        .HasColumnName("works_offline");
+
+                    b.HasKey("StationKey")
+                        .HasName("pk_list_states");
+
+                    b.ToTable("list_states", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.LocalList", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.PrimitiveCollection<string[]>("Groups")
+                        .HasColumnType("text[]")
+                        .HasColumnName("groups");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string[]>("Stations")
+                        .HasColumnType("text[]")
+                        .HasColumnName("stations");
+
+                    b.PrimitiveCollection<string[]>("Tokens")
+                        .HasColumnType("text[]")
+                        .HasColumnName("tokens");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_local_lists");
+
+                    b.ToTable("local_lists", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.QuirkSet", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<string>("Firmware")
+                        .HasColumnType("text")
+                        .HasColumnName("firmware");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Vendor")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_quirk_sets");
+
+                    b.ToTable("quirk_sets", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.Revision", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Subject")
+                        .HasColumnType("text")
+                        .HasColumnName("subject");
+
+                    b.Property<long>("Value")
+                        .HasColumnType("bigint")
+                        .HasColumnName("value");
+
+                    b.HasKey("OperatorId", "Subject")
+                        .HasName("pk_revisions");
+
+                    b.ToTable("revisions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.StationGroup", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Firmware")
+                        .HasColumnType("text")
+                        .HasColumnName("firmware");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.PrimitiveCollection<string[]>("Sites")
+                        .HasColumnType("text[]")
+                        .HasColumnName("sites");
+
+                    b.PrimitiveCollection<string[]>("Stations")
+                        .HasColumnType("text[]")
+                        .HasColumnName("stations");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("text")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_station_groups");
+
+                    b.ToTable("station_groups", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.StoredList", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Digest")
+                        .HasColumnType("bigint")
+                        .HasColumnName("digest");
+
+                    b.Property<byte[]>("Entries")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("entries");
+
+                    b.HasKey("OperatorId", "Digest")
+                        .HasName("pk_stored_lists");
+
+                    b.ToTable("stored_lists", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.Template", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<int>("Priority")
+                        .HasColumnType("integer")
+                        .HasColumnName("priority");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Settings")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("settings");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string[]>("Stations")
+                        .HasColumnType("text[]")
+                        .HasColumnName("stations");
+
+                    b.Property<bool>("WatchesOnly")
+                        .HasColumnType("boolean")
+                        .HasColumnName("watches_only");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_templates");
+
+                    b.ToTable("templates", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.TemplateState", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<long?>("BootedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("booted_at");
+
+                    b.Property<long?>("CheckedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("checked_at");
+
+                    b.Property<long?>("Digest")
+                        .HasColumnType("bigint")
+                        .HasColumnName("digest");
+
+                    b.Property<string>("Drift")
+                        .HasColumnType("text")
+                        .HasColumnName("drift");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("text")
+                        .HasColumnName("error");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("integer")
+                        .HasColumnName("failures");
+
+                    b.Property<string>("LinkId")
+                        .HasColumnType("text")
+                        .HasColumnName("link_id");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Revision")
+                        .HasColumnType("bigint")
+                        .HasColumnName("revision");
+
+                    b.HasKey("StationKey")
+                        .HasName("pk_template_states");
+
+                    b.ToTable("template_states", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Jobs.Job", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<string>("ActorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("actor_id");
+
+                    b.Property<string>("ActorName")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("actor_name");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Command")
+                        .HasColumnType("text")
+                        .HasColumnName("command");
+
+                    b.Property<int>("Concurrency")
+                        .HasColumnType("integer")
+                        .HasColumnName("concurrency");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("ended_at");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("FileId")
+                        .HasColumnType("text")
+                        .HasColumnName("file_id");
+
+                    b.Property<int>("ForgivenFailures")
+                        .HasColumnType("integer")
+                        .HasColumnName("forgiven_failures");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Parameters")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("parameters");
+
+                    b.Property<long>("StartAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("start_at");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.HasKey("Key")
+                        .HasName("pk_jobs");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_jobs_operator_id_at_key");
+
+                    b.HasIndex(new[] { "Key" }, "ix_jobs_open")
+                        .HasDatabaseName("ix_jobs_open")
+                        .HasFilter("ended_at IS NULL");
+
+                    b.ToTable("jobs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Jobs.JobStep", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<string>("Answer")
+                        .HasColumnType("text")
+                        .HasColumnName("answer");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("integer")
+                        .HasColumnName("attempts");
+
+                    b.Property<string>("Detail")
+                        .HasColumnType("text")
+                        .HasColumnName("detail");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("ended_at");
+
+                    b.Property<string>("FileId")
+                        .HasColumnType("text")
+                        .HasColumnName("file_id");
+
+                    b.Property<string>("FileName")
+                        .HasColumnType("text")
+                        .HasColumnName("file_name");
+
+                    b.Property<long?>("FileSize")
+                        .HasColumnType("bigint")
+                        .HasColumnName("file_size");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<long>("JobKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("job_key");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("text")
+                        .HasColumnName("link_hash");
+
+                    b.Property<long?>("LinkUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("link_until");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long?>("SentAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("sent_at");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.HasKey("Key")
+                        .HasName("pk_job_steps");
+
+                    b.HasIndex("JobKey", "Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_job_steps_job_key_id");
+
+                    b.HasIndex("JobKey", "Status", "Id")
+                        .HasDatabaseName("ix_job_steps_job_key_status_id");
+
+                    b.HasIndex("StationKey", "At", "Key")
+                        .HasDatabaseName("ix_job_steps_station_key_at_key");
+
+                    b.HasIndex(new[] { "OperatorId", "FileId" }, "ix_job_steps_file")
+                        .HasDatabaseName("ix_job_steps_file")
+                        .HasFilter("file_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "LinkHash" }, "ix_job_steps_link")
+                        .HasDatabaseName("ix_job_steps_link")
+                        .HasFilter("link_hash IS NOT NULL");
+
+                    b.ToTable("job_steps", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.EventDefinition", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Code")
+                        .HasColumnType("text")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Remedy")
+                        .HasColumnType("text")
+                        .HasColumnName("remedy");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Severity")
+                        .HasColumnType("text")
+                        .HasColumnName("severity");
+
+                    b.Property<string>("Type")
+                        .HasColumnType("text")
+                        .HasColumnName("type");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("text")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_event_definitions");
+
+                    b.ToTable("event_definitions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.MaintenanceWindow", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<long>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string[]>("Stations")
+                        .HasColumnType("text[]")
+                        .HasColumnName("stations");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_maintenance_windows");
+
+                    b.ToTable("maintenance_windows", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.Outage", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<long>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.HasKey("Key")
+                        .HasName("pk_outages");
+
+                    b.HasIndex("OperatorId", "At")
+                        .HasDatabaseName("ix_outages_operator_id_at");
+
+                    b.HasIndex("StationKey", "At")
+                        .HasDatabaseName("ix_outages_station_key_at");
+
+                    b.ToTable("outages", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Monitoring.Refusal", b =>
                 {
                     b.Property<long>("Key")
@@ -732,7 +1528,88 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("refusals", (string)null);
                 });
 
-            modelBuilder.Entity("Trifase.Core.Monitoring.StationEvent", b =>
+            modelBuilder.Entity("Trifase.Core.Monitoring.Rule", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<int>("AfterSeconds")
+                        .HasColumnType("integer")
+                        .HasColumnName("after_seconds");
+
+                    b.Property<string>("Code")
+                        .HasColumnType("text")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Command")
+                        .HasColumnType("text")
+                        .HasColumnName("command");
+
+                    b.Property<int>("CooldownSeconds")
+                        .HasColumnType("integer")
+                        .HasColumnName("cooldown_seconds");
+
+                    b.PrimitiveCollection<string[]>("Emails")
+                        .HasColumnType("text[]")
+                        .HasColumnName("emails");
+
+                    b.Property<bool>("IsDisabled")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_disabled");
+
+                    b.Property<string>("Language")
+                        .HasColumnType("text")
+                        .HasColumnName("language");
+
+                    b.Property<int>("MostPerDay")
+                        .HasColumnType("integer")
+                        .HasColumnName("most_per_day");
+
+                    b.Property<int>("MostPerHour")
+                        .HasColumnType("integer")
+                        .HasColumnName("most_per_hour");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Parameters")
+                        .HasColumnType("text")
+                        .HasColumnName("parameters");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Severity")
+                        .HasColumnType("text")
+                        .HasColumnName("severity");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string[]>("Stations")
+                        .HasColumnType("text[]")
+                        .HasColumnName("stations");
+
+                    b.Property<string>("Type")
+                        .HasColumnType("text")
+                        .HasColumnName("type");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_rules");
+
+                    b.ToTable("rules", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.RuleRun", b =>
                 {
                     b.Property<long>("Key")
                         .ValueGeneratedOnAdd()
@@ -744,6 +1621,94 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<long>("At")
                         .HasColumnType("bigint")
                         .HasColumnName("at");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<long>("EventKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("event_key");
+
+                    b.Property<long?>("JobKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("job_key");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Outcome")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("outcome");
+
+                    b.Property<string>("RuleId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("rule_id");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.HasKey("Key")
+                        .HasName("pk_rule_runs");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_rule_runs_operator_id_at_key");
+
+                    b.HasIndex("StationKey", "At", "Key")
+                        .HasDatabaseName("ix_rule_runs_station_key_at_key");
+
+                    b.HasIndex("OperatorId", "RuleId", "Outcome", "At")
+                        .HasDatabaseName("ix_rule_runs_operator_id_rule_id_outcome_at");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_rule_runs_due")
+                        .HasDatabaseName("ix_rule_runs_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.ToTable("rule_runs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.StationEvent", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long?>("AcknowledgedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("acknowledged_at");
+
+                    b.Property<string>("AcknowledgedBy")
+                        .HasColumnType("text")
+                        .HasColumnName("acknowledged_by");
+
+                    b.Property<string>("Assignee")
+                        .HasColumnType("text")
+                        .HasColumnName("assignee");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<bool>("AwaitsRules")
+                        .HasColumnType("boolean")
+                        .HasColumnName("awaits_rules");
+
+                    b.Property<string>("Code")
+                        .HasColumnType("text")
+                        .HasColumnName("code");
 
                     b.Property<string>("Details")
                         .HasColumnType("text")
@@ -757,10 +1722,18 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("fingerprint");
 
+                    b.Property<bool>("IsOpen")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_open");
+
                     b.Property<string>("Message")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("message");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("text")
+                        .HasColumnName("note");
 
                     b.Property<string>("OperatorId")
                         .IsRequired()
@@ -794,6 +1767,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("type");
 
+                    b.Property<string>("VendorCode")
+                        .HasColumnType("text")
+                        .HasColumnName("vendor_code");
+
                     b.HasKey("Key")
                         .HasName("pk_events");
 
@@ -808,6 +1785,18 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
                     b.HasIndex("OperatorId", "Type", "At", "Key")
                         .HasDatabaseName("ix_events_operator_id_type_at_key");
+
+                    b.HasIndex(new[] { "OperatorId", "Assignee", "At", "Key" }, "ix_events_assigned")
+                        .HasDatabaseName("ix_events_assigned")
+                        .HasFilter("assignee IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_events_for_rules")
+                        .HasDatabaseName("ix_events_for_rules")
+                        .HasFilter("awaits_rules");
+
+                    b.HasIndex(new[] { "OperatorId", "At", "Key" }, "ix_events_open")
+                        .HasDatabaseName("ix_events_open")
+                        .HasFilter("is_open");
 
                     b.HasIndex(new[] { "StationKey", "Fingerprint" }, "ix_events_repeat")
                         .IsUnique()
@@ -862,6 +1851,277 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_trace_chunks_station_key_key_size");
 
                     b.ToTable("trace_chunks", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Outbox.Delivery", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("integer")
+                        .HasColumnName("attempts");
+
+                    b.Property<string>("Channel")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("channel");
+
+                    b.Property<long?>("DeliveredAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("delivered_at");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("text")
+                        .HasColumnName("error");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Payload")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("payload");
+
+                    b.Property<string>("Recipient")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("recipient");
+
+                    b.HasKey("Key")
+                        .HasName("pk_deliveries");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_deliveries_operator_id_at_key");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_deliveries_due")
+                        .HasDatabaseName("ix_deliveries_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.ToTable("deliveries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Reservations.EvseRule", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
+                    b.Property<int>("Days")
+                        .HasColumnType("integer")
+                        .HasColumnName("days");
+
+                    b.Property<bool?>("IsReservable")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_reservable");
+
+                    b.Property<int?>("MaxOccupancy")
+                        .HasColumnType("integer")
+                        .HasColumnName("max_occupancy");
+
+                    b.Property<int?>("MinOccupancy")
+                        .HasColumnType("integer")
+                        .HasColumnName("min_occupancy");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("StationKey", "Evse")
+                        .HasName("pk_evse_rules");
+
+                    b.ToTable("evse_rules", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Reservations.HoldRelease", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("ReservationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("reservation_key");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_hold_releases");
+
+                    b.ToTable("hold_releases", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Reservations.Reservation", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<string>("Alternatives")
+                        .HasColumnType("text")
+                        .HasColumnName("alternatives");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("ended_at");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
+                    b.Property<long>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<string>("GroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("group_id");
+
+                    b.Property<long?>("HeldAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("held_at");
+
+                    b.Property<long>("HoldFrom")
+                        .HasColumnType("bigint")
+                        .HasColumnName("hold_from");
+
+                    b.Property<long>("HoldUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("hold_until");
+
+                    b.Property<bool>("IsOpen")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_open");
+
+                    b.Property<int>("Moves")
+                        .HasColumnType("integer")
+                        .HasColumnName("moves");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("retry_at");
+
+                    b.Property<int>("Revision")
+                        .HasColumnType("integer")
+                        .HasColumnName("revision");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("session_key");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("text")
+                        .HasColumnName("token_id");
+
+                    b.Property<string>("Trouble")
+                        .HasColumnType("text")
+                        .HasColumnName("trouble");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.Property<string>("Wanted")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("wanted");
+
+                    b.HasKey("Key")
+                        .HasName("pk_reservations");
+
+                    b.HasIndex("OperatorId", "From", "Key")
+                        .HasDatabaseName("ix_reservations_operator_id_from_key");
+
+                    b.HasIndex("StationKey", "From", "Key")
+                        .HasDatabaseName("ix_reservations_station_key_from_key");
+
+                    b.HasIndex("OperatorId", "TokenId", "From", "Key")
+                        .HasDatabaseName("ix_reservations_operator_id_token_id_from_key");
+
+                    b.HasIndex(new[] { "OperatorId", "DriverId", "From", "Key" }, "ix_reservations_driver")
+                        .HasDatabaseName("ix_reservations_driver")
+                        .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "HoldFrom" }, "ix_reservations_open")
+                        .HasDatabaseName("ix_reservations_open")
+                        .HasFilter("is_open");
+
+                    b.HasIndex(new[] { "StationKey", "From" }, "ix_reservations_open_at_station")
+                        .HasDatabaseName("ix_reservations_open_at_station")
+                        .HasFilter("is_open");
+
+                    b.HasIndex(new[] { "SessionKey" }, "ix_reservations_session")
+                        .HasDatabaseName("ix_reservations_session")
+                        .HasFilter("session_key IS NOT NULL");
+
+                    b.ToTable("reservations", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Sessions.Reading", b =>
@@ -988,6 +2248,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<bool>("IsPaused")
                         .HasColumnType("boolean")
                         .HasColumnName("is_paused");
+
+                    b.Property<bool>("IsThinned")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_thinned");
+
+                    b.Property<bool>("IsUnreadTold")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_unread_told");
 
                     b.Property<long?>("LastReadingAt")
                         .HasColumnType("bigint")
@@ -1211,6 +2479,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_sessions_site")
                         .HasFilter("site_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "EndedAt" }, "ix_sessions_unthinned")
+                        .HasDatabaseName("ix_sessions_unthinned")
+                        .HasFilter("ended_at IS NOT NULL AND NOT is_thinned AND NOT needs_review");
+
                     b.HasIndex(new[] { "OperatorId", "VehicleId", "StartedAt", "Key" }, "ix_sessions_vehicle")
                         .HasDatabaseName("ix_sessions_vehicle")
                         .HasFilter("vehicle_id IS NOT NULL");
@@ -1324,6 +2596,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text")
                         .HasColumnName("id");
+
+                    b.Property<string>("Camera")
+                        .HasColumnType("text")
+                        .HasColumnName("camera");
 
                     b.Property<string>("Document")
                         .IsRequired()
@@ -1440,6 +2716,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("address");
 
+                    b.Property<long?>("BookedUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("booked_until");
+
                     b.Property<string>("BootAnswer")
                         .HasColumnType("text")
                         .HasColumnName("boot_answer");
@@ -1447,6 +2727,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<long?>("BootedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("booted_at");
+
+                    b.Property<long?>("ClockWarnedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("clock_warned_at");
 
                     b.Property<long?>("ConnectedAt")
                         .HasColumnType("bigint")
@@ -1463,6 +2747,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Firmware")
                         .HasColumnType("text")
                         .HasColumnName("firmware");
+
+                    b.Property<string>("FirmwareStatus")
+                        .HasColumnType("text")
+                        .HasColumnName("firmware_status");
+
+                    b.Property<long?>("FirmwareStatusAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("firmware_status_at");
 
                     b.Property<int?>("HeartbeatSeconds")
                         .HasColumnType("integer")
@@ -1491,6 +2783,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<bool>("IsRemoved")
                         .HasColumnType("boolean")
                         .HasColumnName("is_removed");
+
+                    b.Property<bool>("IsReservable")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_reservable");
+
+                    b.Property<bool>("KeepsAllTokens")
+                        .HasColumnType("boolean")
+                        .HasColumnName("keeps_all_tokens");
 
                     b.Property<string>("Language")
                         .HasColumnType("text")
@@ -1541,6 +2841,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("password_hash");
 
+                    b.Property<long?>("ProbedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("probed_at");
+
                     b.Property<string>("Protocol")
                         .HasColumnType("text")
                         .HasColumnName("protocol");
@@ -1572,6 +2876,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("serial");
 
+                    b.Property<string>("ServerUrl")
+                        .HasColumnType("text")
+                        .HasColumnName("server_url");
+
+                    b.Property<long?>("SilentSince")
+                        .HasColumnType("bigint")
+                        .HasColumnName("silent_since");
+
                     b.Property<string>("SiteId")
                         .HasColumnType("text")
                         .HasColumnName("site_id");
@@ -1579,6 +2891,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("TimeZone")
                         .HasColumnType("text")
                         .HasColumnName("time_zone");
+
+                    b.Property<long?>("UnreachableSince")
+                        .HasColumnType("bigint")
+                        .HasColumnName("unreachable_since");
+
+                    b.Property<long?>("UploadFailedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("upload_failed_at");
 
                     b.Property<string>("Vendor")
                         .HasColumnType("text")

@@ -284,6 +284,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
 
+                    b.Property<string>("Network")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("network");
+
                     b.Property<bool>("SingleSession")
                         .HasColumnType("INTEGER")
                         .HasColumnName("single_session");
@@ -656,6 +660,790 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("vehicles", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Files.FileChunk", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<byte[]>("Bytes")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("bytes");
+
+                    b.Property<string>("FileId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_id");
+
+                    b.Property<int>("Number")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("number");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_file_chunks");
+
+                    b.HasIndex("OperatorId", "FileId", "Number", "At")
+                        .HasDatabaseName("ix_file_chunks_operator_id_file_id_number_at");
+
+                    b.ToTable("file_chunks", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Files.FirmwareImage", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
+                    b.Property<string>("FileId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_id");
+
+                    b.Property<string>("FileName")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_name");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Sha256")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sha256");
+
+                    b.Property<long>("Size")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("size");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("vendor");
+
+                    b.Property<string>("Version")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("version");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_firmware_images");
+
+                    b.ToTable("firmware_images", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.CachedToken", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_id");
+
+                    b.Property<long?>("ClearAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("clear_at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("StationKey", "TokenId")
+                        .HasName("pk_cached_tokens");
+
+                    b.HasIndex("OperatorId", "TokenId")
+                        .HasDatabaseName("ix_cached_tokens_operator_id_token_id");
+
+                    b.HasIndex(new[] { "ClearAt" }, "ix_cached_tokens_due")
+                        .HasDatabaseName("ix_cached_tokens_due")
+                        .HasFilter("clear_at IS NOT NULL");
+
+                    b.ToTable("cached_tokens", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.ListState", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<long?>("BootedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("booted_at");
+
+                    b.Property<int?>("Capacity")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("capacity");
+
+                    b.Property<long?>("CheckedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("checked_at");
+
+                    b.Property<long?>("Digest")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("digest");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<int>("Entries")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("entries");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("error");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failures");
+
+                    b.Property<bool>("IsInUse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_in_use");
+
+                    b.Property<bool>("IsUnsupported")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_unsupported");
+
+                    b.Property<int>("LeftOut")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("left_out");
+
+                    b.Property<string>("LeftOutTokens")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("left_out_tokens");
+
+                    b.Property<string>("LinkId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_id");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<int?>("PartLength")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("part_length");
+
+                    b.Property<long>("Revision")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("revision");
+
+                    b.Property<int?>("Version")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("version");
+
+                    b.Property<bool?>("WorksOffline")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("works_offline");
+
+                    b.HasKey("StationKey")
+                        .HasName("pk_list_states");
+
+                    b.ToTable("list_states", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.LocalList", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.PrimitiveCollection<string>("Groups")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("groups");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string>("Stations")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("stations");
+
+                    b.PrimitiveCollection<string>("Tokens")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tokens");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_local_lists");
+
+                    b.ToTable("local_lists", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.QuirkSet", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<string>("Firmware")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("firmware");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Vendor")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_quirk_sets");
+
+                    b.ToTable("quirk_sets", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.Revision", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Subject")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("subject");
+
+                    b.Property<long>("Value")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("value");
+
+                    b.HasKey("OperatorId", "Subject")
+                        .HasName("pk_revisions");
+
+                    b.ToTable("revisions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.StationGroup", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Firmware")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("firmware");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.PrimitiveCollection<string>("Sites")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sites");
+
+                    b.PrimitiveCollection<string>("Stations")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("stations");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_station_groups");
+
+                    b.ToTable("station_groups", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.StoredList", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Digest")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("digest");
+
+                    b.Property<byte[]>("Entries")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("entries");
+
+                    b.HasKey("OperatorId", "Digest")
+                        .HasName("pk_stored_lists");
+
+                    b.ToTable("stored_lists", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.Template", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<int>("Priority")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("priority");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Settings")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("settings");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string>("Stations")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("stations");
+
+                    b.Property<bool>("WatchesOnly")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("watches_only");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_templates");
+
+                    b.ToTable("templates", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Fleet.TemplateState", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<long?>("BootedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("booted_at");
+
+                    b.Property<long?>("CheckedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("checked_at");
+
+                    b.Property<long?>("Digest")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("digest");
+
+                    b.Property<string>("Drift")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("drift");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("error");
+
+                    b.Property<int>("Failures")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failures");
+
+                    b.Property<string>("LinkId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_id");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Revision")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("revision");
+
+                    b.HasKey("StationKey")
+                        .HasName("pk_template_states");
+
+                    b.ToTable("template_states", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Jobs.Job", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<string>("ActorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("actor_id");
+
+                    b.Property<string>("ActorName")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("actor_name");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Command")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("command");
+
+                    b.Property<int>("Concurrency")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("concurrency");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ended_at");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("FileId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_id");
+
+                    b.Property<int>("ForgivenFailures")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("forgiven_failures");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Parameters")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("parameters");
+
+                    b.Property<long>("StartAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("start_at");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.HasKey("Key")
+                        .HasName("pk_jobs");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_jobs_operator_id_at_key");
+
+                    b.HasIndex(new[] { "Key" }, "ix_jobs_open")
+                        .HasDatabaseName("ix_jobs_open")
+                        .HasFilter("ended_at IS NULL");
+
+                    b.ToTable("jobs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Jobs.JobStep", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<string>("Answer")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("answer");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("attempts");
+
+                    b.Property<string>("Detail")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("detail");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ended_at");
+
+                    b.Property<string>("FileId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_id");
+
+                    b.Property<string>("FileName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("file_name");
+
+                    b.Property<long?>("FileSize")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("file_size");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("JobKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("job_key");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("LinkHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("link_hash");
+
+                    b.Property<long?>("LinkUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("link_until");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long?>("SentAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("sent_at");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.HasKey("Key")
+                        .HasName("pk_job_steps");
+
+                    b.HasIndex("JobKey", "Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_job_steps_job_key_id");
+
+                    b.HasIndex("JobKey", "Status", "Id")
+                        .HasDatabaseName("ix_job_steps_job_key_status_id");
+
+                    b.HasIndex("StationKey", "At", "Key")
+                        .HasDatabaseName("ix_job_steps_station_key_at_key");
+
+                    b.HasIndex(new[] { "OperatorId", "FileId" }, "ix_job_steps_file")
+                        .HasDatabaseName("ix_job_steps_file")
+                        .HasFilter("file_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "LinkHash" }, "ix_job_steps_link")
+                        .HasDatabaseName("ix_job_steps_link")
+                        .HasFilter("link_hash IS NOT NULL");
+
+                    b.ToTable("job_steps", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.EventDefinition", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Code")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Remedy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("remedy");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Severity")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("severity");
+
+                    b.Property<string>("Type")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("type");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_event_definitions");
+
+                    b.ToTable("event_definitions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.MaintenanceWindow", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string>("Stations")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("stations");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_maintenance_windows");
+
+                    b.ToTable("maintenance_windows", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.Outage", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.HasKey("Key")
+                        .HasName("pk_outages");
+
+                    b.HasIndex("OperatorId", "At")
+                        .HasDatabaseName("ix_outages_operator_id_at");
+
+                    b.HasIndex("StationKey", "At")
+                        .HasDatabaseName("ix_outages_station_key_at");
+
+                    b.ToTable("outages", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Monitoring.Refusal", b =>
                 {
                     b.Property<long>("Key")
@@ -719,7 +1507,88 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("refusals", (string)null);
                 });
 
-            modelBuilder.Entity("Trifase.Core.Monitoring.StationEvent", b =>
+            modelBuilder.Entity("Trifase.Core.Monitoring.Rule", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<int>("AfterSeconds")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("after_seconds");
+
+                    b.Property<string>("Code")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
+
+                    b.Property<string>("Command")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("command");
+
+                    b.Property<int>("CooldownSeconds")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cooldown_seconds");
+
+                    b.PrimitiveCollection<string>("Emails")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("emails");
+
+                    b.Property<bool>("IsDisabled")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_disabled");
+
+                    b.Property<string>("Language")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("language");
+
+                    b.Property<int>("MostPerDay")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("most_per_day");
+
+                    b.Property<int>("MostPerHour")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("most_per_hour");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Parameters")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("parameters");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Severity")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("severity");
+
+                    b.Property<string>("StationGroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_group_id");
+
+                    b.PrimitiveCollection<string>("Stations")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("stations");
+
+                    b.Property<string>("Type")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("type");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_rules");
+
+                    b.ToTable("rules", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.RuleRun", b =>
                 {
                     b.Property<long>("Key")
                         .ValueGeneratedOnAdd()
@@ -729,6 +1598,92 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<long>("At")
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<long>("EventKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("event_key");
+
+                    b.Property<long?>("JobKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("job_key");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Outcome")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("outcome");
+
+                    b.Property<string>("RuleId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("rule_id");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.HasKey("Key")
+                        .HasName("pk_rule_runs");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_rule_runs_operator_id_at_key");
+
+                    b.HasIndex("StationKey", "At", "Key")
+                        .HasDatabaseName("ix_rule_runs_station_key_at_key");
+
+                    b.HasIndex("OperatorId", "RuleId", "Outcome", "At")
+                        .HasDatabaseName("ix_rule_runs_operator_id_rule_id_outcome_at");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_rule_runs_due")
+                        .HasDatabaseName("ix_rule_runs_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.ToTable("rule_runs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Monitoring.StationEvent", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long?>("AcknowledgedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("acknowledged_at");
+
+                    b.Property<string>("AcknowledgedBy")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("acknowledged_by");
+
+                    b.Property<string>("Assignee")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("assignee");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<bool>("AwaitsRules")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("awaits_rules");
+
+                    b.Property<string>("Code")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("code");
 
                     b.Property<string>("Details")
                         .HasColumnType("TEXT")
@@ -742,10 +1697,18 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("fingerprint");
 
+                    b.Property<bool>("IsOpen")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_open");
+
                     b.Property<string>("Message")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("message");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("note");
 
                     b.Property<string>("OperatorId")
                         .IsRequired()
@@ -779,6 +1742,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("type");
 
+                    b.Property<string>("VendorCode")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("vendor_code");
+
                     b.HasKey("Key")
                         .HasName("pk_events");
 
@@ -793,6 +1760,18 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
                     b.HasIndex("OperatorId", "Type", "At", "Key")
                         .HasDatabaseName("ix_events_operator_id_type_at_key");
+
+                    b.HasIndex(new[] { "OperatorId", "Assignee", "At", "Key" }, "ix_events_assigned")
+                        .HasDatabaseName("ix_events_assigned")
+                        .HasFilter("assignee IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_events_for_rules")
+                        .HasDatabaseName("ix_events_for_rules")
+                        .HasFilter("awaits_rules");
+
+                    b.HasIndex(new[] { "OperatorId", "At", "Key" }, "ix_events_open")
+                        .HasDatabaseName("ix_events_open")
+                        .HasFilter("is_open");
 
                     b.HasIndex(new[] { "StationKey", "Fingerprint" }, "ix_events_repeat")
                         .IsUnique()
@@ -845,6 +1824,271 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_trace_chunks_station_key_key_size");
 
                     b.ToTable("trace_chunks", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Outbox.Delivery", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<int>("Attempts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("attempts");
+
+                    b.Property<string>("Channel")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("channel");
+
+                    b.Property<long?>("DeliveredAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("delivered_at");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("error");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Payload")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("payload");
+
+                    b.Property<string>("Recipient")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("recipient");
+
+                    b.HasKey("Key")
+                        .HasName("pk_deliveries");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_deliveries_operator_id_at_key");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_deliveries_due")
+                        .HasDatabaseName("ix_deliveries_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.ToTable("deliveries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Reservations.EvseRule", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
+                    b.Property<int>("Days")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("days");
+
+                    b.Property<bool?>("IsReservable")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_reservable");
+
+                    b.Property<int?>("MaxOccupancy")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("max_occupancy");
+
+                    b.Property<int?>("MinOccupancy")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("min_occupancy");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("StationKey", "Evse")
+                        .HasName("pk_evse_rules");
+
+                    b.ToTable("evse_rules", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Reservations.HoldRelease", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("ReservationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("reservation_key");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_hold_releases");
+
+                    b.ToTable("hold_releases", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Reservations.Reservation", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<string>("Alternatives")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("alternatives");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ended_at");
+
+                    b.Property<int>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<string>("GroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_id");
+
+                    b.Property<long?>("HeldAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("held_at");
+
+                    b.Property<long>("HoldFrom")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("hold_from");
+
+                    b.Property<long>("HoldUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("hold_until");
+
+                    b.Property<bool>("IsOpen")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_open");
+
+                    b.Property<int>("Moves")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("moves");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long?>("RetryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("retry_at");
+
+                    b.Property<int>("Revision")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("revision");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("session_key");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_id");
+
+                    b.Property<string>("Trouble")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("trouble");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.Property<string>("Wanted")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("wanted");
+
+                    b.HasKey("Key")
+                        .HasName("pk_reservations");
+
+                    b.HasIndex("OperatorId", "From", "Key")
+                        .HasDatabaseName("ix_reservations_operator_id_from_key");
+
+                    b.HasIndex("StationKey", "From", "Key")
+                        .HasDatabaseName("ix_reservations_station_key_from_key");
+
+                    b.HasIndex("OperatorId", "TokenId", "From", "Key")
+                        .HasDatabaseName("ix_reservations_operator_id_token_id_from_key");
+
+                    b.HasIndex(new[] { "OperatorId", "DriverId", "From", "Key" }, "ix_reservations_driver")
+                        .HasDatabaseName("ix_reservations_driver")
+                        .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "HoldFrom" }, "ix_reservations_open")
+                        .HasDatabaseName("ix_reservations_open")
+                        .HasFilter("is_open");
+
+                    b.HasIndex(new[] { "StationKey", "From" }, "ix_reservations_open_at_station")
+                        .HasDatabaseName("ix_reservations_open_at_station")
+                        .HasFilter("is_open");
+
+                    b.HasIndex(new[] { "SessionKey" }, "ix_reservations_session")
+                        .HasDatabaseName("ix_reservations_session")
+                        .HasFilter("session_key IS NOT NULL");
+
+                    b.ToTable("reservations", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Sessions.Reading", b =>
@@ -969,6 +2213,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<bool>("IsPaused")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_paused");
+
+                    b.Property<bool>("IsThinned")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_thinned");
+
+                    b.Property<bool>("IsUnreadTold")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_unread_told");
 
                     b.Property<long?>("LastReadingAt")
                         .HasColumnType("INTEGER")
@@ -1192,6 +2444,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_sessions_site")
                         .HasFilter("site_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "EndedAt" }, "ix_sessions_unthinned")
+                        .HasDatabaseName("ix_sessions_unthinned")
+                        .HasFilter("ended_at IS NOT NULL AND NOT is_thinned AND NOT needs_review");
+
                     b.HasIndex(new[] { "OperatorId", "VehicleId", "StartedAt", "Key" }, "ix_sessions_vehicle")
                         .HasDatabaseName("ix_sessions_vehicle")
                         .HasFilter("vehicle_id IS NOT NULL");
@@ -1306,6 +2562,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<string>("Camera")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("camera");
+
                     b.Property<string>("Document")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -1419,6 +2679,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("address");
 
+                    b.Property<long?>("BookedUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("booked_until");
+
                     b.Property<string>("BootAnswer")
                         .HasColumnType("TEXT")
                         .HasColumnName("boot_answer");
@@ -1426,6 +2690,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<long?>("BootedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("booted_at");
+
+                    b.Property<long?>("ClockWarnedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("clock_warned_at");
 
                     b.Property<long?>("ConnectedAt")
                         .HasColumnType("INTEGER")
@@ -1442,6 +2710,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Firmware")
                         .HasColumnType("TEXT")
                         .HasColumnName("firmware");
+
+                    b.Property<string>("FirmwareStatus")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("firmware_status");
+
+                    b.Property<long?>("FirmwareStatusAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("firmware_status_at");
 
                     b.Property<int?>("HeartbeatSeconds")
                         .HasColumnType("INTEGER")
@@ -1470,6 +2746,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<bool>("IsRemoved")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_removed");
+
+                    b.Property<bool>("IsReservable")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_reservable");
+
+                    b.Property<bool>("KeepsAllTokens")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("keeps_all_tokens");
 
                     b.Property<string>("Language")
                         .HasColumnType("TEXT")
@@ -1520,6 +2804,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("password_hash");
 
+                    b.Property<long?>("ProbedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("probed_at");
+
                     b.Property<string>("Protocol")
                         .HasColumnType("TEXT")
                         .HasColumnName("protocol");
@@ -1551,6 +2839,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("serial");
 
+                    b.Property<string>("ServerUrl")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("server_url");
+
+                    b.Property<long?>("SilentSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("silent_since");
+
                     b.Property<string>("SiteId")
                         .HasColumnType("TEXT")
                         .HasColumnName("site_id");
@@ -1558,6 +2854,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("TimeZone")
                         .HasColumnType("TEXT")
                         .HasColumnName("time_zone");
+
+                    b.Property<long?>("UnreachableSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("unreachable_since");
+
+                    b.Property<long?>("UploadFailedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("upload_failed_at");
 
                     b.Property<string>("Vendor")
                         .HasColumnType("TEXT")

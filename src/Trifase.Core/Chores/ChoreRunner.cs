@@ -1,0 +1,57 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Chores;
+
+/// <summary>Work that waits or repeats. Each round asks the database what is due, so a restart loses nothing.</summary>
+internal interface IChore
+{
+    TimeSpan Interval => TimeSpan.FromSeconds(1);
+
+    /// <summary>It must not wait for a station: <see cref="Errands"/> do that.</summary>
+    Task RunAsync(CancellationToken stopping);
+}
+
+/// <summary>Gives each chore its rounds, one at a time.</summary>
+internal sealed partial class ChoreRunner(
+    IEnumerable<IChore> chores, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<ChoreRunner> logger) : BackgroundService
+{
+    private const ConfigureAwaitOptions Quietly = ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding;
+
+    private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(2);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping, stoppingToken);
+        using var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stopping.Token);
+        await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(Quietly);
+        await Task.WhenAll(chores.Select(chore => Task.Run(() => RepeatAsync(chore, stopping.Token))));
+    }
+
+    private async Task RepeatAsync(IChore chore, CancellationToken stopping)
+    {
+        for (var isFailing = false; !stopping.IsCancellationRequested;)
+        {
+            var began = time.GetTimestamp();
+            try
+            {
+                await chore.RunAsync(stopping);
+                isFailing = false;
+            }
+            catch (Exception error)
+            {
+                if (!isFailing && !stopping.IsCancellationRequested)
+                    LogFailed(logger, Database.IsFailure(error) ? null : error, chore.GetType().Name, error.GetBaseException().Message);
+                isFailing = true;
+            }
+
+            // On a large network a round takes longer, and then comes less often.
+            var rest = 10 * time.GetElapsedTime(began);
+            await Task.Delay(chore.Interval + (rest < LongestRest ? rest : LongestRest), time, stopping).ConfigureAwait(Quietly);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Chore} failed and will be tried again: {Reason}")]
+    internal static partial void LogFailed(ILogger logger, Exception? error, string chore, string reason);
+}

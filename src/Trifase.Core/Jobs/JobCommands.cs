@@ -1,0 +1,65 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Trifase.Core.Access;
+using Trifase.Core.Commands;
+using Trifase.Core.Monitoring;
+
+namespace Trifase.Core.Jobs;
+
+/// <summary>The commands that jobs and rules can name.</summary>
+public static class JobCommands
+{
+    public const string RawPrefix = "ocpp/";
+
+    private static readonly Dictionary<string, Func<JsonObject, object>> Readers = new()
+    {
+        ["reset"] = InputReader.Read<ResetCommand>,
+        ["availability"] = InputReader.Read<AvailabilityCommand>,
+        ["change-configuration"] = InputReader.Read<ChangeConfigurationCommand>,
+        ["read-configuration"] = InputReader.Read<ReadConfigurationCommand>,
+        ["trigger"] = InputReader.Read<TriggerCommand>,
+        ["clear-cache"] = InputReader.Read<ClearCacheCommand>,
+        ["unlock"] = InputReader.Read<UnlockCommand>,
+        ["start"] = InputReader.Read<StartRequest>,
+        ["stop"] = InputReader.Read<StopRequest>,
+    };
+
+    public static IEnumerable<string> Names => Readers.Keys;
+
+    /// <summary>Returns the parameters as they are stored.</summary>
+    internal static string Checked(string command, JsonObject? parameters)
+    {
+        (Read(command, parameters ?? []) as DirectCommand)?.Validate();
+        var stored = Documents.ToStored(parameters ?? []);
+        return Redaction.HoldsSecret(stored)
+            ? throw ProblemException.Invalid("parameters hold a secret, which would be stored. Send it to each station by itself.")
+            : stored;
+    }
+
+    /// <summary>Whether it does no harm to send it again, not knowing if the first one arrived.</summary>
+    internal static bool IsRepeatable(string command) =>
+        command is "availability" or "change-configuration" or "read-configuration" or "trigger" or "clear-cache";
+
+    internal static async Task<CommandResult> SendAsync(
+        StationCommands sender, Caller caller, string stationId, string command, string parameters) =>
+        Read(command, JsonNode.Parse(parameters)!.AsObject()) switch
+        {
+            DirectCommand direct => await sender.SendAsync(caller, stationId, direct),
+            StartRequest start => await sender.StartAsync(caller, stationId, start),
+            StopRequest stop => await sender.StopAsync(caller, stationId, stop),
+            _ => ResultOf(await sender.CallAsync(caller, stationId, command[RawPrefix.Length..], JsonElement.Parse(parameters))),
+        };
+
+    private static object Read(string command, JsonObject parameters) =>
+        Readers.TryGetValue(command, out var read) ? read(parameters)
+        : command.StartsWith(RawPrefix, StringComparison.Ordinal) && command[RawPrefix.Length..] is { Length: > 0 and <= 100 } action
+            && action.All(char.IsAsciiLetterOrDigit) ? parameters
+        : throw ProblemException.Invalid($"command must be ocpp/ and an action, or one of {string.Join(", ", Names)}.");
+
+    /// <summary>An answer without a status is the data that was asked for.</summary>
+    private static CommandResult ResultOf(string payload) => new(
+        Documents.ParseLeniently(payload) is { ValueKind: JsonValueKind.Object } answer && answer.TryGetProperty("status", out var status)
+            ? JsonNamingPolicy.CamelCase.ConvertName(status.ToString())
+            : CommandResult.Accepted,
+        RawPayload: payload);
+}

@@ -1,0 +1,45 @@
+using System.Collections.Concurrent;
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Access;
+using Trifase.Core.Fleet;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core;
+
+/// <summary>What an operator has set that bears on stations' messages.</summary>
+/// <param name="Rules">Those that are switched on.</param>
+internal sealed record OperatorPolicy(List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks);
+
+/// <summary>Keeps each operator's policy at hand, since every message needs it.</summary>
+public sealed class OperatorPolicies(Database database, TimeProvider time)
+{
+    /// <summary>A change that was made on another node is seen this much later.</summary>
+    private static readonly TimeSpan Life = TimeSpan.FromSeconds(30);
+
+    private readonly ConcurrentDictionary<string, (long ReadAt, Task<OperatorPolicy> Policy)> known = [];
+
+    internal Task<OperatorPolicy> OfAsync(string operatorId)
+    {
+        if (known.TryGetValue(operatorId, out var kept) && !kept.Policy.IsFaulted && time.GetElapsedTime(kept.ReadAt) < Life)
+            return kept.Policy;
+
+        // It is listed before it is read, so that a change in between makes it be forgotten.
+        var reading = new Task<Task<OperatorPolicy>>(() => ReadAsync(operatorId));
+        var policy = (known[operatorId] = (time.GetTimestamp(), reading.Unwrap())).Policy;
+        reading.Start(TaskScheduler.Default);
+        return policy;
+    }
+
+    internal void ForgetAfter(Change change) =>
+        change.Afterwards.Add(() => Task.FromResult(known.TryRemove(change.Caller.OperatorId, out _)));
+
+    private async Task<OperatorPolicy> ReadAsync(string operatorId)
+    {
+        await using var db = database.Open(operatorId);
+        return new(
+            await db.Set<EventDefinition>().OrderBy(row => row.Id).ToListAsync(),
+            await db.Set<Rule>().Where(row => !row.IsDisabled).OrderBy(row => row.Id).ToListAsync(),
+            await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync());
+    }
+}

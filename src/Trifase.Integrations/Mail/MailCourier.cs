@@ -1,0 +1,59 @@
+using MailKit.Net.Smtp;
+using MimeKit;
+using Trifase.Core.Outbox;
+
+namespace Trifase.Integrations.Mail;
+
+/// <summary>Sends letters as plain text, so that nothing a charger or a user has written can be more than text.</summary>
+public sealed class MailCourier(MailServer server, ITranslator translator) : ICourier
+{
+    private const int TimeoutMs = 30_000, LongestSubject = 150;
+
+    public DeliveryChannel Channel => DeliveryChannel.Mail;
+
+    public async Task<DeliveryFailure?> DeliverAsync(Delivery delivery, CancellationToken cancellation)
+    {
+        using var client = new SmtpClient { Timeout = TimeoutMs };
+        try
+        {
+            using var message = MessageOf(delivery);
+            await client.ConnectAsync(server.Host, server.Port, server.Security, cancellation);
+            if (server.User is not null)
+                await client.AuthenticateAsync(server.User, server.Password ?? "", cancellation);
+            await client.SendAsync(message, cancellation);
+        }
+        catch (Exception error) when (!cancellation.IsCancellationRequested)
+        {
+            // A refused sender or login is the server's setting, which somebody may mend in time.
+            return new(error.Message, IsFinal: error is ParseException
+                or SmtpCommandException
+            {
+                ErrorCode: SmtpErrorCode.RecipientNotAccepted,
+                StatusCode: >= SmtpStatusCode.MailboxUnavailable
+            });
+        }
+
+        await client.DisconnectAsync(quit: true, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return null;
+    }
+
+    private MimeMessage MessageOf(Delivery delivery)
+    {
+        var letter = Letter.Of(delivery);
+        string Line(string english) =>
+            string.Concat(translator.Translate(english, letter.Language).Select(one => char.IsControl(one) ? ' ' : one));
+
+        return new MimeMessage
+        {
+            From = { server.From },
+            To = { MailboxAddress.Parse(delivery.Recipient) },
+            Subject = string.Concat(Line(letter.Subject).EnumerateRunes().Take(LongestSubject)),
+            Date = delivery.At,
+
+            // The same at each attempt, so that a mailbox can drop a repeat.
+            MessageId = $"{delivery.Key}.{delivery.At.ToUnixTimeMilliseconds()}@{server.From.Domain}",
+            Headers = { { "Auto-Submitted", "auto-generated" } },
+            Body = new TextPart("plain") { Text = string.Join('\n', letter.Lines.Select(Line)) },
+        };
+    }
+}
