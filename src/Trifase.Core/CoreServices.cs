@@ -100,6 +100,7 @@ public static class CoreServices
         .AddSingleton<Bookings>()
         .AddSingleton<EvseCalendars>()
         .AddSingleton<IChore, ReservationKeeper>()
+        .AddSingleton<IChore, ReservationChecks>()
 
         .AddSingleton<StationGroupCatalog>()
         .AddSingleton<QuirkCatalog>()

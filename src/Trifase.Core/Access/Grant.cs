@@ -11,6 +11,12 @@ internal sealed record Grant(Role Role, string[]? Operators, string[]? Sites, st
 
     public Permission NeededToGive => IsServerWide ? Permission.ManageServer : Permission.Manage;
 
+    /// <summary>That of a key or an account, by its id. Null if there is none that can be used now.</summary>
+    public static async Task<Grant?> OfAsync(TrifaseDb db, string id, DateTimeOffset now) =>
+        await db.OfAllOperators<ApiKey>().FirstOrDefaultAsync(row => row.Id == id) is { RevokedAt: null } key && !(key.ExpiresAt <= now)
+            ? new(key.Role, key.Operators, key.Sites, key.DriverId)
+            : (await db.OfAllOperators<Account>().FirstOrDefaultAsync(row => row.Id == id && !row.IsDisabled))?.Grant;
+
     public string OwnerIn(TrifaseDb db) => IsServerWide ? Operator.Server : db.OperatorId;
 
     public async Task<Grant> CheckAsync(TrifaseDb db)

@@ -10,6 +10,9 @@ internal sealed record ChoreServices(
     Database Database, CommitQueue Commits, StationLinks Links, OperatorPolicies Policies, IGrainFactory Grains, ServerOptions Options,
     TimeProvider Time, ILogger<ChoreRunner> Logger)
 {
+    /// <summary>What stations get to connect again after the server's start.</summary>
+    public static readonly TimeSpan TimeToReturn = TimeSpan.FromMinutes(2);
+
     /// <summary>No station is blamed for the time before it, when it had no server to reach.</summary>
     public DateTimeOffset StartedAt { get; } = Time.Now();
 

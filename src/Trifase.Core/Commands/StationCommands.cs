@@ -28,7 +28,7 @@ public sealed class StationCommands(Database database, StationLinks links, Token
 
             var driver = token?.DriverId is { } driverId ? await db.Drivers.FirstOrDefaultAsync(row => row.Id == driverId) : null;
             var (groupId, evse) = (token?.GroupId ?? driver?.GroupId, Check.Range(request.Evse, "evse", 1, int.MaxValue));
-            return await ReservationHolds.KeepOutAsync(db, station, evse, id, groupId, time.Now())
+            return await ReservationHolds.KeepOutAsync(db, station, evse, id, groupId, new(null, time.Now()))
                 ? throw ProblemException.Conflict("The outlet is reserved for somebody else.")
                 : new StartTransactionCommand(token?.Uid ?? request.Token, token?.Type ?? TokenType.App, groupId, evse);
         });

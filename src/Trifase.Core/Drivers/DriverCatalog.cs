@@ -1,5 +1,4 @@
 using Trifase.Core.Access;
-using Trifase.Core.Fleet;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
@@ -55,7 +54,7 @@ public sealed class DriverCatalog(Database database, DriverErasure erasure)
         row.Phone = Check.Text(input.Phone, "phone", 40);
         row.Language = Check.Language(input.Language);
         if ((row.Status, row.GroupId) != (input.Status, input.Group))
-            await CachedToken.WithdrawAsync(change, change.Db.Tokens.Where(token => token.DriverId == id));
+            await Withdrawal.OfTokensAsync(change, change.Db.Tokens.Where(token => token.DriverId == id));
         row.Status = input.Status;
         row.GroupId = await GroupCatalog.EnsureAsync(change, input.Group);
         row.MakeFindableBy(row.Name, row.Email, row.Phone);

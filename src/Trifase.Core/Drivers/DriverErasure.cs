@@ -91,7 +91,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         // Commands and corrections name a token without being about it.
         if (traits.PastTokens.Count == 0)
             return;
-        string[] kinds = [Station.Kind, Sessions.Session.Kind, Reservation.Kind, LocalList.Kind, Job.AuditKind];
+        string[] kinds = [Station.Kind, Sessions.Session.Kind, Reservation.Kind, LocalList.Kind, Job.AuditKind, Rule.Kind];
         var others = db.AuditEntries.Where(entry => kinds.Contains(entry.ObjectType));
         await foreach (var entry in others.AsAsyncEnumerable())
         {
@@ -116,7 +116,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         }
     }
 
-    /// <summary>In caches, lists and jobs. Returns the stations whose caches are to be cleared.</summary>
+    /// <summary>In caches, lists, jobs and rules. Returns the stations whose caches are to be cleared.</summary>
     private static async Task<List<long>> ForgetOnStationsAsync(Change change, Traits traits)
     {
         var (db, tokens) = (change.Db, traits.Tokens);
@@ -125,14 +125,17 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
 
         var cached = db.Set<CachedToken>().Where(row => tokens.Contains(row.TokenId));
         var stations = await cached.Select(row => row.StationKey).Distinct().ToListAsync();
-        await cached.ExecuteDeleteAsync();
-        await CachedToken.ClearAsync(change, stations);
+        await db.Set<CachedToken>().Where(row => tokens.Contains(row.TokenId) || (row.TokenId == "" && stations.Contains(row.StationKey)))
+            .ExecuteDeleteAsync();
+        db.AddRange(stations.Select(station => CachedToken.Clearing(station, change.Now)));
         await db.Set<StoredList>().ExecuteDeleteAsync();
         await db.Set<ListState>().ExecuteUpdateAsync(set => set.SetProperty(state => state.LeftOutTokens, (string?)null));
         foreach (var list in await db.Set<LocalList>().AsTracking().ToListAsync())
             list.Tokens = list.Tokens?.Except(tokens).ToArray();
         foreach (var job in await db.Set<Job>().AsTracking().Where(job => job.Kind == JobKind.Command).ToListAsync())
             job.Parameters = Redaction.WithoutTokens(job.Parameters, tokens)!;
+        foreach (var rule in await db.Set<Rule>().AsTracking().ToListAsync())
+            rule.Parameters = Redaction.WithoutTokens(rule.Parameters, tokens);
         return stations;
     }
 

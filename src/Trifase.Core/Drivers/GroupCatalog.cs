@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
-using Trifase.Core.Fleet;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
@@ -59,7 +58,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         if (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false)
         {
             var db = change.Db;
-            await CachedToken.WithdrawAsync(change, db.Tokens.Where(token => token.GroupId == id
+            await Withdrawal.OfTokensAsync(change, db.Tokens.Where(token => token.GroupId == id
                 || (token.GroupId == null && db.Drivers.Any(driver => driver.Id == token.DriverId && driver.GroupId == id))));
         }
 

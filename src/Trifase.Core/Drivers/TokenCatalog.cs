@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
-using Trifase.Core.Fleet;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
@@ -123,8 +122,8 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
             || (input.Group, input.Driver) != (row.GroupId, row.DriverId)
             || (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false));
 
-    private static Task<int> WithdrawAsync(Change change, Token row) =>
-        CachedToken.WithdrawAsync(change, change.Db.Tokens.Where(token => token.Id == row.Id));
+    private static Task WithdrawAsync(Change change, Token row) =>
+        Withdrawal.OfTokensAsync(change, change.Db.Tokens.Where(token => token.Id == row.Id));
 
     private static TokenView ViewOf(Token row) =>
         new(row.Uid, row.Status, row.Type, row.Label, row.ExpiresAt, row.GroupId, row.DriverId, row.VehicleId,

@@ -42,10 +42,13 @@ internal sealed class Job : LogRow
     /// <summary>A rollout's image.</summary>
     public string? FileId { get; set; }
 
-    /// <summary>Who asked for it. Its commands are sent, and audited, as theirs.</summary>
-    public required string ActorId { get; init; }
+    /// <summary>Who asked for it, or last for it to go on. Its commands are sent, and audited, as theirs.</summary>
+    public string ActorId { get; private set; } = "";
 
-    public required string ActorName { get; init; }
+    public string ActorName { get; private set; } = "";
+
+    /// <summary>They have a key or an account, which can be taken away. A rule has none.</summary>
+    public bool IsActorStored { get; private set; }
 
     public int Concurrency { get; init; }
 
@@ -81,6 +84,15 @@ internal sealed class Job : LogRow
                 : plan.ExpiresAt ?? startAt + UsualLife,
         };
     }
+
+    public async Task EntrustAsync(TrifaseDb db, Caller actor, DateTimeOffset now) =>
+        (ActorId, ActorName, IsActorStored) = (actor.Id, actor.Name, await Grant.OfAsync(db, actor.Id, now) is not null);
+
+    /// <summary>By the rights that they have now.</summary>
+    public async Task<bool> MayActAsync(TrifaseDb db, Station station, DateTimeOffset now) => !IsActorStored
+        || (await Grant.OfAsync(db, ActorId, now) is { } grant
+            && new Caller(ActorId, ActorName, grant.Role, OperatorId, grant.Operators) is var actor
+            && actor.Can(Permission.Command) && actor.MayActOn(OperatorId) && grant.Sites?.Contains(station.SiteId) != false);
 
     public async Task<Job> AddAsync(TrifaseDb db, IEnumerable<(long Key, string Id)> stations)
     {

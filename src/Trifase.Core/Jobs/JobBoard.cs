@@ -42,7 +42,7 @@ public sealed class JobBoard(Database database, TimeProvider time)
         return ViewOf(job, (await CountAsync(db, [job.Key]))[job.Key]);
     }
 
-    /// <summary>A station that has been told already goes on.</summary>
+    /// <summary>Links to files end with it. A station that has fetched its firmware already goes on.</summary>
     public Task<JobView> CancelAsync(Caller caller, string id) => SteerAsync(caller, id, "cancel", async (change, job) =>
     {
         job.Status = job.EndedAt is null ? JobStatus.Cancelled : throw ProblemException.Conflict("The job has ended.");
@@ -55,6 +55,7 @@ public sealed class JobBoard(Database database, TimeProvider time)
     public Task<JobView> ResumeAsync(Caller caller, string id) => SteerAsync(caller, id, "resume", async (change, job) =>
     {
         job.Status = job.Status == JobStatus.Halted ? JobStatus.Running : throw ProblemException.Conflict("The job is not halted.");
+        await job.EntrustAsync(change.Db, caller, change.Now);
         job.ForgivenFailures = await change.Db.Set<JobStep>()
             .CountAsync(step => step.JobKey == job.Key && step.Status == StepStatus.Failed);
     });
@@ -71,6 +72,7 @@ public sealed class JobBoard(Database database, TimeProvider time)
                 .SetProperty(step => step.EndedAt, (DateTimeOffset?)null).SetProperty(step => step.Detail, (string?)null)
                 .SetProperty(step => step.Answer, (string?)null));
         job.Status = again > 0 ? JobStatus.Running : throw ProblemException.Conflict("No station has failed or was cancelled.");
+        await job.EntrustAsync(change.Db, caller, change.Now);
         (job.EndedAt, job.ForgivenFailures, job.ExpiresAt) = (null, 0, Clock.Later(job.ExpiresAt, change.Now + Job.UsualLife));
     });
 
@@ -113,7 +115,9 @@ public sealed class JobBoard(Database database, TimeProvider time)
     private async Task<JobView> CreateAsync(Caller caller, Permission needed, JobPlan plan, Func<Change, Task<Job>> make) =>
         await GetAsync(caller, await database.ChangeAsync(caller, needed, async change =>
         {
-            var job = await (await make(change)).AddAsync(change.Db, await ChooseAsync(change.Db, caller, plan));
+            var job = await make(change);
+            await job.EntrustAsync(change.Db, caller, change.Now);
+            await job.AddAsync(change.Db, await ChooseAsync(change.Db, caller, plan));
             return change.Record(Job.AuditKind, Documents.IdOf(job.Key), null, plan).ObjectId;
         }));
 

@@ -29,7 +29,19 @@ public static class JobCommands
     /// <summary>Returns the parameters as they are stored.</summary>
     internal static string Checked(string command, JsonObject? parameters)
     {
-        (Read(command, parameters ?? []) as DirectCommand)?.Validate();
+        switch (Read(command, parameters ?? []))
+        {
+            case DirectCommand direct:
+                direct.Validate();
+                break;
+            case StartRequest start:
+                Check.RequiredText(start.Token, "token", 255);
+                Check.Range(start.Evse, "evse", 1, int.MaxValue);
+                break;
+            case StopRequest { Session: null, Evse: not > 0 }:
+                throw ProblemException.Invalid("Give the session to stop, or its evse.");
+        }
+
         var stored = Documents.ToStored(parameters ?? []);
         return Redaction.HoldsSecret(stored)
             ? throw ProblemException.Invalid("parameters hold a secret, which would be stored. Send it to each station by itself.")

@@ -4,6 +4,7 @@ using Trifase.Core.Chores;
 using Trifase.Core.Commands;
 using Trifase.Core.Files;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -42,7 +43,7 @@ internal sealed class JobRunner(ChoreServices services, StationCommands commands
         }
     }
 
-    private static IQueryable<JobStep> UnderWay(TrifaseDb db) =>
+    internal static IQueryable<JobStep> UnderWay(TrifaseDb db) =>
         db.Set<JobStep>().Where(step => step.Status == StepStatus.Sending || step.Status == StepStatus.Running);
 
     private async Task AdvanceAsync(Job job, JobWork work, CancellationToken stopping)
@@ -64,21 +65,17 @@ internal sealed class JobRunner(ChoreServices services, StationCommands commands
     private async Task FollowAsync(TrifaseDb db, Job job, JobWork work)
     {
         var busy = errands.Busy();
+        var charging = db.RunningSessions().Select(session => session.StationKey);
         var found = await UnderWay(db).Where(step => step.JobKey == job.Key && !busy.Contains(step.Key))
             .Join(db.Stations, step => step.StationKey, station => station.Key, (step, station) =>
-                new
-                {
-                    step,
-                    station,
-                    IsCharging = db.Sessions.Any(session =>
-                    session.StationKey == station.Key && session.EndedAt == null)
-                })
+                new { step, station, IsCharging = charging.Contains(station.Key) })
             .ToListAsync();
         foreach (var one in found)
         {
             var outcome = one.step.Status == StepStatus.Sending
                 ? InDoubt(work, one.step, one.station, "The server stopped before the answer came. The station may have acted.")
                 : work.Judge(one.step, one.station, one.IsCharging, services.Now);
+            outcome ??= job.Status == JobStatus.Cancelled ? new(StepStatus.Cancelled) : null;
             if (outcome is not null)
                 await RecordAsync(one.step, one.station, outcome);
         }
@@ -117,18 +114,21 @@ internal sealed class JobRunner(ChoreServices services, StationCommands commands
         isSending = true;
         foreach (var (step, secret) in begun)
             errands.Start(step.Key, async () =>
-                await RecordAsync(step, chosen[step.Key], await SendAsync(work, step, chosen[step.Key], secret)), stopping);
+                await RecordAsync(step, chosen[step.Key], await SendAsync(job, work, step, chosen[step.Key], secret)), stopping);
     }
 
-    private async Task<StepOutcome> SendAsync(JobWork work, JobStep step, Station station, string secret)
+    private async Task<StepOutcome> SendAsync(Job job, JobWork work, JobStep step, Station station, string secret)
     {
+        await using var db = services.Database.Open(step.OperatorId);
+        if (!await job.MayActAsync(db, station, services.Now))
+            return work.Failure("Whoever made the job may no longer command this station.");
+
         try
         {
             return await work.SendAsync(step, station, secret);
         }
         catch (ProblemException problem) when (problem.Problem == Problem.StationSilent)
         {
-            await using var db = services.Database.Open(step.OperatorId);
             return InDoubt(work, step, await db.Stations.FirstAsync(row => row.Key == station.Key), problem.Message);
         }
         catch (ProblemException problem)

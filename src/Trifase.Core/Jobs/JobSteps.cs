@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Files;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -45,13 +46,17 @@ public sealed class JobSteps(Database database, FileStore files, StationLinks li
     {
         var keys = steps.Items.Where(step => step.EndedAt is null).Select(step => step.StationKey).ToList();
         var stations = await db.Stations.Where(station => keys.Contains(station.Key)).ToDictionaryAsync(station => station.Key);
-        var charging = await db.Sessions.Where(session => keys.Contains(session.StationKey) && session.EndedAt == null)
+        var charging = await db.RunningSessions().Where(session => keys.Contains(session.StationKey))
             .Select(session => session.StationKey).ToListAsync();
+        var underWay = await JobRunner.UnderWay(db).Where(step => keys.Contains(step.StationKey) && step.Kind != JobKind.Command)
+            .ToListAsync();
         string? Progress(JobStep step) => stations.GetValueOrDefault(step.StationKey) is not { } station ? null
             : step is { Kind: JobKind.Firmware, Status: StepStatus.Running } && station.FirmwareStatusAt >= step.SentAt
                 ? $"The station reported '{station.FirmwareStatus}'."
             : !links.IsReachable(station) ? "The station is offline."
             : step.Kind == JobKind.Firmware && charging.Contains(station.Key) ? "A session is running."
+            : underWay.Exists(other => (other.StationKey, other.Kind) == (step.StationKey, step.Kind) && other.Key != step.Key)
+                ? "Another job is under way there."
             : null;
 
         return steps.Select(step => new StepView(

@@ -49,7 +49,7 @@ internal sealed class CommandWork(Job job, StationCommands commands) : JobWork(j
 
     public override async Task<StepOutcome> SendAsync(JobStep step, Station station, string secret)
     {
-        // Whether they may command these stations was checked when they made the job.
+        // The runner has checked that they still may.
         var actor = new Caller(Job.ActorId, Job.ActorName, Role.Operator, Job.OperatorId);
         var result = await JobCommands.SendAsync(commands, actor, station.Id, Job.Command!, Job.Parameters);
         var answer = Redaction.WithoutSecrets(result.RawPayload ?? Documents.ToStored(result));
@@ -62,6 +62,8 @@ internal sealed class CommandWork(Job job, StationCommands commands) : JobWork(j
 
 internal sealed class LogWork(Job job, ChoreServices services, StationFiles files) : JobWork(job)
 {
+    private static readonly TimeSpan PatienceWithoutName = TimeSpan.FromMinutes(2);
+
     public override TimeSpan? LinkLife => TimeSpan.FromMinutes(30);
 
     public override async Task<StepOutcome> SendAsync(JobStep step, Station station, string secret)
@@ -78,6 +80,7 @@ internal sealed class LogWork(Job job, ChoreServices services, StationFiles file
 
     public override StepOutcome? Judge(JobStep step, Station station, bool isCharging, DateTimeOffset now) =>
         station.UploadFailedAt >= step.SentAt ? Failure("The station could not send the file.")
-        : now >= step.LinkUntil ? Failure(step.Detail ?? "No file came in time.")
+        : now >= (step.Detail is null ? step.LinkUntil : step.SentAt + PatienceWithoutName)
+            ? Failure(step.Detail ?? "No file came in time.")
         : null;
 }

@@ -6,6 +6,7 @@ using Trifase.Core.Files;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Reservations;
+using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -47,6 +48,8 @@ public sealed record RolloutTerms(
 /// <summary>Only a boot with the image's version counts as success, whatever a station says before.</summary>
 internal sealed class RolloutWork(Job job, ChoreServices services, StationFiles files) : JobWork(job)
 {
+    private static readonly TimeSpan RestartTime = TimeSpan.FromMinutes(10);
+
     private readonly RolloutTerms terms = Documents.FromStored<RolloutTerms>(job.Parameters)!;
 
     public override TimeSpan? LinkLife => TimeSpan.FromSeconds(terms.TimeoutSeconds);
@@ -58,11 +61,13 @@ internal sealed class RolloutWork(Job job, ChoreServices services, StationFiles 
     public override bool MustHalt(Dictionary<StepStatus, int> steps) =>
         steps[StepStatus.Failed] - Job.ForgivenFailures > (FirstToCome(steps) > 0 ? 0 : terms.MostFailures);
 
-    public override IQueryable<Station> Free(TrifaseDb db, IQueryable<Station> stations, DateTimeOffset now) => terms.DuringSessions
-        ? stations
-        : stations.Where(station => !db.Sessions.Any(session => session.StationKey == station.Key && session.EndedAt == null)
-            && !station.Connectors.Any(connector => Connector.InSession.Contains(connector.Status))
-            && !db.Set<Reservation>().Any(booked => booked.StationKey == station.Key && booked.IsOpen && booked.HoldFrom <= now));
+    public override IQueryable<Station> Free(TrifaseDb db, IQueryable<Station> stations, DateTimeOffset now)
+    {
+        var charging = db.RunningSessions().Select(session => session.StationKey);
+        var held = db.Set<Reservation>().Where(booked => booked.IsOpen && booked.HoldFrom <= now).Select(booked => booked.StationKey);
+        return terms.DuringSessions ? stations : stations.Where(station => !charging.Contains(station.Key) && !held.Contains(station.Key)
+            && !station.Connectors.Any(connector => Connector.InSession.Contains(connector.Status)));
+    }
 
     public override async Task<StepOutcome> SendAsync(JobStep step, Station station, string secret)
     {
@@ -83,7 +88,10 @@ internal sealed class RolloutWork(Job job, ChoreServices services, StationFiles 
             return new(StepStatus.Succeeded, Notice: new(EventTypes.FirmwareUpdated, $"It now runs the firmware '{terms.Version}'"));
         if (status is not null && (status.Contains("Fail", StringComparison.Ordinal) || status == "InvalidSignature"))
             return Failure($"The station reported '{status}'.");
-        if (hasBooted && status == "Installed")
+
+        // Some say so before their restart, and some after it.
+        if (hasBooted && status == "Installed"
+            && (station.BootedAt > station.FirmwareStatusAt || now - station.FirmwareStatusAt > RestartTime))
             return Failure($"It has booted with the version '{station.Firmware}'.");
 
         // A station installs only between sessions, and its word on that gives it time anew.
@@ -93,7 +101,8 @@ internal sealed class RolloutWork(Job job, ChoreServices services, StationFiles 
         return now - since < LinkLife || isWaiting ? null : Failure("It did not boot with the new version in time.");
     }
 
-    public override bool HasArrived(JobStep step, Station station) => station.FirmwareStatusAt >= step.SentAt;
+    public override bool HasArrived(JobStep step, Station station) =>
+        station.FirmwareStatusAt >= step.SentAt && (station.FirmwareRequestId ?? step.Key) == step.Key;
 
     public override StepOutcome Failure(string detail) =>
         new(StepStatus.Failed, detail, Notice: new(EventTypes.FirmwareFailed, $"The update to '{terms.Version}' has failed: {detail}"));

@@ -164,16 +164,23 @@ public sealed class Bookings(Database database, OperatorPolicies policies, Stati
             .MaxBy(one => one.IsAccepted) is { IsAccepted: false } refused)
             throw ProblemException.Invalid($"The token cannot charge here: {Documents.NameOf(refused.Verdict)}.");
 
+        if (stations.TrueForAll(station => token.Uid.Length > station.LongestToken))
+            throw ProblemException.Invalid($"token must have at most {stations[0].LongestToken} characters for this charger.");
+
+        // The EVSE that it has stays open to it, even if that has become first-come.
         var isInUse = reservation.Status == ReservationStatus.InUse;
-        var spots = isInUse
-            ? [new(await db.Stations.FirstAsync(station => station.Key == reservation.StationKey), reservation.Evse)]
-            : await finder.SpotsAsync(stations, wanted.Evse, wanted.Connector);
+        var spots = isInUse ? [] : await finder.SpotsAsync(stations, wanted.Evse, wanted.Connector);
+        if (wanted == reservation.WantedPlace() && stations.Find(station => station.Key == reservation.StationKey) is { } present)
+            spots.Add(new(present, reservation.Evse));
         var existing = await finder.TokensOtherAsync(input.From, input.Until);
         var free = await finder.FreeAsync(spots, input.From, input.Until);
+        if (!isInUse && input.From - change.Now <= ReservationOutlook.Notice)
+            free = await finder.UsableNowAsync(free);
         if (existing is not null || free is [])
         {
             var reason = existing is not null ? $"This token already has a reservation at that time: number {existing.Key}."
                 : spots is [] ? "No outlet of that kind can be reserved there."
+                : spots.TrueForAll(spot => spot.Station.OutOfService(spot.Evse) is not null) ? "The outlet is out of service."
                 : "That time is taken.";
             throw Refused(reason, new(
                 await finder.AlternativesAsync(wanted, input.From, input.Until), existing is null ? null : Documents.IdOf(existing.Key)));

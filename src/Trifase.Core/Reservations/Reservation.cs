@@ -60,8 +60,17 @@ internal sealed class Reservation : LogRow
     /// <summary>It takes up its slot.</summary>
     public bool IsOpen { get; private set; } = true;
 
-    /// <summary>When the station accepted it. Null while it is not known to hold it.</summary>
-    public DateTimeOffset? HeldAt { get; set; }
+    /// <summary>When the call left that the station accepted. Null while it is not known to hold it.</summary>
+    public DateTimeOffset? HeldAt { get; private set; }
+
+    /// <summary>When the station last said that it has given it up.</summary>
+    public DateTimeOffset? DroppedAt { get; set; }
+
+    /// <summary>How often the station has accepted it.</summary>
+    public int Holds { get; private set; }
+
+    /// <summary>Its token or its station has changed since it was judged.</summary>
+    public bool IsInDoubt { get; set; }
 
     /// <summary>The station is not asked again sooner.</summary>
     public DateTimeOffset? RetryAt { get; set; }
@@ -100,15 +109,28 @@ internal sealed class Reservation : LogRow
     public void Place(Station station, int evse)
     {
         (StationKey, StationId, Evse) = (station.Key, station.Id, evse);
-        (HeldAt, RetryAt, Trouble, Alternatives) = (null, null, null, null);
+        (HeldAt, RetryAt, Holds, Trouble, Alternatives) = (null, null, 0, null, null);
+        Become(ReservationStatus.Booked);
+    }
+
+    /// <summary>The station is told anew.</summary>
+    public void Regroup(string? groupId) => (GroupId, HeldAt, Revision) = (groupId, null, Revision + 1);
+
+    /// <summary>After a start that came to nothing.</summary>
+    public void Reopen()
+    {
+        (SessionKey, HeldAt) = (null, null);
         Become(ReservationStatus.Booked);
     }
 
     public void Extend(DateTimeOffset until) => (Until, Revision) = (until, Revision + 1);
 
-    public void Confirm(DateTimeOffset now)
+    /// <summary>A station that keeps dropping it is asked less and less often.</summary>
+    public void Confirm(DateTimeOffset askedAt)
     {
-        (HeldAt, RetryAt, Trouble, Alternatives) = (now, null, null, null);
+        (HeldAt, Trouble, Alternatives) = (askedAt, null, null);
+        RetryAt = askedAt.AddSeconds(Math.Min(300, 2 * Holds * Holds));
+        Holds++;
         Become(ReservationStatus.Confirmed);
     }
 

@@ -21,14 +21,15 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
         var (busy, now) = (errands.Busy(), services.Now);
 
         // Read in this order, a reservation that has just been changed is never seen without the release of its former self.
-        var held = await db.OfAllOperators<Reservation>().Where(row => row.IsOpen && row.HoldFrom <= now).OrderBy(row => row.From)
+        var held = await db.OfAllOperators<Reservation>().Where(row => row.IsOpen && row.HoldFrom <= now && !row.IsInDoubt)
+            .OrderBy(row => row.From)
             .ToListAsync(stopping);
         var releases = (await db.OfAllOperators<HoldRelease>().ToListAsync(stopping)).ToLookup(release => release.StationKey);
         var keys = held.Select(row => row.StationKey).Union(releases.Select(one => one.Key)).Except(busy).ToList();
         if (keys is [])
             return;
 
-        var (byStation, sessions) = (held.ToLookup(row => row.StationKey), await SessionsAsync(db, keys, held));
+        var (byStation, sessions) = (held.ToLookup(row => row.StationKey), await SessionsAsync(db, keys, held, now));
         foreach (var station in await db.OfAllOperators<Station>().Include(row => row.Connectors).Where(row => keys.Contains(row.Key))
             .ToListAsync(stopping))
         {
@@ -50,9 +51,10 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
         }
     }
 
-    private static async Task<ILookup<(long, int?), Visit>> SessionsAsync(TrifaseDb db, List<long> stations, List<Reservation> held)
+    private static async Task<ILookup<(long, int?),
+        Visit>> SessionsAsync(TrifaseDb db, List<long> stations, List<Reservation> held, DateTimeOffset now)
     {
-        var earliest = held.Where(row => row.SessionKey is null).Min(row => (DateTimeOffset?)row.HoldFrom);
+        var earliest = held.Where(row => row.SessionKey is null || row.From > now).Min(row => (DateTimeOffset?)row.HoldFrom);
         var since = earliest?.AddDays(-1) ?? DateTimeOffset.MaxValue;
         var there = db.OfAllOperators<Session>().Where(session => stations.Contains(session.StationKey));
         var reservations = db.OfAllOperators<Reservation>();
@@ -77,7 +79,10 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
         }
 
         foreach (var outlook in outlooks)
-            await ApplyAsync(outlook.Reservation, outlook.Decide() is { Move: not Move.Hold } move ? move : await HoldAsync(outlook));
+        {
+            var (began, next) = (services.Now, outlook.Decide());
+            await ApplyAsync(outlook.Reservation, next.Move == Move.Hold ? await HoldAsync(outlook) : next, began);
+        }
     }
 
     /// <summary>Gives <see cref="Move.Hold"/> if the station now holds the EVSE.</summary>
@@ -95,10 +100,10 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
             new ReserveCommand((int)reservation.Key, reservation.Evse, token.Uid, type, reservation.GroupId, reservation.HoldUntil));
         return result?.Status == CommandResult.Accepted ? new(Move.Hold)
             : problem is Problem.StationOffline or Problem.StationSilent ? new(Move.Wait)
-            : outlook.Refused(result?.Status ?? CommandResult.Rejected);
+            : outlook.Refused(result?.Status);
     }
 
-    private async Task ApplyAsync(Reservation seen, NextMove next)
+    private async Task ApplyAsync(Reservation seen, NextMove next, DateTimeOffset askedAt)
     {
         var (policy, movedTo) = (await services.Policies.OfAsync(seen.OperatorId), (long?)null);
         await services.Database.WriteAsync(seen.OperatorId, async db =>
@@ -112,13 +117,16 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
             switch (next.Move)
             {
                 case Move.Hold:
-                    reservation.Confirm(now);
+                    reservation.Confirm(askedAt);
                     if (seen.Status != ReservationStatus.Confirmed)
                         await steps.AnnounceAsync(reservation, EventTypes.BookingConfirmed);
                     break;
                 case Move.Use:
                     reservation.Use(next.SessionKey!.Value);
                     await steps.AnnounceAsync(reservation, EventTypes.BookingInUse);
+                    break;
+                case Move.Reopen:
+                    reservation.Reopen();
                     break;
                 case Move.Complete or Move.Expire:
                     reservation.End(next.Move == Move.Complete ? ReservationStatus.Completed : ReservationStatus.Expired, now);

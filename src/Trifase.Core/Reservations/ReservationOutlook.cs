@@ -12,6 +12,9 @@ internal enum Move
     Hold,
     Use,
     Complete,
+
+    /// <summary>Its session came to nothing, before the slot.</summary>
+    Reopen,
     Expire,
 
     /// <summary>Move it if it can be; otherwise warn its driver, or give it up.</summary>
@@ -30,13 +33,13 @@ internal sealed record ReservationOutlook(
     Reservation Reservation, Station Station, bool IsReachable, List<Session> Sessions, Reservation? Before, DateTimeOffset ServerStart,
     DateTimeOffset Now)
 {
-    public const string Invalid = "its token is no longer valid";
+    public const string Invalid = "its token is no longer valid", Unavailable = "the charger is out of service";
 
     private const string Occupied = "another vehicle is there", Faulted = "the charger has a fault", Offline = "the charger is offline";
-    private const string Unavailable = "the charger is out of service", Rejected = "the charger takes no reservations";
+    private const string Erring = "the charger answers with an error", Rejected = "the charger takes no reservations";
 
     /// <summary>A driver who learns of a failure later cannot turn elsewhere.</summary>
-    private static readonly TimeSpan Notice = TimeSpan.FromMinutes(5);
+    public static readonly TimeSpan Notice = TimeSpan.FromMinutes(5);
 
     /// <summary>For the messages that a station has queued, and for the statuses that it passes through as it boots.</summary>
     private static readonly TimeSpan Settling = TimeSpan.FromSeconds(20);
@@ -52,22 +55,27 @@ internal sealed record ReservationOutlook(
     public NextMove Decide()
     {
         if (Reservation.SessionKey is { } used)
-            return Sessions.Exists(session => session.Key == used && IsRunning(session)) ? Wait : new(Move.Complete);
+        {
+            return Sessions.Find(session => session.Key == used) is not { } user ? new(Move.Complete)
+                : IsRunning(user) ? Wait
+                : new(WasFalseStart(user) ? Move.Reopen : Move.Complete);
+        }
+
         if (Station.IsRemoved)
             return Trouble(Unavailable, isFinal: true);
         if (Before?.Until > Now)
             return Wait;
 
         var own = Sessions.FindAll(session => session.Verdict == Verdict.Accepted && Reservation.Admits(session.TokenId, session.GroupId));
-        return own.Find(Uses) is { } session ? new(Move.Use, session.Key)
+        return own.Find(one => Uses(one) && !WasFalseStart(one)) is { } session ? new(Move.Use, session.Key)
             : Now >= Reservation.HoldUntil ? Lapse()
             : own.Exists(IsRunning) ? Wait
             : IsReachable ? WhileOnline()
             : WhileOffline();
     }
 
-    /// <summary>For the status with which the station has refused to hold the EVSE.</summary>
-    public NextMove Refused(string status)
+    /// <summary>For the status with which the station has refused to hold the EVSE; null for an error.</summary>
+    public NextMove Refused(string? status)
     {
         // A car that is plugged in without a session may be the driver's own, and the driver before gets a moment to leave.
         var mayClear = !Sessions.Exists(IsRunning)
@@ -77,6 +85,7 @@ internal sealed record ReservationOutlook(
             "occupied" => Trouble(Occupied, Before is null ? IsLate && !mayClear : Now >= Reservation.From + Notice),
             "faulted" => Trouble(Faulted, IsLate),
             "unavailable" => Trouble(Unavailable, IsLate),
+            null => Trouble(Erring, IsLate),
             _ => Trouble(Rejected, isFinal: true),
         };
     }
@@ -93,9 +102,7 @@ internal sealed record ReservationOutlook(
             return IsLate || Reservation.Trouble != trouble ? Trouble(trouble, IsLate) : Wait;
         }
 
-        // A boot may have wiped the station's memory, and a start that we refused may not have been stopped.
-        var isHeld = Reservation.HeldAt is { } heldAt && !(Station.BootedAt > heldAt)
-            && !Sessions.Exists(other => IsRunning(other) && other.StartReceivedAt > heldAt && !IsRecent(other.StartReceivedAt));
+        var isHeld = Reservation.HeldAt is { } heldAt && !MayHaveDropped(heldAt);
         return isHeld || Reservation.RetryAt > Now ? Wait : new(Move.Hold);
     }
 
@@ -113,6 +120,14 @@ internal sealed record ReservationOutlook(
         var mayBeUntold = !IsReachable || (Station.ConnectedAt > Reservation.HeldAt && IsRecent(Station.ConnectedAt));
         return mayBeUntold && Now < Reservation.Until ? Wait : new(Move.Expire);
     }
+
+    /// <summary>By a boot, by its own word, or as a status shows. A start that we refused may also not have been stopped.</summary>
+    private bool MayHaveDropped(DateTimeOffset heldAt) => Station.BootedAt > heldAt || Reservation.DroppedAt > heldAt
+        || Sessions.Exists(other => IsRunning(other) && other.StartReceivedAt > heldAt && !IsRecent(other.StartReceivedAt))
+        || (Now < Reservation.HoldUntil - Notice && Connectors is [_, ..]
+            && Connectors.TrueForAll(one => one.Status == ConnectorStatus.Available) && Connectors.Max(one => one.FreedAt) > heldAt);
+
+    private bool WasFalseStart(Session session) => session.EndedAt < Reservation.From && session.EnergyWh == 0;
 
     /// <summary>A session from before the hold counts only if it runs into the slot.</summary>
     private bool Uses(Session session) => session.StartedAt < Reservation.Until && (session.StartedAt >= Reservation.HoldFrom

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Drivers;
+using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -34,7 +35,7 @@ internal sealed class SlotFinder(TrifaseDb db, Caller caller, StationLinks links
         var (keys, spots) = (stations.ConvertAll(station => station.Key), new List<Spot>());
         var rules = await db.Set<EvseRule>().Where(rule => keys.Contains(rule.StationKey))
             .ToDictionaryAsync(rule => (rule.StationKey, rule.Evse), rule => rule.ToRule());
-        foreach (var station in stations.Where(station => token.Judge(station, now).IsAccepted))
+        foreach (var station in stations.Where(station => token.Judge(station, now).IsAccepted && token.Uid.Length <= station.LongestToken))
         {
             foreach (var number in evse is { } given ? [given] : EvseCalendars.EvsesOf(station))
             {
@@ -54,6 +55,16 @@ internal sealed class SlotFinder(TrifaseDb db, Caller caller, StationLinks links
     {
         var taken = await TakenAsync(spots, from, until);
         return spots.FindAll(spot => !taken.Exists(spot.Has));
+    }
+
+    /// <summary>Those that are in service, and where no stranger is charging but in a slot of their own, which will end.</summary>
+    public async Task<List<Spot>> UsableNowAsync(List<Spot> spots)
+    {
+        var keys = spots.ConvertAll(spot => spot.Station.Key);
+        var strangers = await db.RunningSessions().Where(session => keys.Contains(session.StationKey) && session.TokenId != tokenId
+            && !db.Set<Reservation>().Any(row => row.SessionKey == session.Key && row.Until > now)).ToListAsync();
+        return spots.FindAll(spot => spot.Station.OutOfService(spot.Evse) is null
+            && !strangers.Exists(session => session.StationKey == spot.Station.Key && session.Evse == spot.Evse));
     }
 
     /// <summary>Whether nothing that we know of would keep a driver from charging there.</summary>

@@ -34,7 +34,7 @@ internal sealed class SessionAdmission(DeskServices services)
         var verdict = judged is { IsAccepted: true, IsSingleSession: true }
             && await services.Tokens.IsChargingElsewhereAsync(turn.Station, null, token)
             ? Verdict.AlreadyCharging
-            : !mayBeToStop && await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse: null, judged, turn.Now)
+            : !mayBeToStop && await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse: null, judged, new(null, turn.Now))
                 ? Verdict.Reserved
             : judged.Verdict;
         return Conclude(turn, judged with { Verdict = verdict }, evse: null, isSecret);
@@ -44,7 +44,7 @@ internal sealed class SessionAdmission(DeskServices services)
     public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, Moment at, bool isSecret = false)
     {
         var judged = await LookUpAsync(turn, token);
-        var verdict = await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at.At) ? Verdict.Reserved
+        var verdict = await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at) ? Verdict.Reserved
             : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, token, evse) ? Verdict.AlreadyCharging
             : judged.Verdict;
         return Conclude(turn, judged with { Verdict = verdict }, evse, isSecret);

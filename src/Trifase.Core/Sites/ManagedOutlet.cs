@@ -60,7 +60,10 @@ internal static class ManagedOutlets
         foreach (var station in await db.Stations.AsTracking().Where(station => concerned.Contains(station.Id)).ToListAsync())
         {
             var isManaged = named.Contains(station.Id);
-            if (station.IsManaged != isManaged)
+            var moves = isManaged && station.SiteId != siteId;
+            if (moves)
+                await Drivers.Withdrawal.AtStationAsync(change, station.Key);
+            if (moves || station.IsManaged != isManaged)
                 changed.Add(station.Key);
             (station.IsManaged, station.SiteId) = (isManaged, isManaged ? siteId : station.SiteId);
         }

@@ -48,6 +48,9 @@ public sealed class Connector : Row
 
     public DateTimeOffset? StatusReceivedAt { get; private set; }
 
+    /// <summary>When it last became available after something else, by our clock.</summary>
+    public DateTimeOffset? FreedAt { get; private set; }
+
     /// <summary>The latest time that the station has put on a status since it booted.</summary>
     public DateTimeOffset? LatestStatedAt { get; private set; }
 
@@ -59,6 +62,8 @@ public sealed class Connector : Row
 
     internal void Report(StatusChange change, Moment at, bool isUnchanged)
     {
+        if (change.Status == ConnectorStatus.Available && Status is not (ConnectorStatus.Available or ConnectorStatus.Unknown))
+            FreedAt = at.Received;
         (Status, ErrorCode, VendorErrorCode, Info) = (change.Status, change.ErrorCode, change.VendorErrorCode, change.Info);
         (StatusAt, StatusReceivedAt) = (isUnchanged ? StatusAt : at.At, at.Received);
         if (at.IsBelieved)

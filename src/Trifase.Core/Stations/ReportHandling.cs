@@ -52,7 +52,12 @@ internal static class ReportHandling
         {
             turn.Raise(notice);
             if (notice is { Type: EventTypes.Firmware, Code: not "Idle" })
-                (turn.Changes.Edit(turn.Station).FirmwareStatus, turn.Station.FirmwareStatusAt) = (Station.Reported(notice.Code), turn.Now);
+            {
+                var station = turn.Changes.Edit(turn.Station);
+                (station.FirmwareStatus, station.FirmwareStatusAt) = (Station.Reported(notice.Code), turn.Now);
+                station.FirmwareRequestId = notice.RequestId;
+            }
+
             if (notice is { Type: EventTypes.LogUpload, Severity: Severity.Warning })
                 turn.Changes.Edit(turn.Station).UploadFailedAt = turn.Now;
         }

@@ -103,6 +103,9 @@ public sealed class Station : NamedRow
     /// <summary>Its last call, while it counts as silent.</summary>
     public DateTimeOffset? SilentSince { get; set; }
 
+    /// <summary>The heartbeat that it was found to have, where a template names one.</summary>
+    public int? TemplateHeartbeatSeconds { get; set; }
+
     public DateTimeOffset? ProbedAt { get; set; }
 
     /// <summary>The first of our probes that it left unanswered, until it answers one.</summary>
@@ -114,6 +117,8 @@ public sealed class Station : NamedRow
     public string? FirmwareStatus { get; set; }
 
     public DateTimeOffset? FirmwareStatusAt { get; set; }
+
+    public int? FirmwareRequestId { get; set; }
 
     public DateTimeOffset? UploadFailedAt { get; set; }
 

@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Drivers;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sites;
@@ -68,6 +69,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
             var station = await change.Db.Stations.AsTracking().GetAsync(caller, id);
             change.Record(Station.Kind, id, SettingsOf(station), null);
             (station.IsRemoved, station.PasswordHash) = (true, null);
+            await Withdrawal.AtStationAsync(change, station.Key);
             return (station, station.Link);
         });
         await links.CloseAsync(link, "The station was deleted");
@@ -123,7 +125,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
             await Revision.BeginAsync(change, SyncSubject.Lists);
 
         if (before is not null && (before.Site != station.SiteId || (before.AcceptAnyToken && !input.AcceptAnyToken)))
-            await CachedToken.ClearAsync(change, [station.Key]);
+            await Withdrawal.AtStationAsync(change, station.Key, before.AcceptAnyToken);
 
         if (input is { Password: not null, Security: Security.None })
             throw ProblemException.Invalid("password has no use with security 'none'. Leave one of them out.");

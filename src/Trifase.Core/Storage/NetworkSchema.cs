@@ -31,6 +31,7 @@ internal static class NetworkSchema
         PartialIndex(reservations, "open", "is_open", "HoldFrom");
         PartialIndex(reservations, "open_at_station", "is_open", "StationKey", "From");
         PartialIndex(reservations, "session", "session_key IS NOT NULL", "SessionKey");
+        PartialIndex(reservations, "in_doubt", "is_in_doubt", "Key");
         Log<HoldRelease>(model).ToTable("hold_releases");
         model.Entity<EvseRule>().ToTable("evse_rules").HasKey(rule => new { rule.StationKey, rule.Evse });
     }

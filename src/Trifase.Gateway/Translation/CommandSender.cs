@@ -39,7 +39,7 @@ internal static class CommandSender
                 failed.ErrorCode == nameof(RpcError.NotImplemented) ? CommandResult.NotSupported : CommandResult.Rejected,
                 failed.ErrorCode);
         }
-        catch (CallFailedException failed) when (command is SendListCommand
+        catch (CallFailedException failed) when (command is SendListCommand or ReserveCommand
             && failed.ErrorCode is nameof(RpcError.NotImplemented) or nameof(RpcError.NotSupported))
         {
             return new(CommandResult.NotSupported, failed.ErrorCode);

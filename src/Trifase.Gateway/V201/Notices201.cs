@@ -27,7 +27,8 @@ internal static class Notices201
         .On<SecurityEventNotificationRequest, SecurityEventNotificationResponse>((call, request) =>
             call.KeepAsync(SecurityNotice(request.Type, request.TechInfo, request.Timestamp), new SecurityEventNotificationResponse()))
         .On<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>((call, request) =>
-            call.KeepAsync(FirmwareNotice(request.Status.Text), new FirmwareStatusNotificationResponse()))
+            call.KeepAsync(FirmwareNotice(request.Status.Text) with { RequestId = request.RequestId },
+                new FirmwareStatusNotificationResponse()))
         .On<LogStatusNotificationRequest, LogStatusNotificationResponse>((call, request) =>
             call.KeepAsync(LogUploadNotice(request.Status.Text), new LogStatusNotificationResponse()))
         .Keep<ClearedChargingLimitRequest, ClearedChargingLimitResponse>(new())

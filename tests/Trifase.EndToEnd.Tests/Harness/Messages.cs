@@ -20,8 +20,8 @@ public static class Messages
     public static Task<JsonNode> StartNowAsync(this Charger charger, string idTag = Card) =>
         charger.CallAsync("StartTransaction", new { connectorId = 1, idTag, meterStart = 0, timestamp = In(0) });
 
-    public static Task<JsonNode> StopNowAsync(this Charger charger, JsonNode start) =>
-        charger.CallAsync("StopTransaction", new { transactionId = (int)start["transactionId"]!, meterStop = 0, timestamp = In(0) });
+    public static Task<JsonNode> StopNowAsync(this Charger charger, JsonNode start, int meterStop = 500) =>
+        charger.CallAsync("StopTransaction", new { transactionId = (int)start["transactionId"]!, meterStop, timestamp = In(0) });
 
     public static Task<JsonNode> HeartbeatAsync(this Charger charger) => charger.CallAsync("Heartbeat", "{}");
 

@@ -31,7 +31,9 @@ setTimeout(() => assert.fail(`Stuck after ${JSON.stringify(result)}`), 60_000);
 
 const [client] = await once(server, 'client');
 client.on('strictValidationFailure', ({ error }) => result.violations.push(error.message));
+let transactionId = 1;
 client.handle(({ method, params }) => {
+  transactionId = params.transactionInfo?.transactionId ?? transactionId;
   result.heard.push(params.eventType ?? method);
   return answers[method]?.() ?? {};
 });
@@ -45,6 +47,10 @@ await (is16
   : client.call('RequestStartTransaction', { idToken: { idToken: 'CARD', type: 'Central' }, remoteStartId: 1 }));
 await until('MeterValues', 'Updated');
 for (const action of commands) {
+  if (action === 'Reset') {
+    await client.call(is16 ? 'RemoteStopTransaction' : 'RequestStopTransaction', { transactionId });
+    await until('StopTransaction', 'Ended');
+  }
   await client.call(action, exampleOf(requestOf(action)));
   result.answered.push(action);
 }

@@ -79,6 +79,7 @@ public class BookingTests(SharedServer shared) : OperatorTests(shared)
         (await Api.TryAsync("PATCH", own, new { until = Hour(11.5) })).ShouldBeProblem(HttpStatusCode.Conflict);
         (await Api.GetAsync(own)).ShouldHave(new { until = Hour(11) });
         await Api.DeleteAsync(other);
+        await Api.PatchAsync("stations/CP1", new { reservable = false });
         (await Api.PatchAsync(own, new { until = Hour(11.5) })).ShouldHave(new { until = Hour(11.5) });
 
         await Api.ListAsync($"reservations?from={Hour(11.25)}&until={Hour(13)}")

@@ -15,6 +15,7 @@ public class FileTests(SharedServer shared) : OperatorTests(shared)
         using Charger current = await Api.AddChargerAsync("D"), foreign = await Api.AddChargerAsync("E");
         await current.BootAsync("2.0");
         await foreign.BootAsync(model: "Two");
+        await Api.PutAsync("rules/reset", new { type = "connector.faulted", command = "reset" });
         var session = await busy.StartAsync();
         var job = await RollOutAsync(firstStations: 1, "A", "B", "C", "D", "E");
 
@@ -24,12 +25,19 @@ public class FileTests(SharedServer shared) : OperatorTests(shared)
         using var resumed = new HttpRequestMessage(HttpMethod.Get, link) { Headers = { Range = new(300_000, null) } };
         Assert.Equal(Image[300_000..], await (await Api.Http.SendAsync(resumed)).Content.ReadAsStringAsync());
         Assert.DoesNotContain(link, (await Api.ListAsync("stations/A/trace")).ToJsonString());
+        await first.BootAsync("1.0");
         await first.CallAsync("FirmwareStatusNotification", new { status = "Installed" });
+        await first.FaultAsync();
         await Api.UntilAsync(job, new { steps = new { running = 1, waiting = 4 } });
         (await Api.TryAsync("DELETE", "firmware/new")).ShouldBeProblem(HttpStatusCode.Conflict);
 
+        await Wait.Until(async () => Assert.True((DateTime?)(await Api.ListAsync("rule-runs")).Single()!["dueAt"] > DateTime.UtcNow));
+        Assert.Empty(first.CallsOf("Reset"));
+
         await first.BootAsync("2.0");
         await last.CalledAsync("UpdateFirmware");
+        await last.CallAsync("FirmwareStatusNotification", new { status = "InstallationFailed", requestId = 999_999 });
+        await Api.UntilAsync(job, new { steps = new { skipped = 2 } });
         await last.BootAsync("2.0");
         await Api.UntilAsync(job, new { steps = new { succeeded = 2, skipped = 2, waiting = 1 } });
         Assert.Equal(HttpStatusCode.NotFound, (await Api.Http.GetAsync(link)).StatusCode);
@@ -83,6 +91,22 @@ public class FileTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal(
             HttpStatusCode.NotFound, (await Api.Http.GetAsync((await lost.CalledAsync("UpdateFirmware")).Text("location"))).StatusCode);
         Assert.Empty(spared.Received);
+    }
+
+    [Fact]
+    public async Task A_session_that_lost_its_stop_holds_nothing_up_and_a_cancellation_ends_the_link()
+    {
+        using var charger = await Api.AddChargerAsync("A");
+        await charger.StartAsync();
+        await charger.BootAsync();
+        await charger.StatusAsync("Available");
+        var job = await RollOutAsync(firstStations: 1, "A");
+        var link = (await charger.CalledAsync("UpdateFirmware")).Text("location");
+
+        await Api.PostAsync($"{job}/cancel");
+
+        await Api.UntilAsync(job, new { steps = new { cancelled = 1 } });
+        Assert.Equal(HttpStatusCode.NotFound, (await Api.Http.GetAsync(link)).StatusCode);
     }
 
     [Fact]

@@ -2,6 +2,8 @@ namespace Trifase.EndToEnd.Tests.Network;
 
 public class JobTests(SharedServer shared) : OperatorTests(shared)
 {
+    private const string TooLong = "OCPPCommCtrlr.MessageAttemptInterval[TransactionEvent]";
+
     [Fact]
     public async Task A_command_reaches_a_group_waits_for_the_offline_and_is_tried_again_where_it_failed()
     {
@@ -98,6 +100,22 @@ public class JobTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Fact]
+    public async Task A_job_dies_with_its_makers_key_unless_somebody_takes_it_over()
+    {
+        await Api.AddOpenStationsAsync("CP1");
+        var maker = await Api.NewKeyAsync(new { name = "Leaver", role = "operator" });
+        var job = $"jobs/{(await maker.PostAsync("jobs", new { command = "reset", stations = new[] { "CP1" } })).Text("id")}";
+
+        await Api.DeleteAsync($"keys/{(await maker.GetAsync("me")).Text("id")}");
+        using var charger = await new KeepingCharger(Api).ConnectAsync();
+
+        await Api.UntilAsync(job, new { steps = new { failed = 1 } });
+        Assert.Empty(charger.Link.Received);
+        await Api.PostAsync($"{job}/retry");
+        await charger.Link.CalledAsync("Reset");
+    }
+
+    [Fact]
     public async Task A_template_is_applied_on_connect_and_what_will_not_take_is_shown_as_drift()
     {
         await Api.AddOpenStationsAsync("CP1");
@@ -110,14 +128,14 @@ public class JobTests(SharedServer shared) : OperatorTests(shared)
         };
         static object Settings(params string[] keys) => keys.Select(key => new { key, value = key == "Flag" ? "true" : "60" });
         await Api.PutAsync(
-            "templates/base", new { settings = Settings("Interval", "Flag", "Stubborn", "Deaf", "MaxLength", "Missing", "Watched") });
+            "templates/base", new { settings = Settings("Interval", "Flag", "Stubborn", "Deaf", "MaxLength", TooLong, "Watched") });
         await Api.PutAsync("templates/watch", new { settings = Settings("Watched"), watchOnly = true, priority = 1 });
 
         await charger.ConnectAsync();
 
         var drift =
             new[] { ("Watched", "differs"), ("Stubborn", "rejected"), ("Deaf", "notApplied"), ("MaxLength", "readOnly"),
-                ("Missing", "unknownKey") }
+                (TooLong, "unknownKey") }
             .Select(one => new { key = one.Item1, cause = one.Item2 });
         await Api.UntilListAsync("drift", new { station = "CP1", drift });
         Assert.Equal(

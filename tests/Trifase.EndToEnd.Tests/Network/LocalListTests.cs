@@ -113,6 +113,19 @@ public class LocalListTests(SharedServer shared) : OperatorTests(shared)
         Assert.Empty(stranger.Received);
     }
 
+    [Fact]
+    public async Task A_station_that_moves_to_another_site_is_asked_until_it_has_cleared_its_cache()
+    {
+        using var charger = await Api.AddChargerAsync();
+        await charger.VerdictAsync(Card);
+        charger.Answer = (_, _) => "InternalError";
+
+        await Api.PutAsync("sites/park", CarPark.Document(outlets: 1));
+
+        await charger.CalledAsync("ClearCache", 1);
+        await Api.ListAsync("events?type=cache.notCleared").ShouldBe(new { severity = "warning" });
+    }
+
     [Theory]
     [InlineData("NotSupported", "unsupported")]
     [InlineData("Failed", "failed")]

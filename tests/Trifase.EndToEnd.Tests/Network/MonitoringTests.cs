@@ -5,8 +5,11 @@ public class MonitoringTests(SharedServer shared) : OperatorTests(shared)
     [Fact]
     public async Task Silence_and_its_end_are_events_and_count_against_uptime()
     {
-        await Api.PatchAsync("settings", new { silentSeconds = 2 });
-        using var idle = await Api.AddChargerAsync("IDLE");
+        await Api.PutAsync("stations/IDLE", new { security = "none", heartbeatSeconds = 2 });
+        await Api.PutAsync("templates/slow", new { settings = new[] { new { key = "HeartbeatInterval", value = "3600" } } });
+        using var idle = await new KeepingCharger(Api, "IDLE") { Settings = { ["HeartbeatInterval"] = "2" } }.ConnectAsync();
+        await Api.UntilListAsync("events?type=configuration.applied", new { station = "IDLE" });
+        await Api.PatchAsync("settings", new { silentSeconds = 5 });
         await Api.AddOpenStationsAsync("CP1");
         using var charger = await new KeepingCharger(Api).ConnectAsync();
         await charger.Link.StatusAsync("Available");
@@ -80,7 +83,9 @@ public class MonitoringTests(SharedServer shared) : OperatorTests(shared)
         Assert.Contains("cabinet was opened", open[2].Text("remedy"));
 
         await Api.PatchAsync($"events/{open[1].Text("id")}", new { assignee = "Night shift", acknowledged = true });
-        await Api.ListAsync("events?search=e7 cp1&assignee=Night shift").ShouldBe(new { acknowledgedBy = "First key" });
+        var other = await Api.NewKeyAsync(new { name = "Other", role = "operator" });
+        await other.PatchAsync($"events/{open[1].Text("id")}", new { note = "Ñandú" });
+        await Api.ListAsync("events?search=Ñandú e7 cp1&assignee=Night shift").ShouldBe(new { acknowledgedBy = "First key" });
         await Api.ListAsync("events?search=%25").ShouldBe();
         (await Api.PostAsync("events/acknowledge", new { site = "yard" })).ShouldHave(new { count = 2 });
         (await Api.GetAsync("overview")).ShouldHave(new { openEvents = 0 });

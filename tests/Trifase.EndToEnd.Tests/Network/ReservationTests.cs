@@ -147,6 +147,73 @@ public class ReservationTests(SharedServer shared) : OperatorTests(shared)
         await Api.UntilAsync(path, new { status = "expired" });
     }
 
+    [Fact]
+    public async Task A_slow_clock_lets_no_stranger_in_and_a_false_start_gives_the_slot_back()
+    {
+        using var charger = await Api.AddChargerAsync(settings: Reservable);
+        await Api.PutAsync("tokens/STRANGER");
+        var path = await BookAsync(from: 10);
+        await Api.UntilAsync(path, new { status = "confirmed" });
+
+        var slow = (await charger.TryStartAsync(idTag: "STRANGER")).ShouldHave(new { idTagInfo = new { status = "ConcurrentTx" } });
+        await charger.StopAsync((int)slow["transactionId"]!);
+        var start = await charger.StartNowAsync();
+        await Api.UntilAsync(path, new { status = "inUse" });
+        await charger.StopNowAsync(start, meterStop: 0);
+
+        await Api.UntilAsync(path, new { status = "confirmed", session = Null });
+    }
+
+    [Fact]
+    public async Task A_passing_error_or_a_brief_fault_only_has_the_station_asked_again()
+    {
+        using var charger = await Api.AddChargerAsync(settings: Reservable);
+        charger.Answer = (_, _) => "InternalError";
+        var path = await BookAsync(from: 12);
+        await Api.UntilAsync(path, new { status = "booked", trouble = "the charger answers with an error" });
+        charger.Answer = (_, _) => new { status = "Accepted" };
+        await Api.UntilAsync(path, new { status = "confirmed" });
+        var asked = charger.CallsOf("ReserveNow").Count;
+
+        await charger.StatusAsync("Reserved");
+        await charger.StatusAsync("Available");
+
+        await charger.CalledAsync("ReserveNow", asked);
+    }
+
+    [Fact]
+    public async Task It_follows_its_token_into_another_group_and_fails_at_once_without_its_token_or_station()
+    {
+        using var charger = await Api.AddChargerAsync(settings: Reservable);
+        await Api.PutAsync("tokens/OTHER");
+        var (soon, later) = (await BookAsync(from: 10), await BookAsync(from: 600));
+        var others = await Api.PostAsync("reservations", new { station = "CP1", token = "OTHER", from = In(900), until = In(960) });
+        await Api.UntilAsync(soon, new { status = "confirmed" });
+
+        await Api.PutAsync($"tokens/{Card}", new { group = "new" });
+        (await charger.CalledAsync("ReserveNow", 1)).ShouldHave(new { parentIdTag = "new" });
+        await Api.PostAsync($"tokens/{Card}/block");
+        await charger.CalledAsync("CancelReservation");
+        await Api.UntilAsync(later, new { status = "failed", trouble = "its token is no longer valid" });
+        await Api.DeleteAsync("stations/CP1");
+
+        await Api.UntilAsync($"reservations/{others.Text("id")}", new { status = "failed" });
+    }
+
+    [Fact]
+    public async Task A_slot_from_now_is_refused_where_a_stranger_is_charging()
+    {
+        using var charger = await Api.AddChargerAsync(settings: Reservable);
+        await charger.StatusAsync("Charging");
+        await charger.StatusAsync("Available", connectorId: 2);
+        await charger.StartNowAsync("STRANGER");
+
+        var refusal = await Api.TryAsync(
+            "POST", "reservations", new { station = "CP1", evse = 1, token = Card, from = In(0), until = In(30) });
+
+        refusal.Body.ShouldHave(new { status = 409, alternatives = new[] { new { evse = 2 } } });
+    }
+
     private async Task<string> BookAsync(double from, double minutes = 30, int? evse = 1) => $"reservations/{(await Api.PostAsync(
         "reservations", new { station = "CP1", evse, token = Card, from = In(from), until = In(from + minutes) })).Text("id")}";
 

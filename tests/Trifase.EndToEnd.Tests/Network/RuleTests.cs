@@ -42,6 +42,18 @@ public class RuleTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Fact]
+    public async Task A_fault_that_outlasts_the_cool_down_is_told_then()
+    {
+        await Api.PutAsync("rules/grave", new { severity = "error", emails = new[] { Address }, cooldownSeconds = 3 });
+        using var charger = await Api.AddChargerAsync();
+
+        await charger.FaultAsync();
+        await charger.StatusAsync("Faulted", connectorId: 2);
+
+        await OutcomesShouldBeAsync("mailed", "mailed");
+    }
+
+    [Fact]
     public async Task A_rule_stops_at_its_caps()
     {
         await Api.PutAsync(

@@ -2,7 +2,6 @@ using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Chores;
 using Trifase.Core.Commands;
-using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -20,25 +19,18 @@ internal sealed class CachedToken : Row
     /// <summary>Null while what it was told is still true.</summary>
     public DateTimeOffset? ClearAt { get; init; }
 
+    /// <summary>How often the station has declined since.</summary>
+    public int Refusals { get; init; }
+
     public static CachedToken Clearing(long stationKey, DateTimeOffset now) =>
         new() { StationKey = stationKey, TokenId = "", ClearAt = now };
-
-    public static async Task ClearAsync(Change change, List<long> stations)
-    {
-        await change.Db.Set<CachedToken>().Where(cached => stations.Contains(cached.StationKey) && cached.TokenId == "")
-            .ExecuteDeleteAsync();
-        change.Db.AddRange(stations.Select(station => Clearing(station, change.Now)));
-    }
-
-    public static Task<int> WithdrawAsync(Change change, IQueryable<Token> tokens) => change.Db.Set<CachedToken>()
-        .Where(cached => tokens.Select(token => token.Id).Contains(cached.TokenId))
-        .ExecuteUpdateAsync(set => set.SetProperty(cached => cached.ClearAt, change.Now));
 }
 
 /// <summary>OCPP can only clear a whole cache, which shuts every card out while offline. So only those that need it are cleared.</summary>
 internal sealed class CacheClearing(ChoreServices services) : IChore
 {
-    private static readonly TimeSpan Retry = TimeSpan.FromMinutes(1);
+    /// <summary>Over some hours. A station without a cache declines too.</summary>
+    private const int MostRefusals = 12;
 
     private readonly Errands errands = new(services.Logger);
 
@@ -62,17 +54,23 @@ internal sealed class CacheClearing(ChoreServices services) : IChore
         var answer = await services.Links.TrySendAsync(station.Link!, new ClearCacheCommand());
         if (answer.Problem == Problem.StationOffline)
             return;
-        if (answer.Problem == Problem.StationSilent)
-        {
-            var later = turn.Now + Retry;
-            await services.Database.WriteAsync(
-                station.OperatorId, db => Due(db).ExecuteUpdateAsync(set => set.SetProperty(cached => cached.ClearAt, later)));
-            return;
-        }
 
         if (answer.Result?.Status != CommandResult.Accepted)
-            turn.Raise(new(EventTypes.CacheNotCleared, "It did not clear its cache after a token was withdrawn"));
-        await services.Commits.CommitAsync(turn.Changes);
+        {
+            await using var reader = services.Database.Open(station.OperatorId);
+            var before = await Due(reader).MinAsync(cached => (int?)cached.Refusals) ?? 0;
+            var (refusals, later) = (answer.Problem == Problem.StationSilent ? before : before + 1, services.RetryTime(before + 1));
+            if ((before, refusals) == (0, 1))
+                turn.Raise(new(EventTypes.CacheNotCleared, "It did not clear its cache after a token was withdrawn"));
+            await services.Commits.CommitAsync(turn.Changes);
+            if (refusals < MostRefusals)
+            {
+                await services.Database.WriteAsync(station.OperatorId, db => Due(db).ExecuteUpdateAsync(set =>
+                    set.SetProperty(cached => cached.ClearAt, later).SetProperty(cached => cached.Refusals, refusals)));
+                return;
+            }
+        }
+
         await services.Database.WriteAsync(station.OperatorId, db => Due(db).ExecuteDeleteAsync());
 
         // Its desk remembers which tokens have a row.

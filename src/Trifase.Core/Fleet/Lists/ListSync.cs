@@ -48,6 +48,11 @@ internal sealed class ListSync(ChoreServices services) : StationSync<ListState, 
             turn.Raise(new(EventTypes.ListFull, $"Tokens that do not fit its local list: {content.LeftOut.Length}"));
         (state.LeftOut, state.LeftOutTokens) = (content.LeftOut.Length, Documents.ToStored(content.LeftOut.Take(100)));
         state.IsInUse = isWanted && !state.IsUnsupported;
+
+        // A token that expires makes room for another.
+        if (state.LeftOut > 0 && content.Entries.Where(entry => entry.Verdict == Verdict.Accepted)
+            .Min(entry => entry.ExpiresAt) is { } expiry)
+            state.DueAt = Clock.Later(expiry, Services.RetryTime(failures: 1));
     }
 
     private async Task SurveyAsync(Turn turn, ListState state, bool isWanted)

@@ -58,7 +58,11 @@ internal sealed class TemplateSync(ChoreServices services)
         var wanted = wishes(turn.Station);
         var digest = Fingerprint.Of($"{Documents.ToStored(wanted)}");
         if (wanted is [])
+        {
             (state.Digest, state.Drift, state.CheckedAt, state.DueAt) = (null, null, null, null);
+            turn.Changes.Edit(turn.Station).TemplateHeartbeatSeconds = null;
+        }
+
         if (wanted is [] || (digest == state.Digest && !isInDoubt))
             return;
 
@@ -85,6 +89,10 @@ internal sealed class TemplateSync(ChoreServices services)
         var accepted = causes.Keys.Where(setting => causes[setting] == DriftCause.NotApplied).ToList();
         foreach (var (key, actual) in await ReadAsync(turn, accepted))
             found[key] = actual;
+        var heartbeat = found.Values.FirstOrDefault(setting =>
+            setting.Key.EndsWith("HeartbeatInterval", StringComparison.OrdinalIgnoreCase));
+        turn.Changes.Edit(turn.Station).TemplateHeartbeatSeconds =
+            int.TryParse(heartbeat?.Value, CultureInfo.InvariantCulture, out var seconds) && seconds > 0 ? seconds : null;
         if (accepted.FindAll(setting => !Differs(setting)) is [_, ..] applied)
             turn.Raise(new(EventTypes.Configured, $"Set from its templates: {string.Join(", ", applied.Select(setting => setting.Key))}"));
         return
@@ -115,11 +123,23 @@ internal sealed class TemplateSync(ChoreServices services)
         var found = new Dictionary<string, Setting>(StringComparer.OrdinalIgnoreCase);
         foreach (var keys in settings.Select(setting => setting.Key).Chunk(KeysAtOnce))
         {
-            foreach (var setting in (await Services.Links.SendAsync(turn.Station.Link!, new ReadConfigurationCommand(keys))).Configuration
-                ?? [])
+            foreach (var setting in await ReadAsync(turn, keys))
                 found[setting.Key] = setting;
         }
 
         return found;
+    }
+
+    /// <summary>A key that the station's version cannot even name is unknown there, and must not hold the others up.</summary>
+    private async Task<Setting[]> ReadAsync(Turn turn, string[] keys)
+    {
+        try
+        {
+            return (await Services.Links.SendAsync(turn.Station.Link!, new ReadConfigurationCommand(keys))).Configuration ?? [];
+        }
+        catch (ProblemException problem) when (problem.Problem == Problem.InvalidInput)
+        {
+            return keys is [_] ? [] : [.. await ReadAsync(turn, keys[..1]), .. await ReadAsync(turn, keys[1..])];
+        }
     }
 }

@@ -67,8 +67,11 @@ public sealed class EventLog(Database database, OperatorPolicies policies, TimeP
             var after = edit(before);
             (row.Assignee, row.Note) = (Check.Text(after.Assignee, "assignee"), Check.Text(after.Note, "note", 1000));
             if (after.Acknowledged != before.Acknowledged)
+            {
                 row.AcknowledgedAt = after.Acknowledged ? change.Now : null;
-            row.AcknowledgedBy = after.Acknowledged ? caller.Name : null;
+                row.AcknowledgedBy = after.Acknowledged ? caller.Name : null;
+            }
+
             row.IsOpen = !after.Acknowledged && row.Severity > Severity.Info;
             return change.Record(Kind, id, before, after);
         });
@@ -107,9 +110,16 @@ public sealed class EventLog(Database database, OperatorPolicies policies, TimeP
             .WhereGiven(filter.Severity, row => row.Severity == filter.Severity)
             .WhereGiven(filter.Assignee, row => row.Assignee == filter.Assignee)
             .WhereGiven(filter.Open, filter.Open == true ? row => row.IsOpen : row => !row.IsOpen);
+
+        // SQLite folds only ASCII, so there a word with other letters is found as it is spelt.
         foreach (var word in (Check.Text(filter.Search, "search") ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-            events = events.Where(row =>
-                (row.Message + " " + row.StationId + " " + row.Assignee + " " + row.Note).ToLower().Contains(word.ToLower()));
+        {
+            var folded = word.ToLowerInvariant();
+            var inAscii = string.Concat(word.Select(one => char.IsAscii(one) ? char.ToLowerInvariant(one) : one));
+            events = events.Where(row => (row.Message + " " + row.StationId + " " + row.Assignee + " " + row.Note).ToLower()
+                .Replace(inAscii, folded).Contains(folded));
+        }
+
         return events;
     }
 
@@ -149,6 +159,6 @@ internal static class OpenEvents
     public static IQueryable<StationEvent> OpenAt(this IQueryable<StationEvent> events, DateTimeOffset now)
     {
         var since = now.AddDays(-7);
-        return events.Where(row => row.IsOpen && row.At >= since);
+        return events.Where(row => row.IsOpen && row.ReceivedAt >= since);
     }
 }

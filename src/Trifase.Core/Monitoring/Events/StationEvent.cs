@@ -85,10 +85,11 @@ public sealed class StationEvent : LogRow
 
 /// <summary>An event that is about to be recorded.</summary>
 /// <param name="Severity">In place of its type's, where the station's message tells more.</param>
+/// <param name="RequestId">Ours, where it is the progress of something that we asked for.</param>
 [GenerateSerializer, Immutable]
 public sealed record Notice(
     string Type, string Message, StationTime Time = default, int? Evse = null, string? Details = null, Severity? Severity = null,
-    string? Code = null, string? VendorCode = null);
+    string? Code = null, string? VendorCode = null, int? RequestId = null);
 
 /// <summary>What definitions and rules tell events apart by.</summary>
 internal readonly record struct EventKind(string Type, string? Code, string? VendorCode)

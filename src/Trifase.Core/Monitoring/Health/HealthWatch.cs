@@ -20,6 +20,8 @@ internal sealed class HealthWatch(ChoreServices services) : IChore
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.Open(Operator.Server);
+        if (services.Now - services.StartedAt > ChoreServices.TimeToReturn)
+            await FindOrphansAsync(db, stopping);
         foreach (var document in await db.Operators.Select(row => row.Network).Distinct().ToListAsync(stopping))
         {
             var settings = NetworkSettings.From(document);
@@ -28,6 +30,19 @@ internal sealed class HealthWatch(ChoreServices services) : IChore
             await FindSilentAsync(stations, TimeSpan.FromSeconds(settings.SilentSeconds), stopping);
             await ProbeAsync(stations, TimeSpan.FromSeconds(settings.ProbeSeconds), stopping);
             await FindUnreadAsync(db, stations, TimeSpan.FromSeconds(settings.ReadingSeconds));
+        }
+    }
+
+    /// <summary>A node that crashed has recorded no disconnections.</summary>
+    private async Task FindOrphansAsync(TrifaseDb db, CancellationToken stopping)
+    {
+        var nodes = services.Links.LiveNodes();
+        var orphans = db.OfAllOperators<Station>().InService().Where(station => station.Node != null && !nodes.Contains(station.Node));
+        foreach (var station in await orphans.OrderBy(station => station.Key).Take(silences.Room).ToListAsync(stopping))
+        {
+            var grain = services.Grains.Station(station.OperatorId, station.Key);
+            silences.Start(
+                station.Key, () => grain.DisconnectAsync(station.Link!, "It has not come back after the server failed"), stopping);
         }
     }
 
@@ -40,13 +55,13 @@ internal sealed class HealthWatch(ChoreServices services) : IChore
 
         var quiet = await stations.Where(station =>
             station.SilentSince == null && station.LastSeenAt < cutoff && !busy.Contains(station.Key))
-            .Where(station => station.Node == null || !nodes.Contains(station.Node) || station.HeartbeatSeconds != null
-                || station.LastSeenAt < twoHeartbeatsAgo)
-            .Select(station => new { station.OperatorId, station.Key, station.Node, station.HeartbeatSeconds, station.LastSeenAt })
+            .Select(row =>
+                new { row.OperatorId, row.Key, row.Node, Heartbeat = row.TemplateHeartbeatSeconds ?? row.HeartbeatSeconds, row.LastSeenAt })
+            .Where(one => one.Node == null || !nodes.Contains(one.Node) || one.Heartbeat != null || one.LastSeenAt < twoHeartbeatsAgo)
             .ToListAsync(stopping);
         foreach (var station in quiet)
         {
-            var twoHeartbeats = nodes.Contains(station.Node) ? 2 * services.Options.HeartbeatOf(station.HeartbeatSeconds) : default;
+            var twoHeartbeats = nodes.Contains(station.Node) ? 2 * services.Options.HeartbeatOf(station.Heartbeat) : default;
             var own = twoHeartbeats > allowed ? twoHeartbeats : allowed;
             if (now - station.LastSeenAt >= own && silences.Room > 0)
                 silences.Start(

@@ -96,6 +96,8 @@ public sealed class RuleCatalog(Database database, OperatorPolicies policies, Se
             throw ProblemException.Invalid("Give a type, a code or a severity.");
         if (input.Emails is null or [] == input.Command is null)
             throw ProblemException.Invalid("Give either emails or a command. For both, make two rules.");
+        if (input is { Command: not null, Type: EventTypes.Disconnected or EventTypes.Silent })
+            throw ProblemException.Invalid("command cannot reach a station that is away. Send a mail.");
         if (input is { Command: null, Disabled: false } && !options.SendsMail)
             throw ProblemException.Invalid("emails cannot be sent, as this server has no mail server. Start it with --smtp.");
 

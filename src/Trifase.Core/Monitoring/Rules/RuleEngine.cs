@@ -52,6 +52,7 @@ internal sealed class RuleEngine(ChoreServices services) : IChore
                     StationKey = row.StationKey,
                     StationId = row.StationId,
                     EventKey = row.Key,
+                    Evse = row.Evse,
                     DueAt = row.ReceivedAt.AddSeconds(rule.AfterSeconds),
                 }));
         }

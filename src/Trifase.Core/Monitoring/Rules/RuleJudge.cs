@@ -31,7 +31,7 @@ internal sealed class RuleJudge(TrifaseDb db, OperatorPolicy policy, ChoreServic
         var station = await db.Stations.InService().FirstOrDefaultAsync(row => row.Key == run.StationKey);
         var (outcome, looksAgain) = rule is null || cause is null || station is null
             ? (RuleOutcome.Dropped, false)
-            : await JudgeAsync(rule, cause, station);
+            : await JudgeAsync(run, rule, cause, station);
         run.At = outcome == run.Outcome ? run.At : now;
         run.Outcome = outcome;
         run.DueAt = looksAgain ? Clock.Later(now + SoonestLook, Clock.Earlier(now + (now - run.At), now + LatestLook)) : null;
@@ -44,26 +44,41 @@ internal sealed class RuleJudge(TrifaseDb db, OperatorPolicy policy, ChoreServic
         await db.SaveChangesAsync();
     }
 
-    private async Task<(RuleOutcome Outcome, bool LooksAgain)> JudgeAsync(Rule rule, StationEvent cause, Station station)
+    private async Task<(RuleOutcome Outcome, bool LooksAgain)> JudgeAsync(RuleRun run, Rule rule, StationEvent cause, Station station)
     {
         var lasts = await LastsAsync(cause, station);
-        var mustLast = rule.AfterSeconds > 0 || rule.Command is not null;
         if (await IsInMaintenanceAsync(station, now))
-            return (RuleOutcome.Silenced, lasts == true);
+            return (RuleOutcome.Silenced, lasts == true && await IsOnlyOneAsync(run));
         if (lasts != true && await IsInMaintenanceAsync(station, cause.ReceivedAt))
             return (RuleOutcome.Silenced, false);
+
+        // A station that was cut off by our own stop gets its time from our start.
+        var isFromOurStop = cause.Type == EventTypes.Disconnected && cause.ReceivedAt < services.StartedAt;
+        var mustLast = rule.AfterSeconds > 0 || rule.Command is not null || isFromOurStop || run.Outcome != RuleOutcome.Waiting;
         if (mustLast && !(lasts ?? cause.AcknowledgedAt is null))
             return (RuleOutcome.Resolved, false);
+        if (isFromOurStop && now < services.StartedAt + ChoreServices.TimeToReturn + TimeSpan.FromSeconds(rule.AfterSeconds))
+            return (RuleOutcome.Waiting, true);
+        if (rule.Command is not null && !await IsReadyAsync(station, cause))
+        {
+            var isStale = now - cause.ReceivedAt > LongestOffline + TimeSpan.FromSeconds(rule.AfterSeconds);
+            return isStale ? (RuleOutcome.Dropped, false) : (RuleOutcome.Waiting, true);
+        }
 
-        // After a restart of the server every station is offline at first, and what we know of it is old.
-        var isSettled = services.Links.IsReachable(station)
-            && (now - station.ConnectedAt > Settling || station.ConnectedAt < cause.ReceivedAt);
-        if (rule.Command is not null && !isSettled)
-            return now - cause.ReceivedAt < LongestOffline + TimeSpan.FromSeconds(rule.AfterSeconds)
-                ? (RuleOutcome.Waiting, true)
-                : (RuleOutcome.Dropped, false);
-        return (await RestrainAsync(rule, cause) ?? (rule.Command is null ? RuleOutcome.Mailed : RuleOutcome.Commanded), false);
+        return await RestrainAsync(rule, cause) is { } restraint
+            ? (restraint, restraint != RuleOutcome.Echo && lasts == true && await IsOnlyOneAsync(run))
+            : (rule.Command is null ? RuleOutcome.Mailed : RuleOutcome.Commanded, false);
     }
+
+    /// <summary>What we know of a station that has just connected is old, and a reset in the middle of an update can ruin it.</summary>
+    private async Task<bool> IsReadyAsync(Station station, StationEvent cause) => services.Links.IsReachable(station)
+        && (now - station.ConnectedAt > Settling || station.ConnectedAt < cause.ReceivedAt)
+        && !await JobRunner.UnderWay(db).AnyAsync(step => step.StationKey == station.Key && step.Kind == JobKind.Firmware);
+
+    /// <summary>Of a rule's runs for one EVSE only the latest is kept waiting, so that they do not pile up behind a restraint.</summary>
+    private async Task<bool> IsOnlyOneAsync(RuleRun run) => !await db.Set<RuleRun>().AnyAsync(other =>
+        other.DueAt != null && other.StationKey == run.StationKey && other.RuleId == run.RuleId && other.Evse == run.Evse
+            && other.Key > run.Key);
 
     private async Task<RuleOutcome?> RestrainAsync(Rule rule, StationEvent cause)
     {

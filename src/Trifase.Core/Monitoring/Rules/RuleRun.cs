@@ -15,6 +15,8 @@ internal sealed class RuleRun : NumberedRow
 
     public long EventKey { get; init; }
 
+    public int? Evse { get; init; }
+
     public RuleOutcome Outcome { get; set; }
 
     public DateTimeOffset? DueAt { get; set; }
@@ -24,7 +26,7 @@ internal sealed class RuleRun : NumberedRow
 
 public enum RuleOutcome
 {
-    /// <summary>For its time, or for the station to be online.</summary>
+    /// <summary>For its time, or for the station to be online and not updating its firmware.</summary>
     Waiting,
     Mailed,
     Commanded,
@@ -34,6 +36,8 @@ public enum RuleOutcome
 
     /// <summary>By a maintenance window. Trouble that outlasts the window is acted on then.</summary>
     Silenced,
+
+    /// <summary>Like the cap, it only delays the action for trouble that lasts.</summary>
     CoolingDown,
     Capped,
 

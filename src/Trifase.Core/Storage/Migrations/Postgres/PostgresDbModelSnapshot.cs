@@ -788,6 +788,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("operator_id");
 
+                    b.Property<int>("Refusals")
+                        .HasColumnType("integer")
+                        .HasColumnName("refusals");
+
                     b.HasKey("StationKey", "TokenId")
                         .HasName("pk_cached_tokens");
 
@@ -1197,6 +1201,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<int>("ForgivenFailures")
                         .HasColumnType("integer")
                         .HasColumnName("forgiven_failures");
+
+                    b.Property<bool>("IsActorStored")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_actor_stored");
 
                     b.Property<string>("Kind")
                         .IsRequired()
@@ -1630,6 +1638,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("event_key");
 
+                    b.Property<int?>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
                     b.Property<long?>("JobKey")
                         .HasColumnType("bigint")
                         .HasColumnName("job_key");
@@ -2009,6 +2021,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("driver_id");
 
+                    b.Property<long?>("DroppedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("dropped_at");
+
                     b.Property<long?>("EndedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("ended_at");
@@ -2036,6 +2052,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<long>("HoldUntil")
                         .HasColumnType("bigint")
                         .HasColumnName("hold_until");
+
+                    b.Property<int>("Holds")
+                        .HasColumnType("integer")
+                        .HasColumnName("holds");
+
+                    b.Property<bool>("IsInDoubt")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_in_doubt");
 
                     b.Property<bool>("IsOpen")
                         .HasColumnType("boolean")
@@ -2108,6 +2132,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex(new[] { "OperatorId", "DriverId", "From", "Key" }, "ix_reservations_driver")
                         .HasDatabaseName("ix_reservations_driver")
                         .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "Key" }, "ix_reservations_in_doubt")
+                        .HasDatabaseName("ix_reservations_in_doubt")
+                        .HasFilter("is_in_doubt");
 
                     b.HasIndex(new[] { "HoldFrom" }, "ix_reservations_open")
                         .HasDatabaseName("ix_reservations_open")
@@ -2643,6 +2671,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("error_code");
 
+                    b.Property<long?>("FreedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("freed_at");
+
                     b.Property<string>("Info")
                         .HasColumnType("text")
                         .HasColumnName("info");
@@ -2747,6 +2779,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Firmware")
                         .HasColumnType("text")
                         .HasColumnName("firmware");
+
+                    b.Property<int?>("FirmwareRequestId")
+                        .HasColumnType("integer")
+                        .HasColumnName("firmware_request_id");
 
                     b.Property<string>("FirmwareStatus")
                         .HasColumnType("text")
@@ -2887,6 +2923,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("SiteId")
                         .HasColumnType("text")
                         .HasColumnName("site_id");
+
+                    b.Property<int?>("TemplateHeartbeatSeconds")
+                        .HasColumnType("integer")
+                        .HasColumnName("template_heartbeat_seconds");
 
                     b.Property<string>("TimeZone")
                         .HasColumnType("text")

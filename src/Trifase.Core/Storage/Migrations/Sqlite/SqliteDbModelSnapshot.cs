@@ -775,6 +775,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("operator_id");
 
+                    b.Property<int>("Refusals")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("refusals");
+
                     b.HasKey("StationKey", "TokenId")
                         .HasName("pk_cached_tokens");
 
@@ -1182,6 +1186,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<int>("ForgivenFailures")
                         .HasColumnType("INTEGER")
                         .HasColumnName("forgiven_failures");
+
+                    b.Property<bool>("IsActorStored")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_actor_stored");
 
                     b.Property<string>("Kind")
                         .IsRequired()
@@ -1607,6 +1615,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("event_key");
 
+                    b.Property<int?>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
                     b.Property<long?>("JobKey")
                         .HasColumnType("INTEGER")
                         .HasColumnName("job_key");
@@ -1976,6 +1988,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("driver_id");
 
+                    b.Property<long?>("DroppedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("dropped_at");
+
                     b.Property<long?>("EndedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("ended_at");
@@ -2003,6 +2019,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<long>("HoldUntil")
                         .HasColumnType("INTEGER")
                         .HasColumnName("hold_until");
+
+                    b.Property<int>("Holds")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("holds");
+
+                    b.Property<bool>("IsInDoubt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_in_doubt");
 
                     b.Property<bool>("IsOpen")
                         .HasColumnType("INTEGER")
@@ -2075,6 +2099,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex(new[] { "OperatorId", "DriverId", "From", "Key" }, "ix_reservations_driver")
                         .HasDatabaseName("ix_reservations_driver")
                         .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "Key" }, "ix_reservations_in_doubt")
+                        .HasDatabaseName("ix_reservations_in_doubt")
+                        .HasFilter("is_in_doubt");
 
                     b.HasIndex(new[] { "HoldFrom" }, "ix_reservations_open")
                         .HasDatabaseName("ix_reservations_open")
@@ -2608,6 +2636,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("error_code");
 
+                    b.Property<long?>("FreedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("freed_at");
+
                     b.Property<string>("Info")
                         .HasColumnType("TEXT")
                         .HasColumnName("info");
@@ -2710,6 +2742,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Firmware")
                         .HasColumnType("TEXT")
                         .HasColumnName("firmware");
+
+                    b.Property<int?>("FirmwareRequestId")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("firmware_request_id");
 
                     b.Property<string>("FirmwareStatus")
                         .HasColumnType("TEXT")
@@ -2850,6 +2886,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("SiteId")
                         .HasColumnType("TEXT")
                         .HasColumnName("site_id");
+
+                    b.Property<int?>("TemplateHeartbeatSeconds")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("template_heartbeat_seconds");
 
                     b.Property<string>("TimeZone")
                         .HasColumnType("TEXT")

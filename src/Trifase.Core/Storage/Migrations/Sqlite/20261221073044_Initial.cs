@@ -89,6 +89,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     station_key = table.Column<long>(type: "INTEGER", nullable: false),
                     token_id = table.Column<string>(type: "TEXT", nullable: false),
                     clear_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    refusals = table.Column<int>(type: "INTEGER", nullable: false),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
@@ -371,6 +372,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     file_id = table.Column<string>(type: "TEXT", nullable: true),
                     actor_id = table.Column<string>(type: "TEXT", nullable: false),
                     actor_name = table.Column<string>(type: "TEXT", nullable: false),
+                    is_actor_stored = table.Column<bool>(type: "INTEGER", nullable: false),
                     concurrency = table.Column<int>(type: "INTEGER", nullable: false),
                     start_at = table.Column<long>(type: "INTEGER", nullable: false),
                     expires_at = table.Column<long>(type: "INTEGER", nullable: false),
@@ -603,6 +605,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     status = table.Column<string>(type: "TEXT", nullable: false),
                     is_open = table.Column<bool>(type: "INTEGER", nullable: false),
                     held_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    dropped_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    holds = table.Column<int>(type: "INTEGER", nullable: false),
+                    is_in_doubt = table.Column<bool>(type: "INTEGER", nullable: false),
                     retry_at = table.Column<long>(type: "INTEGER", nullable: true),
                     trouble = table.Column<string>(type: "TEXT", nullable: true),
                     alternatives = table.Column<string>(type: "TEXT", nullable: true),
@@ -642,6 +647,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     station_key = table.Column<long>(type: "INTEGER", nullable: false),
                     station_id = table.Column<string>(type: "TEXT", nullable: false),
                     event_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
                     outcome = table.Column<string>(type: "TEXT", nullable: false),
                     due_at = table.Column<long>(type: "INTEGER", nullable: true),
                     job_key = table.Column<long>(type: "INTEGER", nullable: true),
@@ -863,11 +869,13 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     last_seen_at = table.Column<long>(type: "INTEGER", nullable: true),
                     server_url = table.Column<string>(type: "TEXT", nullable: true),
                     silent_since = table.Column<long>(type: "INTEGER", nullable: true),
+                    template_heartbeat_seconds = table.Column<int>(type: "INTEGER", nullable: true),
                     probed_at = table.Column<long>(type: "INTEGER", nullable: true),
                     unreachable_since = table.Column<long>(type: "INTEGER", nullable: true),
                     clock_warned_at = table.Column<long>(type: "INTEGER", nullable: true),
                     firmware_status = table.Column<string>(type: "TEXT", nullable: true),
                     firmware_status_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    firmware_request_id = table.Column<int>(type: "INTEGER", nullable: true),
                     upload_failed_at = table.Column<long>(type: "INTEGER", nullable: true),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     id = table.Column<string>(type: "TEXT", nullable: true),
@@ -1033,6 +1041,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     info = table.Column<string>(type: "TEXT", nullable: true),
                     status_at = table.Column<long>(type: "INTEGER", nullable: true),
                     status_received_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    freed_at = table.Column<long>(type: "INTEGER", nullable: true),
                     latest_stated_at = table.Column<long>(type: "INTEGER", nullable: true),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false)
                 },
@@ -1271,6 +1280,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 table: "reservations",
                 columns: new[] { "operator_id", "driver_id", "from", "key" },
                 filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_in_doubt",
+                table: "reservations",
+                column: "key",
+                filter: "is_in_doubt");
 
             migrationBuilder.CreateIndex(
                 name: "ix_reservations_open",

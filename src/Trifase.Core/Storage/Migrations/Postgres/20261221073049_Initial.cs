@@ -90,6 +90,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     station_key = table.Column<long>(type: "bigint", nullable: false),
                     token_id = table.Column<string>(type: "text", nullable: false),
                     clear_at = table.Column<long>(type: "bigint", nullable: true),
+                    refusals = table.Column<int>(type: "integer", nullable: false),
                     operator_id = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
@@ -372,6 +373,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     file_id = table.Column<string>(type: "text", nullable: true),
                     actor_id = table.Column<string>(type: "text", nullable: false),
                     actor_name = table.Column<string>(type: "text", nullable: false),
+                    is_actor_stored = table.Column<bool>(type: "boolean", nullable: false),
                     concurrency = table.Column<int>(type: "integer", nullable: false),
                     start_at = table.Column<long>(type: "bigint", nullable: false),
                     expires_at = table.Column<long>(type: "bigint", nullable: false),
@@ -604,6 +606,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     status = table.Column<string>(type: "text", nullable: false),
                     is_open = table.Column<bool>(type: "boolean", nullable: false),
                     held_at = table.Column<long>(type: "bigint", nullable: true),
+                    dropped_at = table.Column<long>(type: "bigint", nullable: true),
+                    holds = table.Column<int>(type: "integer", nullable: false),
+                    is_in_doubt = table.Column<bool>(type: "boolean", nullable: false),
                     retry_at = table.Column<long>(type: "bigint", nullable: true),
                     trouble = table.Column<string>(type: "text", nullable: true),
                     alternatives = table.Column<string>(type: "text", nullable: true),
@@ -643,6 +648,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     station_key = table.Column<long>(type: "bigint", nullable: false),
                     station_id = table.Column<string>(type: "text", nullable: false),
                     event_key = table.Column<long>(type: "bigint", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: true),
                     outcome = table.Column<string>(type: "text", nullable: false),
                     due_at = table.Column<long>(type: "bigint", nullable: true),
                     job_key = table.Column<long>(type: "bigint", nullable: true),
@@ -864,11 +870,13 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     last_seen_at = table.Column<long>(type: "bigint", nullable: true),
                     server_url = table.Column<string>(type: "text", nullable: true),
                     silent_since = table.Column<long>(type: "bigint", nullable: true),
+                    template_heartbeat_seconds = table.Column<int>(type: "integer", nullable: true),
                     probed_at = table.Column<long>(type: "bigint", nullable: true),
                     unreachable_since = table.Column<long>(type: "bigint", nullable: true),
                     clock_warned_at = table.Column<long>(type: "bigint", nullable: true),
                     firmware_status = table.Column<string>(type: "text", nullable: true),
                     firmware_status_at = table.Column<long>(type: "bigint", nullable: true),
+                    firmware_request_id = table.Column<int>(type: "integer", nullable: true),
                     upload_failed_at = table.Column<long>(type: "bigint", nullable: true),
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     id = table.Column<string>(type: "text", nullable: true),
@@ -1034,6 +1042,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     info = table.Column<string>(type: "text", nullable: true),
                     status_at = table.Column<long>(type: "bigint", nullable: true),
                     status_received_at = table.Column<long>(type: "bigint", nullable: true),
+                    freed_at = table.Column<long>(type: "bigint", nullable: true),
                     latest_stated_at = table.Column<long>(type: "bigint", nullable: true),
                     operator_id = table.Column<string>(type: "text", nullable: false)
                 },
@@ -1272,6 +1281,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 table: "reservations",
                 columns: new[] { "operator_id", "driver_id", "from", "key" },
                 filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_in_doubt",
+                table: "reservations",
+                column: "key",
+                filter: "is_in_doubt");
 
             migrationBuilder.CreateIndex(
                 name: "ix_reservations_open",
