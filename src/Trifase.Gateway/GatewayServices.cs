@@ -1,7 +1,9 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Trifase.Core.Commands;
 using Trifase.Gateway.Files;
 using Trifase.Gateway.Sockets;
+using Trifase.Ocpp;
 
 namespace Trifase.Gateway;
 
@@ -15,6 +17,8 @@ public static class GatewayServices
             .AddSingleton<ConnectionTable>()
             .AddHostedService(provider => provider.GetRequiredService<ConnectionTable>())
             .AddSingleton<ConnectionServices>()
+            .AddSingleton(_ => new SendableActions(OcppVersion.All.SelectMany(version => version.Actions.Values)
+                .Where(action => action.SentBy.HasFlag(OcppSide.Server)).Select(action => action.Name).ToHashSet()))
             .AddSingleton<StationEndpoint>();
         return silo.AddGrainService<NodeLinks>();
     }

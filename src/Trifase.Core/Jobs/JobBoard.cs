@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Commands;
 using Trifase.Core.Files;
 using Trifase.Core.Fleet;
 using Trifase.Core.Stations;
@@ -8,11 +9,11 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Jobs;
 
 /// <summary>Jobs as people make, watch and steer them. A maintainer has only those that they made.</summary>
-public sealed class JobBoard(Database database, TimeProvider time)
+public sealed class JobBoard(Database database, SendableActions actions, TimeProvider time)
 {
     public Task<JobView> RunAsync(Caller caller, CommandJobInput input) => CreateAsync(caller, Permission.Command, input, change =>
-        Task.FromResult(
-            Job.Of(caller, JobKind.Command, JobCommands.Checked(input.Command, input.Parameters), input, change.Now, input.Command)));
+        Task.FromResult(Job.Of(
+            caller, JobKind.Command, JobCommands.Checked(input.Command, input.Parameters, actions), input, change.Now, input.Command)));
 
     public Task<JobView> FetchLogsAsync(Caller caller, LogJobInput input) => CreateAsync(caller, Permission.Command, input, change =>
         Task.FromResult(

@@ -27,7 +27,7 @@ public static class JobCommands
     public static IEnumerable<string> Names => Readers.Keys;
 
     /// <summary>Returns the parameters as they are stored.</summary>
-    internal static string Checked(string command, JsonObject? parameters)
+    internal static string Checked(string command, JsonObject? parameters, SendableActions actions)
     {
         switch (Read(command, parameters ?? []))
         {
@@ -40,6 +40,8 @@ public static class JobCommands
                 break;
             case StopRequest { Session: null, Evse: not > 0 }:
                 throw ProblemException.Invalid("Give the session to stop, or its evse.");
+            case JsonObject when !actions.Names.Contains(command[RawPrefix.Length..]):
+                throw ProblemException.Invalid($"command: no version of OCPP lets a server send '{command[RawPrefix.Length..]}'.");
         }
 
         var stored = Documents.ToStored(parameters ?? []);

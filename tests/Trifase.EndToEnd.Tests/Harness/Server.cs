@@ -44,8 +44,17 @@ public sealed partial class Server : IAsyncDisposable
     public static async Task<Server> StartAsync(params string[] arguments)
     {
         var server = await CreateAsync();
-        await server.LaunchAsync(arguments);
-        return server;
+        try
+        {
+            await server.LaunchAsync(arguments);
+            return server;
+        }
+        catch
+        {
+            // No test holds it yet, so it would run on.
+            await server.DisposeAsync();
+            throw;
+        }
     }
 
     public async Task LaunchAsync(params string[] arguments)

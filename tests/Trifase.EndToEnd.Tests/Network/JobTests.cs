@@ -62,6 +62,8 @@ public class JobTests(SharedServer shared) : OperatorTests(shared)
 
     [Theory]
     [InlineData("""{"command": "explode", "stations": ["CP1"]}""", "command must be")]
+    [InlineData("""{"command": "ocpp/Explode", "stations": ["CP1"]}""", "lets a server send 'Explode'")]
+    [InlineData("""{"command": "ocpp/Heartbeat", "stations": ["CP1"]}""", "lets a server send 'Heartbeat'")]
     [InlineData("""{"command": "reset", "parameters": {"typo": 1}, "stations": ["CP1"]}""", "'typo' is not a field")]
     [InlineData("""{"command": "reset", "parameters": 3, "stations": ["CP1"]}""", "parameters must be a JSON object")]
     [InlineData("""{"command": "reset"}""", "Name some stations")]

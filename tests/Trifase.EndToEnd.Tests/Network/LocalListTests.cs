@@ -74,6 +74,19 @@ public class LocalListTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Fact]
+    public async Task A_token_that_expires_makes_room_for_another()
+    {
+        await Api.PutAsync("tokens/BRIEF");
+        await Api.PutAsync("local-lists/first", new { tokens = new[] { "BRIEF" } });
+        using var charger = await ConnectAsync(("LocalAuthListMaxLength", "1"));
+        await charger.ShouldHoldAsync("BRIEF");
+
+        await Api.PatchAsync("tokens/BRIEF", new { expiresAt = In(0.07) });
+
+        await charger.ShouldHoldAsync(Card);
+    }
+
+    [Fact]
     public async Task A_group_of_tokens_is_kept_on_a_group_of_stations_and_others_are_left_alone()
     {
         await Api.PutAsync("drivers/one", new { group = "fleet" });

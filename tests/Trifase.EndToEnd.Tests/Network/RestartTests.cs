@@ -51,6 +51,27 @@ public class RestartTests
         await ProbesTellAStationThatAnswersNothingAsync(api);
     }
 
+    [Fact]
+    public async Task The_servers_own_stop_is_not_mailed_as_a_stations_loss()
+    {
+        using var mailbox = new Mailbox().Open();
+        await using var server = await Server.StartAsync(mailbox.Arguments);
+        var api = server.Admin;
+        await api.PutAsync("rules/lost", new { type = "station.disconnected", emails = new[] { "desk@example.test" } });
+        await api.AddOpenStationsAsync("CP1");
+        using var charger = await new KeepingCharger(api).ConnectAsync();
+
+        await server.TerminateAsync();
+        await server.RestartAsync(mailbox.Arguments);
+        await api.UntilListAsync("rule-runs", new { outcome = "waiting" });
+        await charger.ConnectAsync();
+
+        await api.UntilListAsync("rule-runs", new { outcome = "resolved" });
+        await charger.LeaveAsync();
+        await api.UntilListAsync("rule-runs", new { outcome = "mailed" }, new { outcome = "resolved" });
+        await Wait.Until(() => Assert.Single(mailbox.Of("desk@example.test")));
+    }
+
     /// <summary>It is here for this server's short wait for an answer.</summary>
     private static async Task ProbesTellAStationThatAnswersNothingAsync(Api api)
     {

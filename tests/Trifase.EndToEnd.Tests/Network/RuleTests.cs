@@ -85,6 +85,7 @@ public class RuleTests(SharedServer shared) : OperatorTests(shared)
 
     [Theory]
     [InlineData("""{"command": "reset"}""", "Give a type")]
+    [InlineData("""{"severity": "error", "command": "ocpp/Explode"}""", "lets a server send 'Explode'")]
     [InlineData("""{"type": "fault", "command": "reset"}""", "type must be one of")]
     [InlineData("""{"severity": "error"}""", "either emails or a command")]
     [InlineData("""{"severity": "error", "emails": ["a@example.test\nBcc: b@example.test"]}""", "not an e-mail address")]

@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Commands;
 using Trifase.Core.Fleet;
 using Trifase.Core.Jobs;
 using Trifase.Core.Stations;
@@ -73,7 +74,7 @@ public sealed record RuleRunView(
 
 public sealed record RuleRunFilter(string? Rule = null, string? Station = null);
 
-public sealed class RuleCatalog(Database database, OperatorPolicies policies, ServerOptions options)
+public sealed class RuleCatalog(Database database, OperatorPolicies policies, SendableActions actions, ServerOptions options)
     : Catalog<Rule, RuleInput, RuleView>(database, Rule.Kind, Permission.ReadNetwork)
 {
     public async Task<Page<RuleRunView>> RunsAsync(Caller caller, RuleRunFilter filter, Period period, PageRequest page)
@@ -105,7 +106,7 @@ public sealed class RuleCatalog(Database database, OperatorPolicies policies, Se
         row.Emails = input.Command is null
             ? [.. input.Emails!.Select(email => Check.Email(Check.RequiredText(email, "emails", 254))!).Distinct()]
             : null;
-        row.Parameters = input.Command is null ? null : JobCommands.Checked(input.Command, input.Parameters);
+        row.Parameters = input.Command is null ? null : JobCommands.Checked(input.Command, input.Parameters, actions);
         (row.Command, row.Language, row.IsDisabled) = (input.Command, Check.Language(input.Language), input.Disabled);
         row.AfterSeconds = Check.Range(input.AfterSeconds, "afterSeconds", 0, 604_800);
         row.CooldownSeconds = Check.Range(input.CooldownSeconds, "cooldownSeconds", 0, 604_800);
