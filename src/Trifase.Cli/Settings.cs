@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using System.Net;
 using Trifase.Core;
 using Trifase.Core.Storage;
 using Trifase.Gateway.Files;
@@ -19,7 +20,7 @@ internal sealed class Settings(IConfiguration configuration)
     public static readonly Option<string> ConfigFlag =
         Flag("--config", "FILE", "A JSON file of settings [default: trifase.json in the data folder]");
 
-    public static readonly Option<string>[] ServerFlags =
+    public static readonly Option[] ServerFlags =
     [
         DataFlag,
         Flag("--urls", "URL", "Where to listen; several are separated by ';' [default: http://127.0.0.1:8080]"),
@@ -39,6 +40,11 @@ internal sealed class Settings(IConfiguration configuration)
         Flag("--ftp", "IP:PORT", "Also serve FTP, for chargers that move files by nothing else [default: none]"),
         Flag("--ftp-ports", "FIRST-LAST", "The ports of FTP's data connections [default: any]"),
         Flag("--ftp-address", "IP", "The IPv4 address at which chargers reach those ports, behind NAT"),
+        new Option<string[]>("--allow-callbacks")
+        {
+            HelpName = "CIDR",
+            Description = "A private range in which stations may be called back, such as 10.8.0.0/16; repeatable [default: none]",
+        },
         Flag("--log-format", "json|text", "[default: text on a terminal, otherwise json]"),
     ];
 
@@ -76,7 +82,8 @@ internal sealed class Settings(IConfiguration configuration)
 
     public static Settings Read(ParseResult parsed)
     {
-        var flags = ServerFlags.Where(flag => parsed.GetResult(flag) is not null).ToDictionary(flag => KeyOf(flag.Name), parsed.GetValue);
+        var flags = ServerFlags.Where(flag => parsed.GetResult(flag) is not null).ToDictionary(
+            flag => KeyOf(flag.Name), string? (flag) => string.Join(',', parsed.GetResult(flag)!.Tokens.Select(token => token.Value)));
         var environment = new ConfigurationBuilder().AddEnvironmentVariables(EnvironmentPrefix).Build().AsEnumerable()
             .Where(pair => pair.Value is not null)
             .Select(pair => KeyValuePair.Create(KeyOf(pair.Key), pair.Value))
@@ -101,6 +108,7 @@ internal sealed class Settings(IConfiguration configuration)
                 : Text("admin-key"),
             PublicUrl = PublicUrl,
             FtpPort = Ftp?.Listen.Port,
+            AllowedCallbacks = Ranges("allow-callbacks"),
             SendsMail = MailServer is not null,
             HeartbeatInterval = Duration("heartbeat-interval", "1s", "1d") ?? defaults.HeartbeatInterval,
             CommandTimeout = Duration("command-timeout", "1s", "5m") ?? defaults.CommandTimeout,
@@ -151,6 +159,16 @@ internal sealed class Settings(IConfiguration configuration)
     }
 
     private string? Text(string name) => Configuration[KeyOf(name)] is { Length: > 0 } text ? text : null;
+
+    /// <summary>Separated by commas, or a list in the file.</summary>
+    private IPNetwork[] Ranges(string name) =>
+    [
+        .. (Text(name) ?? string.Join(',', Configuration.GetSection(KeyOf(name)).GetChildren().Select(item => item.Value)))
+            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Select(text => IPNetwork.TryParse(text, out var range)
+                ? range
+                : throw ProblemException.Invalid($"{name} must be ranges such as 10.8.0.0/16. It has '{text}'.")),
+    ];
 
     private Uri? Url(string name) => Text(name) is not { } text ? null
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url

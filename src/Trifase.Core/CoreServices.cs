@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Trifase.Core.Access;
+using Trifase.Core.Callbacks;
 using Trifase.Core.Charging;
 using Trifase.Core.Chores;
 using Trifase.Core.Commands;
@@ -32,6 +33,7 @@ public static class CoreServices
             .AddMetrics()
             .AddSingleton(options)
             .AddSingleton<Telemetry>()
+            .AddSingleton<CallbackClient>()
 
             .AddSingleton(address)
             .AddSingleton<Database>()

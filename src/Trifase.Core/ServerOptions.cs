@@ -1,3 +1,5 @@
+using System.Net;
+
 namespace Trifase.Core;
 
 /// <summary>The settings of a server that the business rules depend on.</summary>
@@ -25,6 +27,9 @@ public sealed record ServerOptions
 
     /// <summary>Null if the server speaks no FTP.</summary>
     public int? FtpPort { get; init; }
+
+    /// <summary>Ranges that are not public, and may be called back all the same.</summary>
+    public IReadOnlyList<IPNetwork> AllowedCallbacks { get; init; } = [];
 
     public bool SendsMail { get; init; }
 

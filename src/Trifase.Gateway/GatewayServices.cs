@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Trifase.Core.Commands;
 using Trifase.Gateway.Files;
+using Trifase.Gateway.Soap;
 using Trifase.Gateway.Sockets;
 using Trifase.Ocpp;
 
@@ -19,7 +20,9 @@ public static class GatewayServices
             .AddSingleton<ConnectionServices>()
             .AddSingleton(_ => new SendableActions(OcppVersion.All.SelectMany(version => version.Actions.Values)
                 .Where(action => action.SentBy.HasFlag(OcppSide.Server)).Select(action => action.Name).ToHashSet()))
-            .AddSingleton<StationEndpoint>();
+            .AddSingleton<StationEndpoint>()
+            .AddSingleton<SoapLinks>()
+            .AddSingleton<SoapEndpoint>();
         return silo.AddGrainService<NodeLinks>();
     }
 
@@ -27,7 +30,8 @@ public static class GatewayServices
     /// Serves stations. It goes after routing, so that it can tell a charger with a wrong URL from a request for something else.
     /// </summary>
     public static IApplicationBuilder UseTrifaseGateway(this IApplicationBuilder app) =>
-        app.MapWhen(StationEndpoint.IsFromStation, branch =>
+        app.MapWhen(SoapEndpoint.IsFromStation, soap => soap.Run(app.ApplicationServices.GetRequiredService<SoapEndpoint>().ServeAsync))
+        .MapWhen(StationEndpoint.IsFromStation, branch =>
         {
             branch.Use(TolerantUpgrade.Install);
 

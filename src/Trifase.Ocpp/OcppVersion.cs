@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using Trifase.Ocpp.Older;
 using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Ocpp;
@@ -37,7 +38,13 @@ public sealed class OcppVersion
         AnswersUnknownFrameTypes = true,
     };
 
-    public static IReadOnlyList<OcppVersion> All { get; } = [V16, V201];
+    /// <summary>Its messages are those of its WSDL. <see cref="LiftedConnection"/> speaks it with the types of 1.6.</summary>
+    public static OcppVersion V15 { get; } = V16.With("ocpp1.5", WsdlCatalog.V15);
+
+    /// <inheritdoc cref="V15"/>
+    public static OcppVersion V12 { get; } = V16.With("ocpp1.2", WsdlCatalog.V12);
+
+    public static IReadOnlyList<OcppVersion> All { get; } = [V12, V15, V16, V201];
 
     /// <summary>The name in the WebSocket handshake, such as <c>ocpp1.6</c>.</summary>
     public string Subprotocol { get; }
@@ -56,4 +63,15 @@ public sealed class OcppVersion
     public string CodeOf(RpcError error) => ownErrorCodes.GetValueOrDefault(error) ?? error.ToString();
 
     public override string ToString() => Subprotocol;
+
+    internal OcppVersion With(string subprotocol, Func<OcppAction[]> catalog) => new(subprotocol, catalog, ownErrorCodes);
+
+    internal OcppAction ActionOf(string name, OcppSide sentBy)
+    {
+        if (!Actions.TryGetValue(name, out var action))
+            throw new RpcException(RpcError.NotImplemented, $"{this} has no action {name}.");
+        return action.SentBy.HasFlag(sentBy)
+            ? action
+            : throw new RpcException(RpcError.NotSupported, $"In {this} a {sentBy.ToString().ToLowerInvariant()} does not send {name}.");
+    }
 }

@@ -32,7 +32,7 @@ internal sealed class SimulateFlags(ParseResult parsed)
         UrlFlag,
         Settings.Flag("--stations", "N", "How many [default: 1]"),
         Settings.Flag("--prefix", "P", "They are named P1 to PN [default: SIM]"),
-        Settings.Flag("--protocol", string.Join('|', OcppVersion.All), "[default: ocpp1.6]"),
+        Settings.Flag("--protocol", string.Join('|', StationPlan.Protocols), "[default: ocpp1.6]"),
         Settings.Flag("--model", string.Join('|', StationPlan.Models), "[default: ac]"),
         Settings.Flag("--phases", "1|3", "Of an ac station [default: 3]"),
         Settings.Flag("--amps", "A", "Of an ac station [default: 32]"),
@@ -95,7 +95,8 @@ internal sealed class SimulateFlags(ParseResult parsed)
     public StationPlan Template => new("")
     {
         Model = Choice("--model", StationPlan.Models) ?? StationPlan.Ac,
-        Protocol = OcppVersion.Find(Choice("--protocol", [.. OcppVersion.All.Select(version => version.Subprotocol)])) ?? OcppVersion.V16,
+        Protocol = OcppVersion.Find(Choice("--protocol", [.. StationPlan.Protocols.Select(version => version.Subprotocol)]))
+            ?? OcppVersion.V16,
         Phases = Choice("--phases", ["1", "3"]) == "1" ? 1 : 3,
         Amps = Whole("--amps", StationPlan.LeastAmps, StationPlan.MostAmps) ?? 32,
         Password = Text("--password") ?? Environment.GetEnvironmentVariable("TRIFASE_STATION_PASSWORD"),

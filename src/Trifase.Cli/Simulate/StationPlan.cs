@@ -17,6 +17,8 @@ internal sealed record StationPlan(string Id)
 
     public string Model { get; init; } = Ac;
 
+    public static IReadOnlyList<OcppVersion> Protocols { get; } = [OcppVersion.V16, OcppVersion.V201];
+
     public OcppVersion Protocol { get; init; } = OcppVersion.V16;
 
     public int Phases { get; init; } = 3;

@@ -11,6 +11,10 @@ public sealed record ReserveCommand(int Id, int Evse, string Token, TokenType To
 [GenerateSerializer, Immutable]
 public sealed record CancelReservationCommand(int Id) : StationCommand;
 
+/// <summary>Any call that changes nothing, to see whether the station answers.</summary>
+[GenerateSerializer, Immutable]
+public sealed record ProbeCommand : StationCommand;
+
 /// <summary>The answer's number is the version.</summary>
 [GenerateSerializer, Immutable]
 public sealed record ListVersionCommand : StationCommand;

@@ -16,6 +16,9 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
     /// <summary>Does nothing if a newer socket has taken this one's place.</summary>
     Task DisconnectAsync(StationLink link, string reason);
 
+    /// <summary>Keeps the address, for messages that name none.</summary>
+    Task NoteSoapUrlAsync(string url);
+
     /// <param name="wasAskedFor">We triggered it, so it is taken even from a station that is still pending.</param>
     Task<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor);
 

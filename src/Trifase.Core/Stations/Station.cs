@@ -31,6 +31,9 @@ public sealed class Station : NamedRow
 
     public int? HeartbeatSeconds { get; set; }
 
+    /// <summary>Where it takes SOAP calls, whatever it says itself.</summary>
+    public string? SoapUrl { get; set; }
+
     public string? TimeZone { get; set; }
 
     public string? Language { get; set; }
@@ -98,6 +101,9 @@ public sealed class Station : NamedRow
 
     /// <summary>The address by which it reached us, which is also where it finds files.</summary>
     public string? ServerUrl { get; private set; }
+
+    /// <summary>Where it last said that it takes SOAP calls.</summary>
+    public string? ReportedSoapUrl { get; set; }
 
     // Its health
     /// <summary>Its last call, while it counts as silent.</summary>

@@ -21,18 +21,19 @@ public sealed record ConnectionAttempt(
 }
 
 /// <param name="LastProtocol">What it spoke last time, if it has ever connected.</param>
-public sealed record AdmittedStation(string OperatorId, long Key, string Id, string? LastProtocol, TimeSpan Heartbeat);
+public sealed record AdmittedStation(
+    string OperatorId, long Key, string Id, string? LastProtocol, TimeSpan Heartbeat, string? SoapUrl, string? ReportedSoapUrl);
 
 /// <summary>Decides who may connect as a station.</summary>
 public sealed class StationAdmission(Database database, FailedLogins failures, ServerOptions options) : IDisposable
 {
     private readonly PreparedRead<Login> logins = new(
         database,
-        "SELECT \"key\", security, password_hash, protocol, heartbeat_seconds FROM stations "
+        "SELECT \"key\", security, password_hash, protocol, heartbeat_seconds, soap_url, reported_soap_url FROM stations "
             + "WHERE operator_id = @operator AND id = @id AND NOT is_removed",
         row => new(
             row.GetInt64(0), Enum.Parse<Security>(row.GetString(1)), row[2] as string, row[3] as string,
-            row.IsDBNull(4) ? null : row.GetInt32(4)));
+            row.IsDBNull(4) ? null : row.GetInt32(4), row[5] as string, row[6] as string));
 
     /// <summary>Exactly one of the two is given.</summary>
     public async Task<(AdmittedStation? Station, RefusalReason? Refusal)> AdmitAsync(ConnectionAttempt attempt)
@@ -46,7 +47,9 @@ public sealed class StationAdmission(Database database, FailedLogins failures, S
 
         return (login.Security == Security.None ? null : Authenticate(attempt, login)) is { } refusal
             ? (null, refusal)
-            : (new(attempt.OperatorId, login.Key, attempt.Identity, login.Protocol, options.HeartbeatOf(login.HeartbeatSeconds)), null);
+            : (new(
+                attempt.OperatorId, login.Key, attempt.Identity, login.Protocol, options.HeartbeatOf(login.HeartbeatSeconds),
+                login.SoapUrl, login.ReportedSoapUrl), null);
     }
 
     public void Dispose() => logins.Dispose();
@@ -73,5 +76,7 @@ public sealed class StationAdmission(Database database, FailedLogins failures, S
         return isOverLimit ? RefusalReason.TooManyFailures : password is null ? RefusalReason.WrongUserName : RefusalReason.WrongPassword;
     }
 
-    private sealed record Login(long Key, Security Security, string? PasswordHash, string? Protocol, int? HeartbeatSeconds);
+    private sealed record Login(
+        long Key, Security Security, string? PasswordHash, string? Protocol, int? HeartbeatSeconds,
+        string? SoapUrl, string? ReportedSoapUrl);
 }

@@ -87,7 +87,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
         station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
         station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic,
-        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens);
+        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl);
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
     {
@@ -102,6 +102,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         (station.SiteId, station.IsManaged) = (manager ?? await db.Sites.RequireAsync("site", input.Site), manager is not null);
         station.Quirks = input.Quirks is { } quirks ? Documents.ToStored(quirks.Checked()) : null;
         station.HeartbeatSeconds = Check.Range(input.HeartbeatSeconds, "heartbeatSeconds", 1, 86_400);
+        station.SoapUrl = Check.WebAddress(input.SoapUrl, "soapUrl");
         station.TimeZone = Check.TimeZone(input.TimeZone);
         station.Language = Check.Language(input.Language);
         station.Contact = Check.Text(input.Contact, "contact", 500);

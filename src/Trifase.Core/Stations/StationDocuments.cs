@@ -11,11 +11,12 @@ namespace Trifase.Core.Stations;
 /// <param name="Quirks">In place of what is known of its model.</param>
 /// <param name="Reservable">Its EVSEs can be booked, but for those with a rule of their own.</param>
 /// <param name="LocalList">All of the operator's tokens are kept on it, so that they work offline.</param>
+/// <param name="SoapUrl">Where it takes SOAP calls, in place of the address that it names itself.</param>
 public sealed record StationInput(
     string? Name = null, string? Site = null, string? Password = null, Security Security = Security.Basic,
     Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
     string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false,
-    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false);
+    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false, string? SoapUrl = null);
 
 public sealed record Position(double Latitude, double Longitude);
 
@@ -62,6 +63,11 @@ public sealed record StationView
     public int? HeartbeatSeconds { get; init; }
 
     public Quirks? Quirks { get; init; }
+
+    public string? SoapUrl { get; init; }
+
+    /// <summary>Where it last said that it takes SOAP calls.</summary>
+    public string? ReportedSoapUrl { get; init; }
 
     /// <summary>Of its latest connection, such as <c>ocpp1.6</c>.</summary>
     public string? Protocol { get; init; }
@@ -137,6 +143,8 @@ public sealed record StationView
             AcceptAnyToken = station.AcceptAnyToken,
             HeartbeatSeconds = station.HeartbeatSeconds,
             Quirks = Quirks.SetFor(station),
+            SoapUrl = station.SoapUrl,
+            ReportedSoapUrl = station.ReportedSoapUrl,
             Protocol = station.Protocol,
             Vendor = station.Vendor,
             Model = station.Model,

@@ -60,6 +60,9 @@ internal sealed class StationGrain : Grain, IStationGrain
         return ValueTask.FromResult(link);
     });
 
+    public async Task NoteSoapUrlAsync(string url) =>
+        await desk.TakeTurnAsync((turn, _) => ValueTask.FromResult(turn.Changes.Edit(turn.Station).ReportedSoapUrl = url));
+
     public async Task<StationAnswer> HandleAsync(StationReport report, bool wasAskedFor) => (await desk.HandleAsync(report, wasAskedFor))!;
 
     public async Task AmendSessionAsync(Caller caller, long sessionKey, SessionAmendment amendment) =>

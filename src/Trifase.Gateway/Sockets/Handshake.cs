@@ -1,11 +1,13 @@
+using System.Globalization;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 
 namespace Trifase.Gateway.Sockets;
 
-/// <summary>Reads who a request claims to be.</summary>
+/// <summary>Reads who a request claims to be, and words a refusal in HTTP.</summary>
 internal static class Handshake
 {
     public const string Root = "ocpp";
@@ -18,15 +20,34 @@ internal static class Handshake
         string[] segments = [.. path.Split('/', StringSplitOptions.RemoveEmptyEntries).Select(Uri.UnescapeDataString)];
         var isPathRight = segments.Length is 2 or 3 && segments[0].Equals(Root, StringComparison.OrdinalIgnoreCase);
 
-        var address = context.Connection.RemoteIpAddress;
-        var attempt = new ConnectionAttempt(
-            OperatorId: isPathRight && segments.Length == 3 ? segments[1] : Operator.Default,
-            Identity: segments.LastOrDefault() ?? "",
-            Credentials: BasicCredentials(context.Request.Headers.Authorization.ToString()),
-            Address: address is { IsIPv4MappedToIPv6: true } ? address.MapToIPv4() : address,
-            path,
-            Protocols: context.Request.Headers.SecWebSocketProtocol.ToString());
-        return (attempt, isPathRight);
+        var operatorId = isPathRight && segments.Length == 3 ? segments[1] : Operator.Default;
+        var protocols = context.Request.Headers.SecWebSocketProtocol.ToString();
+        return (AttemptOf(context, operatorId, segments.LastOrDefault() ?? "", path, protocols), isPathRight);
+    }
+
+    public static ConnectionAttempt AttemptOf(
+        HttpContext context, string operatorId, string identity, string path, string protocols) => new(
+        operatorId, identity, BasicCredentials(context.Request.Headers.Authorization.ToString()),
+        context.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : context.Connection.RemoteIpAddress,
+        path, protocols);
+
+    public static string? ServerUrlOf(HttpContext context) =>
+        context.Request.Host.HasValue ? $"{context.Request.Scheme}://{context.Request.Host}" : null;
+
+    /// <summary>Sets the headers of a refusal, and returns its status.</summary>
+    public static int Refuse(HttpContext context, RefusalReason reason)
+    {
+        switch (reason)
+        {
+            case RefusalReason.MissingPassword or RefusalReason.WrongUserName or RefusalReason.WrongPassword:
+                context.Response.Headers.WWWAuthenticate = "Basic realm=\"OCPP\"";
+                return StatusCodes.Status401Unauthorized;
+            case RefusalReason.TooManyFailures:
+                context.Response.Headers.RetryAfter = FailedLogins.Window.TotalSeconds.ToString(CultureInfo.InvariantCulture);
+                return StatusCodes.Status429TooManyRequests;
+            default:
+                return reason == RefusalReason.NotWebSocket ? StatusCodes.Status400BadRequest : StatusCodes.Status404NotFound;
+        }
     }
 
     /// <summary>Null without Basic authentication, and empty if it cannot be decoded.</summary>

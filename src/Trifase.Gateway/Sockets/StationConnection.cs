@@ -10,12 +10,13 @@ using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Gateway.Sockets;
 
-/// <summary>One socket of an admitted station, from its registration with the station's grain to its end.</summary>
-internal sealed partial class StationConnection(AdmittedStation station, ITranslation translation, ConnectionServices services)
+/// <summary>One connection of an admitted station, from its registration with the station's grain to its end.</summary>
+internal sealed partial class StationConnection(AdmittedStation station, OcppVersion version, ConnectionServices services)
 {
     private static readonly TimeSpan StorageRetry = TimeSpan.FromMilliseconds(250);
 
     private readonly IStationGrain grain = services.Grains.Station(station.OperatorId, station.Key);
+    private readonly ITranslation translation = Translations.Of(version);
     private readonly BootGate bootGate = new(services.Time);
 
     /// <summary>Null if the handshake failed.</summary>
@@ -29,18 +30,18 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
     /// <param name="accept">
     /// Called once the connection is on record, so that a station which sees its socket open is already online.
     /// </param>
-    public async Task<string> RunAsync(string? remoteAddress, string? serverUrl, Func<Task<WebSocket>> accept)
+    public async Task<string> RunAsync(string? remoteAddress, string? serverUrl, Func<RpcOptions, Task<IRpcConnection>> accept)
     {
         var reason = "The handshake did not finish";
         var isRegistered = false;
         try
         {
-            await grain.ConnectAsync(Link, new(translation.Version.Subprotocol, remoteAddress, serverUrl));
+            await grain.ConnectAsync(Link, new(version.Subprotocol, remoteAddress, serverUrl));
             isRegistered = true;
-            using var rpc = new RpcConnection(await accept(), RpcOptions());
-            var channel = new StationChannel(rpc, services.Options.CommandTimeout, services.Time);
+            using var wire = await accept(RpcOptions());
+            var channel = new StationChannel(wire, Translations.Lift(wire), services.Options.CommandTimeout, services.Time);
             opened.SetResult(channel);
-            return reason = await rpc.RunAsync(call => HandleAsync(channel, call));
+            return reason = await channel.Rpc.RunAsync(call => HandleAsync(channel, call));
         }
         finally
         {
@@ -92,7 +93,7 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
 
     private RpcOptions RpcOptions() => new()
     {
-        Version = translation.Version,
+        Version = version,
         Side = OcppSide.Server,
         CallTimeout = services.Options.CommandTimeout,
         Time = services.Time,
@@ -126,7 +127,7 @@ internal sealed partial class StationConnection(AdmittedStation station, ITransl
         finally
         {
             services.Telemetry.Messages.Add(
-                1, new("action", call.Action.Name), new("protocol", translation.Version.Subprotocol), new("outcome", outcome));
+                1, new("action", call.Action.Name), new("protocol", version.Subprotocol), new("outcome", outcome));
             services.Telemetry.MessageDuration.Record(services.Time.GetElapsedTime(started).TotalSeconds);
         }
     }

@@ -1,15 +1,13 @@
-using System.Globalization;
 using System.Net.WebSockets;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Logging;
 using Trifase.Core;
-using Trifase.Core.Access;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
-using Trifase.Gateway.Translation;
 using Trifase.Ocpp;
+using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Gateway.Sockets;
 
@@ -53,28 +51,16 @@ internal sealed partial class StationEndpoint(
     private Task RefuseAsync(HttpContext context, ConnectionAttempt attempt, RefusalReason reason)
     {
         refusals.Record(attempt, reason);
-        var status = reason switch
-        {
-            RefusalReason.MissingPassword or RefusalReason.WrongUserName or RefusalReason.WrongPassword =>
-                StatusCodes.Status401Unauthorized,
-            RefusalReason.TooManyFailures => StatusCodes.Status429TooManyRequests,
-            RefusalReason.NotWebSocket => StatusCodes.Status400BadRequest,
-            _ => StatusCodes.Status404NotFound,
-        };
-        if (status == StatusCodes.Status401Unauthorized)
-            context.Response.Headers.WWWAuthenticate = "Basic realm=\"OCPP\"";
-        if (status == StatusCodes.Status429TooManyRequests)
-            context.Response.Headers.RetryAfter = FailedLogins.Window.TotalSeconds.ToString(CultureInfo.InvariantCulture);
-        return AnswerAsync(context, status, Refusal.Explain(reason));
+        return AnswerAsync(context, Handshake.Refuse(context, reason), Refusal.Explain(reason));
     }
 
     private async Task AcceptAsync(HttpContext context, ConnectionAttempt attempt, AdmittedStation station)
     {
         // The station's order of preference decides. One that offers nothing is taken to speak what it spoke before.
         var offered = context.WebSockets.WebSocketRequestedProtocols;
-        var subprotocol = offered.FirstOrDefault(name => Translations.Find(name) is not null);
-        var translation = Translations.Find(offered.Count > 0 ? subprotocol : station.LastProtocol ?? OcppVersion.V16.Subprotocol);
-        if (translation is null)
+        var subprotocol = offered.FirstOrDefault(name => OcppVersion.Find(name) is not null);
+        var version = OcppVersion.Find(offered.Count > 0 ? subprotocol : station.LastProtocol ?? OcppVersion.V16.Subprotocol);
+        if (version is null)
         {
             // OCPP-J has the handshake finished without a subprotocol, and the socket closed at once.
             refusals.Record(attempt, RefusalReason.UnsupportedProtocol);
@@ -83,11 +69,10 @@ internal sealed partial class StationEndpoint(
             return;
         }
 
-        var connection = new StationConnection(station, translation, services);
+        var connection = new StationConnection(station, version, services);
         (context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade)?.OnActivity = connection.Liveness.NoteActivity;
         using var listed = table.Add(connection);
-        var serverUrl = context.Request.Host.HasValue ? $"{context.Request.Scheme}://{context.Request.Host}" : null;
-        var reason = await connection.RunAsync(attempt.Address?.ToString(), serverUrl, async () =>
+        var reason = await connection.RunAsync(attempt.Address?.ToString(), Handshake.ServerUrlOf(context), async options =>
         {
             // Each message is compressed on its own, so that an idle socket holds no compressor
             // and no secret shares a window with other text.
@@ -98,8 +83,8 @@ internal sealed partial class StationEndpoint(
                     DangerousEnableCompression = true,
                     DisableServerContextTakeover = true,
                 });
-            LogConnected(station.OperatorId, station.Id, translation.Version.Subprotocol, attempt.Address);
-            return socket;
+            LogConnected(station.OperatorId, station.Id, version.Subprotocol, attempt.Address);
+            return new RpcConnection(socket, options);
         });
         LogDisconnected(station.OperatorId, station.Id, reason);
     }

@@ -2,6 +2,7 @@ using System.Text;
 using Trifase.Core;
 using Trifase.Core.Commands;
 using Trifase.Core.Monitoring;
+using Trifase.Ocpp;
 using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Gateway.Translation;
@@ -23,13 +24,20 @@ internal static class CommandSender
             return command switch
             {
                 RawCommand raw => await CallAsync(channel, raw),
+                ProbeCommand => await translation.SendAsync(channel, HarmlessCommand(channel.Wire.Version)),
                 ReadConfigurationCommand read => WithoutSecrets(await ReadConfigurationAsync(translation, channel, read)),
                 _ => await translation.SendAsync(channel, command),
             };
         }
         catch (RpcException invalid)
         {
-            throw ProblemException.Invalid($"Not sent, as it is not valid {translation.Version}: {invalid.Message}");
+            throw ProblemException.Invalid($"Not sent, as it is not valid {channel.Wire.Version}: {invalid.Message}");
+        }
+        catch (CallFailedException failed) when (failed.Failure == CallFailure.NotInVersion)
+        {
+            return command is ReadConfigurationCommand read
+                ? new(CommandResult.NotSupported, failed.Message, Configuration: [], UnknownKeys: read.Keys ?? [])
+                : new(CommandResult.NotSupported, failed.Message);
         }
         catch (CallFailedException failed) when (failed.Failure == CallFailure.Refused
             && command is SetProfileCommand or ClearProfileCommand or ClearRivalProfileCommand)
@@ -49,7 +57,7 @@ internal static class CommandSender
             throw failed.Failure switch
             {
                 CallFailure.Closed => Offline(),
-                CallFailure.Busy => new ProblemException(Problem.StationSilent, failed.Message),
+                CallFailure.Busy or CallFailure.Unreachable => new ProblemException(Problem.StationSilent, failed.Message),
                 CallFailure.Unanswered =>
                     new ProblemException(Problem.StationSilent, $"{failed.Message} The station may still have acted on it."),
                 _ => new ProblemException(Problem.StationError, Redaction.WithoutSecrets(failed.Message)),
@@ -57,9 +65,14 @@ internal static class CommandSender
         }
     }
 
+    /// <summary>OCPP 1.2 has no call that only reads, but no station has this setting.</summary>
+    private static StationCommand HarmlessCommand(OcppVersion version) => version == OcppVersion.V12
+        ? new ChangeConfigurationCommand("TrifaseProbe", "0")
+        : new ReadConfigurationCommand(["HeartbeatInterval"]);
+
     private static async Task<CommandResult> CallAsync(StationChannel channel, RawCommand raw)
     {
-        var answer = await channel.Rpc.CallAsync(raw.Action, Encoding.UTF8.GetBytes(raw.Payload));
+        var answer = await channel.Wire.CallAsync(raw.Action, Encoding.UTF8.GetBytes(raw.Payload));
         return new(CommandResult.Accepted, RawPayload: Encoding.UTF8.GetString(answer.Span));
     }
 

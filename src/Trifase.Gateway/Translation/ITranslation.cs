@@ -2,6 +2,7 @@ using Trifase.Core.Commands;
 using Trifase.Gateway.V16;
 using Trifase.Gateway.V201;
 using Trifase.Ocpp;
+using Trifase.Ocpp.Older;
 using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Gateway.Translation;
@@ -9,8 +10,6 @@ namespace Trifase.Gateway.Translation;
 /// <summary>One OCPP version's words for the domain's reports and commands. It holds no rule of its own.</summary>
 internal interface ITranslation
 {
-    OcppVersion Version { get; }
-
     /// <summary>Has a handler for every call that a station of this version sends.</summary>
     CallRouter<StationCall> Router { get; }
 
@@ -19,8 +18,12 @@ internal interface ITranslation
 
 internal static class Translations
 {
-    private static readonly ITranslation[] All = [new Translation16(), new Translation201()];
+    private static readonly Translation16 Of1x = new();
+    private static readonly Translation201 Of2x = new();
 
-    public static ITranslation? Find(string? subprotocol) =>
-        OcppVersion.Find(subprotocol) is { } version ? Array.Find(All, translation => translation.Version == version) : null;
+    public static ITranslation Of(OcppVersion version) => version == OcppVersion.V201 ? Of2x : Of1x;
+
+    /// <summary>The connection as the version's translation speaks it.</summary>
+    public static IRpcConnection Lift(IRpcConnection wire) =>
+        wire.Version == OcppVersion.V16 || wire.Version == OcppVersion.V201 ? wire : new LiftedConnection(wire);
 }

@@ -10,7 +10,7 @@ namespace Trifase.Gateway.V16;
 /// <summary>The domain's commands as OCPP 1.6 calls.</summary>
 internal static class Commands16
 {
-    public static async Task<CommandResult> SendAsync(RpcConnection rpc, StationCommand command) => command switch
+    public static async Task<CommandResult> SendAsync(IRpcConnection rpc, StationCommand command) => command switch
     {
         StartTransactionCommand start =>
             (await rpc.CallAsync(new RemoteStartTransactionRequest { IdTag = start.Token, ConnectorId = start.Evse })).Status.ToResult(),

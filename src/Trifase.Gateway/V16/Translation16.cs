@@ -13,8 +13,6 @@ namespace Trifase.Gateway.V16;
 /// <summary>OCPP 1.6's calls from a station. Its connectors are the domain's EVSEs, each with one connector.</summary>
 internal sealed class Translation16 : ITranslation
 {
-    public OcppVersion Version => OcppVersion.V16;
-
     public CallRouter<StationCall> Router { get; } = new CallRouter<StationCall>()
         .On<BootNotificationRequest, BootNotificationResponse>(BootAsync)
         .On<HeartbeatRequest, HeartbeatResponse>((call, _) =>

@@ -10,7 +10,7 @@ namespace Trifase.Gateway.V16;
 /// <summary>Reservations, local lists and files as OCPP 1.6 calls.</summary>
 internal static class Upkeep16
 {
-    public static async Task<CommandResult> SendAsync(RpcConnection rpc, StationCommand command)
+    public static async Task<CommandResult> SendAsync(IRpcConnection rpc, StationCommand command)
     {
         switch (command)
         {

@@ -2,6 +2,7 @@ using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
 using Trifase.Gateway.Translation;
 using Trifase.Ocpp.Payloads;
+using Trifase.Ocpp.Rpc;
 using Trifase.Ocpp.V201;
 
 namespace Trifase.Gateway.V201;

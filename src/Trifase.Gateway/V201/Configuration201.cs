@@ -52,7 +52,7 @@ internal static class Configuration201
         return result with { Configuration = [.. data.Select(ToSetting)], UnknownKeys = [] };
     }
 
-    public static async Task<CommandResult> ChangeAsync(RpcConnection rpc, ChangeConfigurationCommand change)
+    public static async Task<CommandResult> ChangeAsync(IRpcConnection rpc, ChangeConfigurationCommand change)
     {
         var key = VariableKey.Parse(change.Key)
             ?? throw ProblemException.Invalid($"OCPP 2.x has no counterpart of the key '{change.Key}'. Name it as Component.Variable.");

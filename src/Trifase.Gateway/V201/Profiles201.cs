@@ -9,7 +9,7 @@ namespace Trifase.Gateway.V201;
 /// <summary>Charging profiles and a vehicle's needs in OCPP 2.0.1.</summary>
 internal static class Profiles201
 {
-    public static async Task<CommandResult> SetAsync(RpcConnection rpc, SetProfileCommand profile)
+    public static async Task<CommandResult> SetAsync(IRpcConnection rpc, SetProfileCommand profile)
     {
         var schedule = new ChargingSchedule
         {
@@ -36,10 +36,10 @@ internal static class Profiles201
         return Commands201.Result(response.Status, response.StatusInfo);
     }
 
-    public static Task<CommandResult> ClearAsync(RpcConnection rpc, int id) =>
+    public static Task<CommandResult> ClearAsync(IRpcConnection rpc, int id) =>
         ClearAsync(rpc, new ClearChargingProfileRequest { ChargingProfileId = id });
 
-    public static Task<CommandResult> ClearRivalAsync(RpcConnection rpc, SetProfileCommand profile) =>
+    public static Task<CommandResult> ClearRivalAsync(IRpcConnection rpc, SetProfileCommand profile) =>
         ClearAsync(rpc, new ClearChargingProfileRequest
         {
             ChargingProfileCriteria = new()
@@ -63,7 +63,7 @@ internal static class Profiles201
     private static ChargingProfilePurpose PurposeOf(SetProfileCommand profile) =>
         profile.TransactionId is null ? ChargingProfilePurpose.TxDefaultProfile : ChargingProfilePurpose.TxProfile;
 
-    private static async Task<CommandResult> ClearAsync(RpcConnection rpc, ClearChargingProfileRequest request)
+    private static async Task<CommandResult> ClearAsync(IRpcConnection rpc, ClearChargingProfileRequest request)
     {
         var response = await rpc.CallAsync(request);
         return Commands201.Result(response.Status, response.StatusInfo);

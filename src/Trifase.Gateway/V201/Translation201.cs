@@ -19,8 +19,6 @@ internal sealed class Translation201 : ITranslation
 {
     private static readonly IdTokenInfo NoCheckNeeded = new() { Status = AuthorizationStatus.Accepted };
 
-    public OcppVersion Version => OcppVersion.V201;
-
     public CallRouter<StationCall> Router { get; } = Notices201.AddTo(new())
         .On<BootNotificationRequest, BootNotificationResponse>(BootAsync)
         .On<HeartbeatRequest, HeartbeatResponse>((call, _) =>

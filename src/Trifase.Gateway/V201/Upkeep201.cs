@@ -9,7 +9,7 @@ namespace Trifase.Gateway.V201;
 /// <summary>Reservations, local lists and files as OCPP 2.0.1 calls.</summary>
 internal static class Upkeep201
 {
-    public static async Task<CommandResult> SendAsync(RpcConnection rpc, StationCommand command)
+    public static async Task<CommandResult> SendAsync(IRpcConnection rpc, StationCommand command)
     {
         switch (command)
         {

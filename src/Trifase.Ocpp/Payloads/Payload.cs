@@ -68,7 +68,7 @@ public static class Payload
         }
     }
 
-    private static JsonDocument Parse(ReadOnlyMemory<byte> json)
+    internal static JsonDocument Parse(ReadOnlyMemory<byte> json)
     {
         try
         {

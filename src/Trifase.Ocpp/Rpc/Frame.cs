@@ -67,8 +67,8 @@ internal record struct Frame
 
     public static byte[] Error(ReadOnlySpan<byte> rawId, string code, string description)
     {
-        var brief = string.Concat(description.EnumerateRunes().Take(255));
-        return [.. "[4,"u8, .. rawId, .. Encoding.UTF8.GetBytes($",\"{code}\",\"{JsonEncodedText.Encode(brief)}\",{{}}]")];
+        var (name, brief) = (JsonEncodedText.Encode(code), JsonEncodedText.Encode(string.Concat(description.EnumerateRunes().Take(255))));
+        return [.. "[4,"u8, .. rawId, .. Encoding.UTF8.GetBytes($",\"{name}\",\"{brief}\",{{}}]")];
     }
 
     private void Read(ReadOnlyMemory<byte> text)

@@ -11,7 +11,7 @@ public sealed class IncomingCall(OcppAction action, ReadOnlyMemory<byte> payload
 
     public OcppAction Action { get; } = action;
 
-    public ReadOnlyMemory<byte> Payload { get; } = payload;
+    public ReadOnlyMemory<byte> Payload { get; internal set; } = payload;
 
     /// <summary>The peer has sent another call or gone away, so a handler that is waiting for something should give up.</summary>
     public bool IsAbandoned => isAbandoned;

@@ -8,7 +8,7 @@ namespace Trifase.Ocpp.Rpc;
 /// OCPP-J over one WebSocket, for either side and any version. One call is in flight each way; the peer's calls are handled in
 /// order, also while ours waits for its answer. No frame, however broken, ends the connection unless it is too large.
 /// </summary>
-public sealed class RpcConnection : IDisposable
+public sealed class RpcConnection : IRpcConnection
 {
     private readonly RpcOptions options;
     private readonly FrameSocket socket;
@@ -31,7 +31,6 @@ public sealed class RpcConnection : IDisposable
     /// </summary>
     public long Answers => outgoing.Answers;
 
-    /// <summary>Serves the connection until it closes, and returns why it did.</summary>
     public async Task<string> RunAsync(CallHandler handler)
     {
         var pacer = new FramePacer(options.MaxFramesPerSecond, options.Time);
@@ -58,36 +57,13 @@ public sealed class RpcConnection : IDisposable
         return socket.CloseReason!;
     }
 
-    /// <summary>Sends a request and reads its response leniently.</summary>
-    /// <exception cref="RpcException">The request breaks the schema, and was not sent.</exception>
-    /// <exception cref="CallFailedException">No usable response came.</exception>
-    public async Task<TResponse> CallAsync<TRequest, TResponse>(
-        IOcppRequest<TRequest, TResponse> request, CancellationToken cancellation = default)
-        where TRequest : IOcppRequest<TRequest, TResponse>
-        where TResponse : IOcppPayload<TResponse>
-    {
-        var result = await CallAsync(TRequest.Action, Payload.Write((TRequest)request), cancellation).ConfigureAwait(false);
-        try
-        {
-            return Payload.Read<TResponse>(result);
-        }
-        catch (RpcException error)
-        {
-            throw new CallFailedException(CallFailure.Unreadable, $"The answer to {TRequest.Action} is unreadable: {error.Message}");
-        }
-    }
-
-    /// <summary>Sends a call by name and returns the result's payload as it came.</summary>
-    /// <exception cref="RpcException">This side has no such action, or the payload breaks its schema. Nothing was sent.</exception>
-    /// <exception cref="CallFailedException">No result came.</exception>
     public Task<ReadOnlyMemory<byte>> CallAsync(string action, ReadOnlyMemory<byte> payload, CancellationToken cancellation = default)
     {
-        Payload.EnsureValid(payload, Find(action, sentBy: options.Side).Request);
+        Payload.EnsureValid(payload, Version.ActionOf(action, sentBy: options.Side).Request);
         return outgoing.CallAsync(action, payload, cancellation);
     }
 
     /// <summary>Closes the connection, after a moment for an answer that is under way.</summary>
-    /// <param name="reason">At most 123 bytes.</param>
     public async Task CloseAsync(WebSocketCloseStatus status, string reason)
     {
         current?.Abandon();
@@ -132,17 +108,8 @@ public sealed class RpcConnection : IDisposable
     {
         { Type: FrameType.Unknown } => throw new RpcException(RpcError.MessageTypeNotSupported, "The message type must be 2, 3 or 4."),
         { Defect: { } defect } => throw new RpcException(RpcError.BrokenFrame, defect),
-        _ => new(Find(frame.Name, sentBy: options.Side == OcppSide.Server ? OcppSide.Station : OcppSide.Server), frame.Payload),
+        _ => new(Version.ActionOf(frame.Name, options.Side == OcppSide.Server ? OcppSide.Station : OcppSide.Server), frame.Payload),
     };
-
-    private OcppAction Find(string name, OcppSide sentBy)
-    {
-        if (!Version.Actions.TryGetValue(name, out var action))
-            throw new RpcException(RpcError.NotImplemented, $"{Version} has no action {name}.");
-        return action.SentBy.HasFlag(sentBy)
-            ? action
-            : throw new RpcException(RpcError.NotSupported, $"In {Version} a {sentBy.ToString().ToLowerInvariant()} does not send {name}.");
-    }
 
     /// <summary>Null where the version has such a frame ignored.</summary>
     private byte[]? Refusal(Frame frame, RpcError error, string description)

@@ -143,8 +143,11 @@ public sealed class SharedServer : IAsyncLifetime
 
     public Mailbox Mailbox { get; } = new Mailbox().Open();
 
-    public async ValueTask InitializeAsync() =>
-        Server = await Server.StartAsync([.. Mailbox.Arguments, "--ftp", $"127.0.0.1:{Machine.FreePort()}"]);
+    public async ValueTask InitializeAsync() => Server = await Server.StartAsync(
+    [
+        .. Mailbox.Arguments, "--ftp", $"127.0.0.1:{Machine.FreePort()}",
+        "--allow-callbacks", "127.0.0.1/32", "--allow-callbacks", "127.0.0.3/32",
+    ]);
 
     public async ValueTask DisposeAsync()
     {

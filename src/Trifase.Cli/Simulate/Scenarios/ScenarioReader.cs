@@ -1,4 +1,3 @@
-using Trifase.Ocpp;
 
 namespace Trifase.Cli.Simulate.Scenarios;
 
@@ -44,7 +43,7 @@ internal static class ScenarioReader
         {
             Source = (fields.GetValueOrDefault("settings") ?? place).Source,
             Model = fields.GetValueOrDefault("model")?.Choice(StationPlan.Models, model => model) ?? plan.Model,
-            Protocol = fields.GetValueOrDefault("protocol")?.Choice(OcppVersion.All, version => version.Subprotocol) ?? plan.Protocol,
+            Protocol = fields.GetValueOrDefault("protocol")?.Choice(StationPlan.Protocols, version => version.Subprotocol) ?? plan.Protocol,
             Phases = fields.GetValueOrDefault("phases")?.Choice([1, 3], phases => $"{phases}") ?? plan.Phases,
             Amps = fields.GetValueOrDefault("amps")?.Whole(StationPlan.LeastAmps, StationPlan.MostAmps) ?? plan.Amps,
             Password = fields.GetValueOrDefault("password")?.Text ?? plan.Password,

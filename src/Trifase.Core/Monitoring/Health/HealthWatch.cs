@@ -83,8 +83,7 @@ internal sealed class HealthWatch(ChoreServices services) : IChore
     /// <summary>Any answer will do, even an error. One lost answer is no news.</summary>
     private async Task ProbeAsync(Station station)
     {
-        async Task<Problem?> CallAsync() =>
-            (await services.Links.TrySendAsync(station.Link!, new ReadConfigurationCommand(["HeartbeatInterval"]))).Problem;
+        async Task<Problem?> CallAsync() => (await services.Links.TrySendAsync(station.Link!, new ProbeCommand())).Problem;
 
         var problem = await CallAsync() is var first && first == Problem.StationSilent ? await CallAsync() : first;
         if (problem == Problem.StationOffline)

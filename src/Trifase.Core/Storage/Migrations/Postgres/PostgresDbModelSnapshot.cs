@@ -2898,6 +2898,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("remote_address");
 
+                    b.Property<string>("ReportedSoapUrl")
+                        .HasColumnType("text")
+                        .HasColumnName("reported_soap_url");
+
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("text")
@@ -2923,6 +2927,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("SiteId")
                         .HasColumnType("text")
                         .HasColumnName("site_id");
+
+                    b.Property<string>("SoapUrl")
+                        .HasColumnType("text")
+                        .HasColumnName("soap_url");
 
                     b.Property<int?>("TemplateHeartbeatSeconds")
                         .HasColumnType("integer")

@@ -2861,6 +2861,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("remote_address");
 
+                    b.Property<string>("ReportedSoapUrl")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reported_soap_url");
+
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -2886,6 +2890,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("SiteId")
                         .HasColumnType("TEXT")
                         .HasColumnName("site_id");
+
+                    b.Property<string>("SoapUrl")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("soap_url");
 
                     b.Property<int?>("TemplateHeartbeatSeconds")
                         .HasColumnType("INTEGER")

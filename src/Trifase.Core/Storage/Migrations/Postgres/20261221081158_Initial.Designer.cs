@@ -11,7 +11,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresDb))]
-    [Migration("20261221073049_Initial")]
+    [Migration("20261221081158_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -2901,6 +2901,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("remote_address");
 
+                    b.Property<string>("ReportedSoapUrl")
+                        .HasColumnType("text")
+                        .HasColumnName("reported_soap_url");
+
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("text")
@@ -2926,6 +2930,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("SiteId")
                         .HasColumnType("text")
                         .HasColumnName("site_id");
+
+                    b.Property<string>("SoapUrl")
+                        .HasColumnType("text")
+                        .HasColumnName("soap_url");
 
                     b.Property<int?>("TemplateHeartbeatSeconds")
                         .HasColumnType("integer")

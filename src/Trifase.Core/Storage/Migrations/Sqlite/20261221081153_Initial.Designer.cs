@@ -10,7 +10,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteDb))]
-    [Migration("20261221073044_Initial")]
+    [Migration("20261221081153_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -2864,6 +2864,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("remote_address");
 
+                    b.Property<string>("ReportedSoapUrl")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reported_soap_url");
+
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -2889,6 +2893,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("SiteId")
                         .HasColumnType("TEXT")
                         .HasColumnName("site_id");
+
+                    b.Property<string>("SoapUrl")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("soap_url");
 
                     b.Property<int?>("TemplateHeartbeatSeconds")
                         .HasColumnType("INTEGER")

@@ -1,0 +1,90 @@
+using System.Net;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Trifase.Core;
+using Trifase.Core.Access;
+using Trifase.Core.Monitoring;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+using Trifase.Gateway.Sockets;
+using Trifase.Ocpp.Rpc;
+using Trifase.Ocpp.Soap;
+
+namespace Trifase.Gateway.Soap;
+
+/// <summary>Where SOAP stations post. Each request is admitted as a socket's handshake is.</summary>
+internal sealed class SoapEndpoint(StationAdmission admission, RefusalRecorder refusals, SoapLinks links)
+{
+    private const string Root = "/soap";
+    private const int MostBytes = 1 << 20;
+
+    public static bool IsFromStation(HttpContext context) =>
+        HttpMethods.IsPost(context.Request.Method) && context.Request.Path.StartsWithSegments(Root);
+
+    public async Task ServeAsync(HttpContext context)
+    {
+        SoapCall? call = null;
+        try
+        {
+            call = SoapCall.Read(await ReadBodyAsync(context));
+            await AdmitAsync(context, call);
+        }
+        catch (RpcException error)
+        {
+            await SendAsync(context, SoapCall.Fault(call, error.Error, error.Message));
+        }
+        catch (BadHttpRequestException error)
+        {
+            await SendAsync(context, SoapCall.Fault(call, RpcError.BrokenFrame, error.Message), error.StatusCode);
+        }
+        catch (Exception error)
+            when (!context.Response.HasStarted && (Database.IsFailure(error) || error is ProblemException or TimeoutException))
+        {
+            // A station discards a message after a few faults, but keeps it while the server seems to be away.
+            context.Abort();
+        }
+    }
+
+    private static async Task<byte[]> ReadBodyAsync(HttpContext context)
+    {
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = MostBytes;
+        using var body = new MemoryStream();
+        await context.Request.Body.CopyToAsync(body);
+
+        // The body's last part may have brought us onto a socket thread.
+        await Task.Yield();
+        return body.ToArray();
+    }
+
+    private static async Task SendAsync(HttpContext context, SoapReply reply, int? status = null)
+    {
+        (context.Response.StatusCode, context.Response.ContentType) = (status ?? (int)reply.Status, SoapReply.ContentType);
+        context.Response.ContentLength = reply.Envelope.Length;
+        await context.Response.Body.WriteAsync(reply.Envelope);
+        await context.Response.CompleteAsync();
+    }
+
+    private async Task AdmitAsync(HttpContext context, SoapCall call)
+    {
+        var path = context.Request.Path.Value!;
+        var attempt = Handshake.AttemptOf(
+            context, path[Root.Length..].Trim('/') is { Length: > 0 } named ? named : Operator.Default,
+            call.Identity ?? throw new RpcException(RpcError.MissingField, "The header has no chargeBoxIdentity."),
+            path, call.Version.Ocpp.Subprotocol);
+        var (station, refusal) = await admission.AdmitAsync(attempt);
+        if (refusal is { } reason)
+        {
+            refusals.Record(attempt, reason);
+            var status = Handshake.Refuse(context, reason);
+
+            // SOAP stacks look for a fault only under 400 and 500.
+            await SendAsync(
+                context, SoapCall.Fault(call, RpcError.SecurityError, Refusal.Explain(reason)),
+                status == (int)HttpStatusCode.NotFound ? null : status);
+            return;
+        }
+
+        var link = await links.OpenAsync(station!, call, attempt.Address?.ToString(), Handshake.ServerUrlOf(context));
+        await link.AnswerAsync(call, reply => SendAsync(context, reply), context.RequestAborted);
+    }
+}
