@@ -12,7 +12,14 @@ public static partial class SourceTexts
     private static readonly string[] Unseen =
     [
         "/Storage/", "/Replays/", "Gateway/Files/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
-        "ImportKind.cs", "WrittenTime.cs", "Redaction.cs",
+        "/Sockets/Handshake", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs",
+    ];
+
+    /// <summary>These say why a command failed or a link ended.</summary>
+    private static readonly string[] SeenOfWire =
+    [
+        "OutgoingCalls.cs", "FrameSocket.cs", "CallTurn.cs", "CallFailedException.cs", "LiftedConnection.cs", "SoapCaller.cs",
+        "SoapConnection.cs",
     ];
 
     public static IEnumerable<string> OfPages() => Files("Trifase.Web/Ui", "*.razor")
@@ -23,8 +30,7 @@ public static partial class SourceTexts
         .Where(text => text.Length > 0).Distinct();
 
     public static IEnumerable<string> OfServer() => new[] { "Trifase.Core", "Trifase.Scheduling", "Trifase.Gateway" }
-        .SelectMany(project => Files(project, "*.cs")).Concat(Files("Trifase.Ocpp/Rpc", "OutgoingCalls.cs"))
-        .Concat(Files("Trifase.Ocpp/Rpc", "FrameSocket.cs"))
+        .SelectMany(project => Files(project, "*.cs")).Concat(SeenOfWire.SelectMany(file => Files("Trifase.Ocpp", file)))
         .Concat(Files("Trifase.Web/Ui/Forms", "*.cs"))
         .Where(file => !Unseen.Any(file.Contains))
         .SelectMany(file => Sentences(CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot()))
