@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Net;
+using Trifase.Cli.Serve;
 using Trifase.Core;
 using Trifase.Core.Storage;
 using Trifase.Gateway.Files;
@@ -40,11 +41,10 @@ internal sealed class Settings(IConfiguration configuration)
         Flag("--ftp", "IP:PORT", "Also serve FTP, for chargers that move files by nothing else [default: none]"),
         Flag("--ftp-ports", "FIRST-LAST", "The ports of FTP's data connections [default: any]"),
         Flag("--ftp-address", "IP", "The IPv4 address at which chargers reach those ports, behind NAT"),
-        new Option<string[]>("--allow-callbacks")
-        {
-            HelpName = "CIDR",
-            Description = "A private range in which stations may be called back, such as 10.8.0.0/16; repeatable [default: none]",
-        },
+        ListFlag("--allow-callbacks", "CIDR", "A private range in which stations may be called back, such as 10.8.0.0/16"),
+        Flag("--callback-proxy", "URL", "An HTTP proxy for those calls: http://USER:PASSWORD@HOST:PORT [default: none]"),
+        .. TransportSettings.Flags,
+        Flag("--secret-key-file", "FILE", "The key that encrypts secrets in the database [default: secret.key in the data folder]"),
         Flag("--log-format", "json|text", "[default: text on a terminal, otherwise json]"),
     ];
 
@@ -109,6 +109,7 @@ internal sealed class Settings(IConfiguration configuration)
             PublicUrl = PublicUrl,
             FtpPort = Ftp?.Listen.Port,
             AllowedCallbacks = Ranges("allow-callbacks"),
+            CallbackProxy = Url("callback-proxy"),
             SendsMail = MailServer is not null,
             HeartbeatInterval = Duration("heartbeat-interval", "1s", "1d") ?? defaults.HeartbeatInterval,
             CommandTimeout = Duration("command-timeout", "1s", "5m") ?? defaults.CommandTimeout,
@@ -135,6 +136,20 @@ internal sealed class Settings(IConfiguration configuration)
     public static Option<string> Flag(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
 
+    public static Option<string[]> ListFlag(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = $"{description}; repeatable [default: none]" };
+
+    public string? Text(string name) => Configuration[KeyOf(name)] is { Length: > 0 } text ? text : null;
+
+    /// <summary>Separated by commas, or a list in the file.</summary>
+    public string[] List(string name) =>
+        (Text(name) ?? string.Join(',', Configuration.GetSection(KeyOf(name)).GetChildren().Select(item => item.Value)))
+            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    public IPNetwork[] Ranges(string name) => Array.ConvertAll(List(name), text => IPNetwork.TryParse(text, out var range)
+        ? range
+        : throw ProblemException.Invalid($"{name} must be ranges such as 10.8.0.0/16. It has '{text}'."));
+
     private static string KeyOf(string name) => name.Contains(':') ? name : name.Replace("-", "").Replace("_", "");
 
     private static IConfiguration ReadFile(string file)
@@ -150,25 +165,13 @@ internal sealed class Settings(IConfiguration configuration)
             throw ProblemException.Invalid($"The settings file {file} cannot be read: {error.Message}");
         }
 
-        string[] known = [.. ServerFlags.Select(flag => KeyOf(flag.Name)), "adminKey", "Logging", "Kestrel"];
+        string[] known = [.. ServerFlags.Select(flag => KeyOf(flag.Name)), "adminKey", "secretKey", "Logging", "Kestrel"];
         return content.GetChildren().FirstOrDefault(section => !known.Contains(section.Key, StringComparer.OrdinalIgnoreCase))
             is { } unknown
             ? throw ProblemException.Invalid(
                 $"The settings file {file} has '{unknown.Key}', which is no setting. Names are as the flags', in camelCase.")
             : content;
     }
-
-    private string? Text(string name) => Configuration[KeyOf(name)] is { Length: > 0 } text ? text : null;
-
-    /// <summary>Separated by commas, or a list in the file.</summary>
-    private IPNetwork[] Ranges(string name) =>
-    [
-        .. (Text(name) ?? string.Join(',', Configuration.GetSection(KeyOf(name)).GetChildren().Select(item => item.Value)))
-            .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
-            .Select(text => IPNetwork.TryParse(text, out var range)
-                ? range
-                : throw ProblemException.Invalid($"{name} must be ranges such as 10.8.0.0/16. It has '{text}'.")),
-    ];
 
     private Uri? Url(string name) => Text(name) is not { } text ? null
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https" ? url

@@ -43,6 +43,12 @@ internal static partial class Check
         : Uri.TryCreate(address, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "" } ? address.Trim()
         : throw ProblemException.Invalid($"{field} must be an http or https address, without a user or a password.");
 
+    public static string SocketAddress(string? text, string field, bool isEncrypted) =>
+        Uri.TryCreate(RequiredText(text, field, 512), UriKind.Absolute, out var url) && url.UserInfo.Length == 0
+        && (url.Scheme == "wss" || (url.Scheme == "ws" && !isEncrypted))
+            ? text!.Trim()
+            : throw ProblemException.Invalid($"{field} must be a ws or wss address, and wss for a security with TLS.");
+
     public static string? Email(string? text) =>
         Text(text, "email", 254) is not { } email ? null
         : System.Net.Mail.MailAddress.TryCreate(email, out var mailbox) && mailbox.Address == email ? email

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Trifase.Core.Access;
+using Trifase.Core.Buses;
 using Trifase.Core.Callbacks;
 using Trifase.Core.Charging;
 using Trifase.Core.Chores;
@@ -18,6 +19,7 @@ using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core;
 
@@ -90,8 +92,24 @@ public static class CoreServices
             .AddSingleton<TraceRecorder>()
             .AddSingleton<TraceLog>()
             .AddHostedService<Housekeeping>()
+            .AddSingleton<DeviceModels>()
+            .AddSingleton<FleetBoard>()
+            .AddSingleton<SessionLimiter>()
+            .AddSingleton<IChore, LimitKeeper>()
+            .AddTrustServices()
             .AddNetworkServices();
     }
+
+    private static IServiceCollection AddTrustServices(this IServiceCollection services) => services
+        .AddSingleton<SecretBox>()
+        .AddSingleton<SecurityRatchet>()
+        .AddSingleton<StationSecurity>()
+        .AddSingleton<CertificateAuthorities>()
+        .AddSingleton<StationCertificates>()
+        .AddSingleton<IChore, CertificateKeeper>()
+        .AddSingleton<ContractRootCatalog>()
+        .AddSingleton<ContractChecker>()
+        .AddSingleton<OcspClient>();
 
     private static IServiceCollection AddNetworkServices(this IServiceCollection services) => services
         .AddSingleton<OperatorPolicies>()

@@ -31,6 +31,15 @@ public sealed record ServerOptions
     /// <summary>Ranges that are not public, and may be called back all the same.</summary>
     public IReadOnlyList<IPNetwork> AllowedCallbacks { get; init; } = [];
 
+    /// <summary>An HTTP proxy through which those calls leave.</summary>
+    public Uri? CallbackProxy { get; init; }
+
+    /// <summary>The first port at which the server itself takes TLS.</summary>
+    public int? TlsPort { get; init; }
+
+    /// <summary>They encrypt what must be read back. The first is in use, and the others only open what is older.</summary>
+    public IReadOnlyList<string> SecretKeys { get; init; } = [];
+
     public bool SendsMail { get; init; }
 
     internal TimeSpan HeartbeatOf(int? ownSeconds) => ownSeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : HeartbeatInterval;

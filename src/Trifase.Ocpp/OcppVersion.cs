@@ -38,13 +38,20 @@ public sealed class OcppVersion
         AnswersUnknownFrameTypes = true,
     };
 
+    /// <summary>Its messages only add to those of 2.0.1, so its types read both.</summary>
+    public static OcppVersion V21 { get; } = new("ocpp2.1", () => Ocpp.V21.Catalog.Actions, V201.ownErrorCodes)
+    {
+        UnreadableId = "-1",
+        HasUnansweredFrames = true,
+    };
+
     /// <summary>Its messages are those of its WSDL. <see cref="LiftedConnection"/> speaks it with the types of 1.6.</summary>
     public static OcppVersion V15 { get; } = V16.With("ocpp1.5", WsdlCatalog.V15);
 
     /// <inheritdoc cref="V15"/>
     public static OcppVersion V12 { get; } = V16.With("ocpp1.2", WsdlCatalog.V12);
 
-    public static IReadOnlyList<OcppVersion> All { get; } = [V12, V15, V16, V201];
+    public static IReadOnlyList<OcppVersion> All { get; } = [V12, V15, V16, V201, V21];
 
     /// <summary>The name in the WebSocket handshake, such as <c>ocpp1.6</c>.</summary>
     public string Subprotocol { get; }
@@ -55,6 +62,9 @@ public sealed class OcppVersion
     internal string? UnreadableId { get; private init; }
 
     internal bool AnswersUnknownFrameTypes { get; private init; }
+
+    /// <summary>CALLRESULTERROR and SEND.</summary>
+    internal bool HasUnansweredFrames { get; private init; }
 
     public static OcppVersion? Find(string? subprotocol) =>
         All.FirstOrDefault(version => version.Subprotocol.Equals(subprotocol, StringComparison.OrdinalIgnoreCase));

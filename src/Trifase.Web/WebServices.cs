@@ -51,5 +51,5 @@ public static class WebServices
     // Behind a proxy on this machine, everybody comes from loopback.
     private static bool IsLocal(HttpContext context) =>
         context.Connection.RemoteIpAddress is { } address && IPAddress.IsLoopback(address)
-        && !((string[])["Forwarded", "X-Forwarded-For", "X-Real-IP"]).Any(context.Request.Headers.ContainsKey);
+        && !((string[])["Forwarded", "X-Forwarded-For", "X-Original-For", "X-Real-IP"]).Any(context.Request.Headers.ContainsKey);
 }

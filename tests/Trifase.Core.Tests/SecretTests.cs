@@ -7,6 +7,20 @@ namespace Trifase.Core.Tests;
 
 public class SecretTests
 {
+    [Fact]
+    public void A_sealed_secret_opens_only_with_its_key_for_its_owner_and_unchanged()
+    {
+        static Trust.SecretBox Box(params string[] keys) => new(new() { SecretKeys = keys });
+
+        var stored = Box("first").Seal("año", "owner");
+
+        Assert.Equal("año", Box("second", "first").Open(stored, "owner"));
+        Assert.NotEqual(stored, Box("first").Seal("año", "owner"));
+        Assert.Null(Box("second").Open(stored, "owner"));
+        Assert.Null(Box("first").Open(stored, "another"));
+        Assert.Null(Box("first").Open(stored[..^8], "owner"));
+    }
+
     [Theory]
     [InlineData("""[2,"1","ChangeConfiguration",{"value":"hunter2","key":"AuthorizationKey"}]""")]
     [InlineData("""[2,"1","ChangeConfiguration",{"KEY":"\u0041uthorizationKey","Value":"hunter2"}]""")]

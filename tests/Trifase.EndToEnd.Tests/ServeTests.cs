@@ -1,5 +1,4 @@
 using System.Net.WebSockets;
-using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 
 namespace Trifase.EndToEnd.Tests;
@@ -58,6 +57,7 @@ public class ServeTests
     [InlineData("serve --colour red", 2, "--colour")]
     [InlineData("serve --urls 8080", 2, "such as http://127.0.0.1:8080")]
     [InlineData("serve --urls https://127.0.0.1:0", 2, "needs a certificate")]
+    [InlineData("serve --tls-certificate no-such-file.pem", 2, "cannot be read as a pair")]
     [InlineData("serve --trace-retention week", 2, "trace-retention must be a time")]
     [InlineData("serve --database mysql://user:hunter2@127.0.0.1/db", 2, "postgres://USER:PASSWORD@HOST:PORT/DB")]
     [InlineData("serve --config no-such-file.json", 2, "no-such-file.json cannot be read")]
@@ -106,19 +106,5 @@ public class ServeTests
         Assert.Equal(HttpStatusCode.TooManyRequests, (await ScrapeThroughProxyAsync("guess")).StatusCode);
         Assert.Equal(HttpStatusCode.Forbidden, (await ScrapeThroughProxyAsync((await server.NewOperatorAsync()).Key)).StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await ScrapeThroughProxyAsync(Server.AdminKey)).StatusCode);
-    }
-
-    [Fact]
-    [Trait("Databases", "One")]
-    public async Task A_station_connects_over_tls_with_a_configured_certificate()
-    {
-        await using var server = await Server.StartAsync();
-        await server.Admin.PutAsync("stations/CP1", new { security = "none" });
-        using var certificate = X509CertificateLoader.LoadCertificateFromFile(await server.RelaunchWithTlsAsync());
-
-        using var charger = await ConnectAsync(server.Admin.StationUrl("CP1"), configure: options =>
-            options.RemoteCertificateValidationCallback = (_, presented, _, _) => certificate.Equals(presented));
-
-        (await charger.BootAsync()).ShouldHave(new { status = "Accepted" });
     }
 }

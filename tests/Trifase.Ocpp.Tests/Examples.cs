@@ -8,8 +8,9 @@ namespace Trifase.Ocpp.Tests;
 internal static class Examples
 {
     public static IEnumerable<(string Action, Type Type, ObjectShape Shape)> Messages =>
-        from version in new[] { (OcppVersion.V16, "V16"), (OcppVersion.V201, "V201") }
-        from action in version.Item1.Actions.Values.OrderBy(action => action.Name, StringComparer.Ordinal)
+        from version in new[] { (OcppVersion.V16, "V16"), (OcppVersion.V201, "V201"), (OcppVersion.V21, "V21") }
+        from action in version.Item1.Actions.Values.Where(action => action.IsAnswered)
+            .OrderBy(action => action.Name, StringComparer.Ordinal)
         from half in new[] { ("Request", action.Request), ("Response", action.Response) }
         select (
             action.Name,
@@ -24,6 +25,7 @@ internal static class Examples
         ArrayShape array => new JsonArray(Of(array.Items)),
         EnumShape values => values.Values[^1],
         TextShape { IsUri: true } => "ftp://127.0.0.1/file",
+        NumberShape { Maximum: < 17 and var most } => (int)most,
         NumberShape { Kind: NumberKind.Fractional } => 16.5m,
         NumberShape => 7,
         TimeShape => "2026-03-04T05:06:07.089Z",

@@ -14,7 +14,7 @@ public class PayloadTests
     [Fact]
     public void Every_message_of_every_version_keeps_all_its_fields_through_its_type()
     {
-        Assert.Equal(2 * (39 + 64), Examples.Messages.Count());
+        Assert.Equal(2 * (39 + 64 + 90), Examples.Messages.Count());
         Assert.All(Examples.Messages, message =>
         {
             var example = Examples.Of(message.Shape);

@@ -53,6 +53,9 @@ public class ChaosTests
             case >= 68 and < 72 when bay.Session is { } session:
                 bay.Session = session with { Wishes = new(IsPaused: random.Next(2) == 0, MaxAmps: random.Pick<double?>(null, 9)) };
                 break;
+            case >= 95 when bay.Session is { } session:
+                bay.Session = session with { CanDischarge = true, Wishes = new() { DischargeKw = random.Pick<double?>(null, 3, 11, 500) } };
+                break;
             case >= 72 and < 74:
                 garage.Controller = null;
                 break;

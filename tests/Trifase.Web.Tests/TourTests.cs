@@ -9,6 +9,7 @@ public class TourTests(Chromium chromium)
         var api = server.Admin;
         var fast = (await api.GetAsync("sessions?station=RAMBLA-DC&status=ended&limit=1"))["items"]![0];
         var active = (await api.ListAsync("sessions?site=faculty&status=active"))[0];
+        await api.PostAsync("stations/RAMBLA-DC/variables/refresh");
         await KnockAsync(api.StationUrl("NEW-01"));
         await using var tab = await chromium.OpenAsync(server);
         await tab.GoAsync("/");
@@ -28,6 +29,7 @@ public class TourTests(Chromium chromium)
             "/reservations", "/stations/RAMBLA-DC/reservations", "/stations/FAC-09/upkeep", "/health", "/rules", "/maintenance",
             "/remedies",
             "/mail", "/jobs", "/jobs/1", "/firmware", "/station-groups", "/templates", "/local-lists", "/quirks",
+            "/certificates", "/fleet", "/stations/RAMBLA-DC/device", "/stations/RAMBLA-DC/security",
         ];
         foreach (var path in paths)
         {

@@ -3,11 +3,12 @@ namespace OcppGenerator;
 /// <summary>Writes the C# of one version's messages.</summary>
 internal sealed class CodeWriter(Edition edition, Model model)
 {
-    private IEnumerable<string> Messages => model.Actions.SelectMany(action => new[] { $"{action}Request", $"{action}Response" });
+    private IEnumerable<string> Messages =>
+        model.Actions.SelectMany(action => new[] { $"{action}Request", $"{action}Response" }).Concat(model.Notifications);
 
     public IEnumerable<(string Name, string Code)> Files() =>
     [
-        ("Messages", File(model.Actions.SelectMany(RequestAndResponse))),
+        ("Messages", File(model.Actions.SelectMany(RequestAndResponse).Concat(model.Notifications.Select(Notification)))),
         ("Types", File(model.Objects.Keys.Except(Messages).Select(name => Record(name)))),
         ("Enums", File(model.Enums.Select(pair => Enum(pair.Key, pair.Value)))),
         ("Catalog", File([Catalog()])),
@@ -33,6 +34,9 @@ internal sealed class CodeWriter(Edition edition, Model model)
         yield return Record(request, contract, [$"static string {contract}.Action => \"{action}\";", ShapeMember(request)]);
         yield return Record(response, $"IOcppPayload<{response}>", [ShapeMember(response)]);
     }
+
+    private string Notification(string name) =>
+        Record(name, $"IOcppNotification<{name}>", [$"static string IOcppNotification<{name}>.Action => \"{name}\";", ShapeMember(name)]);
 
     private static string ShapeMember(string name) => $"static ObjectShape IOcppPayload<{name}>.Shape => Catalog.{name};";
 
@@ -63,6 +67,7 @@ internal sealed class CodeWriter(Edition edition, Model model)
         "public static OcppAction[] Actions =>",
         "[",
         .. model.Actions.Select(action => $"    new(\"{action}\", {Senders(action)}, {action}Request, {action}Response),"),
+        .. model.Notifications.Select(name => $"    new(\"{name}\", {Senders(name)}, {name}, new([])) {{ IsAnswered = false }},"),
         "];",
         .. model.Objects.Select(pair =>
             $"public static ObjectShape {pair.Key} => field ??= new([{string.Join(", ", pair.Value.Select(FieldShape))}]);"),

@@ -4,6 +4,30 @@ namespace OcppGenerator;
 /// <param name="Names">By "Owner.property", by "property", or by the name of a definition.</param>
 internal sealed record Edition(string Namespace, string SchemaFile, string[] SentByStation, Dictionary<string, string> Names)
 {
+    private static readonly string[] SentByStationIn2x =
+    [
+        "Authorize", "BootNotification", "ClearedChargingLimit", "DataTransfer", "FirmwareStatusNotification", "Get15118EVCertificate",
+        "GetCertificateStatus", "Heartbeat", "LogStatusNotification", "MeterValues", "NotifyChargingLimit", "NotifyCustomerInformation",
+        "NotifyDisplayMessages", "NotifyEVChargingNeeds", "NotifyEVChargingSchedule", "NotifyEvent", "NotifyMonitoringReport",
+        "NotifyReport", "PublishFirmwareStatusNotification", "ReportChargingProfiles", "ReservationStatusUpdate",
+        "SecurityEventNotification", "SignCertificate", "StatusNotification", "TransactionEvent",
+    ];
+
+    private static readonly Dictionary<string, string> NamesIn2x = new()
+    {
+        ["EVSEType"] = "Evse",
+        ["AttributeEnumType"] = "AttributeType",
+        ["ConnectorEnumType"] = "ConnectorType",
+        ["DataEnumType"] = "DataType",
+        ["IdTokenEnumType"] = "IdTokenType",
+        ["LogEnumType"] = "LogType",
+        ["MonitorEnumType"] = "MonitorType",
+        ["ResetEnumType"] = "ResetType",
+        ["TransactionEventEnumType"] = "TransactionEventType",
+        ["UpdateEnumType"] = "UpdateType",
+        ["VPNEnumType"] = "VPNType",
+    };
+
     public static IReadOnlyList<Edition> All { get; } =
     [
         new("V16", "ocpp1_6.json",
@@ -35,27 +59,21 @@ internal sealed record Edition(string Namespace, string SchemaFile, string[] Sen
             ["MessageTriggerEnumType"] = "ExtendedMessageTrigger",
             ["LogEnumType"] = "LogType",
         }),
-        new("V201", "ocpp2_0_1.json",
+        new("V201", "ocpp2_0_1.json", SentByStationIn2x, NamesIn2x),
+        new("V21", "ocpp2_1.json",
         [
-            "Authorize", "BootNotification", "ClearedChargingLimit", "DataTransfer", "FirmwareStatusNotification", "Get15118EVCertificate",
-            "GetCertificateStatus", "Heartbeat", "LogStatusNotification", "MeterValues", "NotifyChargingLimit", "NotifyCustomerInformation",
-            "NotifyDisplayMessages", "NotifyEVChargingNeeds", "NotifyEVChargingSchedule", "NotifyEvent", "NotifyMonitoringReport",
-            "NotifyReport", "PublishFirmwareStatusNotification", "ReportChargingProfiles", "ReservationStatusUpdate",
-            "SecurityEventNotification", "SignCertificate", "StatusNotification", "TransactionEvent",
+            .. SentByStationIn2x, "BatterySwap", "ClosePeriodicEventStream", "GetCertificateChainStatus", "NotifyDERAlarm",
+            "NotifyDERStartStop", "NotifyPeriodicEventStream", "NotifyPriorityCharging", "NotifySettlement", "OpenPeriodicEventStream",
+            "PullDynamicScheduleUpdate", "ReportDERControl", "VatNumberValidation",
         ],
-        new()
+        new(NamesIn2x)
         {
-            ["EVSEType"] = "Evse",
-            ["AttributeEnumType"] = "AttributeType",
-            ["ConnectorEnumType"] = "ConnectorType",
-            ["DataEnumType"] = "DataType",
-            ["IdTokenEnumType"] = "IdTokenType",
-            ["LogEnumType"] = "LogType",
-            ["MonitorEnumType"] = "MonitorType",
-            ["ResetEnumType"] = "ResetType",
-            ["TransactionEventEnumType"] = "TransactionEventType",
-            ["UpdateEnumType"] = "UpdateType",
-            ["VPNEnumType"] = "VPNType",
+            ["BatterySwapEventEnumType"] = "BatterySwapEventType",
+            ["CertificateStatusType"] = "CertificateStatusInfo",
+            ["CostDimensionEnumType"] = "CostDimensionType",
+            ["DayOfWeekEnumType"] = "Weekday",
+            ["DERControlEnumType"] = "DERControlType",
+            ["TariffCostEnumType"] = "TariffCostKind",
         }),
     ];
 

@@ -5,6 +5,9 @@ internal sealed class Model
 {
     public List<string> Actions { get; } = [];
 
+    /// <summary>The messages that are never answered.</summary>
+    public List<string> Notifications { get; } = [];
+
     public SortedDictionary<string, IReadOnlyList<Field>> Objects { get; } = new(StringComparer.Ordinal);
 
     public SortedDictionary<string, IReadOnlyList<string>> Enums { get; } = new(StringComparer.Ordinal);

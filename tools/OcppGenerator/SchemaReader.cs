@@ -10,11 +10,12 @@ internal sealed class SchemaReader(Edition edition, Model model, JsonNode messag
         var model = new Model();
         foreach (var schema in JsonNode.Parse(File.ReadAllText(path))!.AsArray())
         {
-            var id = ((string)schema!["$id"]!)["urn:".Length..].Split('.');
-            var (action, isRequest) = (id[0], id[1] == "req");
-            if (isRequest)
+            var name = ((string)schema!["$id"]!)["urn:".Length..].Replace(".req", "Request").Replace(".conf", "Response");
+            if (WithoutSuffix(name, "Request") is var action && action != name)
                 model.Actions.Add(action);
-            new SchemaReader(edition, model, schema).ReadObject(action + (isRequest ? "Request" : "Response"), schema);
+            else if (WithoutSuffix(name, "Response") == name)
+                model.Notifications.Add(name);
+            new SchemaReader(edition, model, schema).ReadObject(name, schema);
         }
 
         model.Actions.Sort(StringComparer.Ordinal);

@@ -24,6 +24,7 @@ internal sealed class Controller : ITurn, IDisposable
         Profiles = new(this);
         Evses = [.. Nameplate.Evses.Select((rating, index) => new EvseController(this, index + 1, rating))];
         Statuses = new(this);
+        Bus = new(this);
         Restart = new(this);
         Firmware = new(this);
         Diagnostics = new(this);
@@ -66,6 +67,8 @@ internal sealed class Controller : ITurn, IDisposable
     public IReadOnlyList<EvseController> Evses { get; }
 
     public StatusReporter Statuses { get; }
+
+    public V16.BusExtension Bus { get; }
 
     public Restart Restart { get; }
 
@@ -122,6 +125,7 @@ internal sealed class Controller : ITurn, IDisposable
         foreach (var evse in Evses)
             evse.EndWhatIsOver();
         Reservations.EndWhatIsOver();
+        Bus.ReportMaintenance();
         Admission.AdmitVehicles();
         foreach (var evse in Evses)
             evse.StartIfReady();
@@ -136,6 +140,7 @@ internal sealed class Controller : ITurn, IDisposable
         foreach (var evse in Evses)
             evse.Record();
         Statuses.ReportChanges();
+        Bus.ReportVehicles();
         Memory.Commit();
         if (Memory.Failure is not null)
             Clock.WakeAt(Clock.Now + StoreRetry);

@@ -12,6 +12,9 @@ internal sealed class Session
 
     public string? Group { get; set; }
 
+    /// <summary>By the bus extension.</summary>
+    public bool CountsInlet { get; init; }
+
     public required long StartWh { get; init; }
 
     /// <summary>When the meter was last read for it, and what it showed.</summary>

@@ -21,9 +21,10 @@ internal sealed class SessionRecorder(Controller charger, int evse)
 
     public void Start(Grant grant, Cause cause, int? reservationId)
     {
-        var meter = charger.Hardware.ReadMeter(evse);
+        var meter = ReadMeter(charger.Bus.IsAccepted);
         Session = new()
         {
+            CountsInlet = charger.Bus.IsAccepted,
             Id = Guid.NewGuid().ToString(),
             Token = grant.Token,
             Group = grant.Verdict.Group,
@@ -48,7 +49,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     }
 
     public void Stop(StopReason reason, Token? token, bool hasVehicle) =>
-        Close(charger.Hardware.ReadMeter(evse), Now, reason, token, hasVehicle);
+        Close(ReadMeter(Session?.CountsInlet), Now, reason, token, hasVehicle);
 
     /// <summary>
     /// Closes a session that a power cut left open, at the last moment that it is known to have run. A meter that has kept its
@@ -56,7 +57,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     /// </summary>
     public void CloseInterrupted(bool hasVehicle)
     {
-        var meter = charger.Hardware.ReadMeter(evse);
+        var meter = ReadMeter(Session?.CountsInlet);
         var registers = meter.RegisterWh >= Session!.LastWh
             ? meter with
             {
@@ -94,7 +95,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     /// <summary>Reads the meter. Each reading is also the session's checkpoint.</summary>
     public Reading[] Read(Setting measurands, string context, DateTimeOffset at)
     {
-        var meter = charger.Hardware.ReadMeter(evse);
+        var meter = ReadMeter(Session?.CountsInlet);
         if (Session is not null)
         {
             (Session.LastAt, Session.LastWh) = (Now, meter.RegisterWh);
@@ -103,6 +104,15 @@ internal sealed class SessionRecorder(Controller charger, int evse)
         }
 
         return Reading.Of(meter, Settings.List(measurands), at, context);
+    }
+
+    private MeterState ReadMeter(bool? countsInlet)
+    {
+        var meter = charger.Hardware.ReadMeter(evse);
+        return countsInlet == true
+            && meter.Measurements.FirstOrDefault(one => one is { Measurand: Measurands.Energy, Location: "Inlet" }) is { } inlet
+            ? meter with { RegisterWh = (long)inlet.Value }
+            : meter;
     }
 
     private void Close(MeterState meter, DateTimeOffset at, StopReason reason, Token? token, bool hasVehicle)

@@ -22,6 +22,9 @@ public static class Faults
     public static Fault BatteryVoltage { get; } =
         new(FaultKind.VehicleCommunication, FaultEffect.EndsSession, "BATTERY_VOLTAGE", "The battery's voltage is out of range");
 
+    public static Fault Battery { get; } =
+        new(FaultKind.VehicleCommunication, FaultEffect.EndsSession, "BATTERY_FAULT", "The vehicle reports a battery fault");
+
     internal static Fault Modules(IReadOnlyCollection<int> failed, int of) => new(
         FaultKind.PowerModule, failed.Count < of ? FaultEffect.Warns : FaultEffect.EndsSession,
         $"MODULE_{string.Join('_', failed)}_FAILED", $"{failed.Count} of {of} power modules failed");

@@ -92,6 +92,7 @@ internal sealed class Protocol16 : IProtocol
         StatusNotice { IsKnown: true } => Task.CompletedTask,
         StatusNotice status => rpc.CallAsync(ToRequest(status, nameplate)),
         MeterNotice meter => SendReadingsAsync(rpc, meter),
+        CallNotice call => call.Send(rpc),
         FirmwareNotice { Step: not (FirmwareStep.DownloadScheduled or FirmwareStep.InstallScheduled) } firmware =>
             rpc.CallAsync(new FirmwareStatusNotificationRequest { Status = new(firmware.Step.ToString()) }),
         FirmwareNotice { IsAskedFor: true } => rpc.CallAsync(new FirmwareStatusNotificationRequest { Status = FirmwareStatus.Idle }),

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Trifase.Cli.Serve;
 using Trifase.Core;
 using Trifase.Core.Storage;
 
@@ -31,6 +32,7 @@ internal static class BackupCommand
         SqliteBackup.Copy(source, target);
         Console.WriteLine($"Copied and checked: {target} ({new FileInfo(target).Length / 1024} KiB)");
         Console.WriteLine("To restore it, copy it into an empty folder as trifase.db and serve that folder with --data.");
+        Console.WriteLine($"Its secrets open only with TRIFASE_SECRET_KEY or {SecretKeys.FileOf(settings)}. Keep a copy elsewhere.");
         return ExitStatus.Success;
     }
 }

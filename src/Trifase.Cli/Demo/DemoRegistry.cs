@@ -1,3 +1,4 @@
+using Trifase.Cli.Simulate;
 using Trifase.Core.Access;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
@@ -62,7 +63,8 @@ internal sealed class DemoRegistry(IServiceProvider services)
         var site = station.Site;
         await Get<StationCatalog>().PutAsync(Demo, station.Plan.Id, _ => new(
             station.Name, site.Id, password, TimeZone: DemoNetwork.Zone.Id, Language: "es", Address: site.Address, Position: site.Position,
-            Public: site.IsPublic, Reservable: site.IsPublic, LocalList: true));
+            Public: site.IsPublic, Reservable: site.IsPublic, LocalList: true,
+            Extension: station.Plan.Model == StationPlan.Pantograph ? Extension.Bus : null));
         for (var evse = 1; evse <= station.Timetables.Length; evse++)
             await Get<ConnectorCatalog>().PutAsync(Demo, station.Plan.Id, evse, number: 1, station.Connector);
     }
@@ -75,7 +77,7 @@ internal sealed class DemoRegistry(IServiceProvider services)
         if (driver is not null)
             await Get<DriverCatalog>().PutAsync(Demo, driver, _ => new(regular.Name, Language: "es", Group: regular.Group.Id));
         await Get<VehicleCatalog>().PutAsync(Demo, regular.Id, _ => new(
-            regular.Name, Model: regular.Model, BatteryKwh: regular.Vehicle.BatteryKwh, Driver: driver,
+            regular.Name, Model: regular.Model, BatteryKwh: regular.Vehicle.BatteryKwh, Driver: driver, Mac: regular.Vehicle.Mac,
             Connectors: isBus ? [ConnectorType.Pantograph] : [ConnectorType.Type2, ConnectorType.Ccs2]));
         await Get<TokenCatalog>().PutAsync(Demo, regular.Token, _ => new(
             Type: isBus ? TokenType.MacAddress : TokenType.Rfid, Group: regular.Group.Id, Driver: driver, Vehicle: regular.Id));

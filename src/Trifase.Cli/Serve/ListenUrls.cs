@@ -7,19 +7,21 @@ namespace Trifase.Cli.Serve;
 /// <summary>The addresses to listen at, tried before anything starts: a host that fails halfway buries the cause in its log.</summary>
 internal static class ListenUrls
 {
-    public static string[] Check(Settings settings)
+    public static string[] Check(string listed, bool hasCertificate)
     {
-        var urls = settings.Urls.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var urls = listed.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         foreach (var url in urls.DefaultIfEmpty(""))
         {
             var uri = Parse(url);
-            if (uri.Scheme == "https" && !settings.Configuration.GetSection("Kestrel:Certificates:Default").Exists())
-                throw ProblemException.Invalid("An https address needs a certificate: set Kestrel:Certificates:Default:Path and KeyPath.");
+            if (uri.Scheme == "https" && !hasCertificate)
+                throw ProblemException.Invalid("An https address needs a certificate: set --tls-certificate and --tls-key.");
             TryListening(uri);
         }
 
         return urls;
     }
+
+    public static int? TlsPortOf(string[] urls) => urls.Select(Parse).FirstOrDefault(uri => uri is { Scheme: "https", Port: not 0 })?.Port;
 
     // Kestrel takes any other host name to mean every interface, which nobody who typed one expects.
     private static Uri Parse(string url) =>

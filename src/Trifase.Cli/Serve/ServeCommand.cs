@@ -29,7 +29,7 @@ internal static class ServeCommand
         var builder = ServerHost.Configure(settings, address, options);
         using var folderLock = address.SqliteFile is null ? null : LockDataFolder(settings.DataFolder);
         var isReady = !settings.IsDemo;
-        await using var app = ServerHost.Build(builder, () => isReady);
+        await using var app = ServerHost.Build(builder, settings.ReadProxies(), () => isReady);
 
         // The writer comes first, since it is what claims a PostgreSQL database for this server.
         app.Services.GetRequiredService<CommitQueue>();
@@ -65,14 +65,18 @@ internal static class ServeCommand
         }
     }
 
-    /// <summary>Two servers on one database would each trust their own copy of the stations' state.</summary>
-    private static FileStream LockDataFolder(string folder)
+    internal static void CreatePrivateFolder(string folder)
     {
         if (OperatingSystem.IsWindows())
             Directory.CreateDirectory(folder);
         else
             Directory.CreateDirectory(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+    }
 
+    /// <summary>Two servers on one database would each trust their own copy of the stations' state.</summary>
+    private static FileStream LockDataFolder(string folder)
+    {
+        CreatePrivateFolder(folder);
         var path = Path.Combine(folder, "trifase.lock");
         try
         {

@@ -7,6 +7,7 @@ using Trifase.Core;
 using Trifase.Core.Outbox;
 using Trifase.Core.Storage;
 using Trifase.Gateway;
+using Trifase.Gateway.Transport;
 using Trifase.Gateway.Files;
 using Trifase.Integrations.Mail;
 using Trifase.Web;
@@ -24,12 +25,17 @@ internal static class ServerHost
         var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "trifase", ContentRootPath = AppContext.BaseDirectory });
         KeepMessagesOnSocketThreads(builder.WebHost);
         ConfigureLogging(builder.Logging, settings);
+        var tls = settings.ReadTls();
+        var urls = ListenUrls.Check(settings.Urls, hasCertificate: tls is not null);
+        options = options with { TlsPort = ListenUrls.TlsPortOf(urls), SecretKeys = SecretKeys.Read(settings) };
         builder.WebHost.UseKestrel(kestrel =>
         {
+            if (tls is not null)
+                kestrel.ConfigureHttpsDefaults(tls.ApplyTo);
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = WebServices.MaxRequestBytes;
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
-        }).UseUrls(ListenUrls.Check(settings));
+        }).UseUrls(urls);
 
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
         if (settings.MailServer is { } mail)
@@ -48,7 +54,7 @@ internal static class ServerHost
         return builder;
     }
 
-    public static WebApplication Build(WebApplicationBuilder builder, Func<bool> isReady)
+    public static WebApplication Build(WebApplicationBuilder builder, TrustedProxies proxies, Func<bool> isReady)
     {
         var app = builder.Build();
         app.Use(async (context, next) =>
@@ -57,6 +63,7 @@ internal static class ServerHost
             await Task.Yield();
             await next(context);
         });
+        proxies.AddTo(app);
         app.UseRouting();
         app.UseTrifaseGateway();
         app.UseLocalOrAdministrator(MetricsPath);

@@ -17,6 +17,7 @@ internal sealed record Breakdown(
         OfEvse("ground", 'g', Faults.Ground),
         OfEvse("over-current", 'o', Faults.OverCurrent),
         OfEvse("overheating", 'h', Faults.Overheating),
+        OfEvse("battery", 'b', Faults.Battery),
         OfStation("emergency-stop", 'e', Faults.EmergencyStop),
         OfStation("cabinet", 'c', Faults.CabinetOpen),
         new(Module, 'm', (station, _) => station.Hardware.FailedModules.Count > 0, Instant(SetModule)),

@@ -14,17 +14,20 @@ public sealed class CallbackClient : IDisposable
     public CallbackClient(ServerOptions options)
     {
         ranges = new(options.AllowedCallbacks);
-        Http = new(new SocketsHttpHandler
+        var sockets = new SocketsHttpHandler
         {
-            ConnectCallback = ConnectAsync,
             AllowAutoRedirect = false,
-            UseProxy = false,
+            UseProxy = options.CallbackProxy is not null,
             UseCookies = false,
             PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-        })
-        {
-            Timeout = Timeout.InfiniteTimeSpan,
         };
+        if (options.CallbackProxy is { } proxy)
+            sockets.Proxy = new WebProxy(
+                proxy.GetComponents(UriComponents.SchemeAndServer, UriFormat.UriEscaped))
+            { Credentials = LoginOf(proxy) };
+        else
+            sockets.ConnectCallback = ConnectAsync;
+        Http = new(sockets.UseProxy ? new ByAddress(this, sockets) : sockets) { Timeout = Timeout.InfiniteTimeSpan };
     }
 
     /// <summary>It has no timeout of its own.</summary>
@@ -32,13 +35,22 @@ public sealed class CallbackClient : IDisposable
 
     public void Dispose() => Http.Dispose();
 
+    private static NetworkCredential? LoginOf(Uri proxy) =>
+        proxy.UserInfo.Split(':', 2) is [var user, var password]
+            ? new(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password))
+            : null;
+
+    private async Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancellation)
+    {
+        var found = IPAddress.TryParse(host, out var literal) ? [literal] : await Dns.GetHostAddressesAsync(host, cancellation);
+        return Array.FindAll(found, ranges.Allow) is [_, ..] allowed
+            ? allowed
+            : throw new IOException("The address is not public, and no --allow-callbacks covers it.");
+    }
+
     private async ValueTask<Stream> ConnectAsync(SocketsHttpConnectionContext context, CancellationToken cancellation)
     {
-        var (host, port) = (context.DnsEndPoint.Host, context.DnsEndPoint.Port);
-        var found = IPAddress.TryParse(host, out var literal) ? [literal] : await Dns.GetHostAddressesAsync(host, cancellation);
-        if (Array.FindAll(found, ranges.Allow) is not [_, ..] allowed)
-            throw new IOException("The address is not public, and no --allow-callbacks covers it.");
-
+        var (allowed, port) = (await ResolveAsync(context.DnsEndPoint.Host, cancellation), context.DnsEndPoint.Port);
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
@@ -49,6 +61,26 @@ public sealed class CallbackClient : IDisposable
         {
             socket.Dispose();
             throw;
+        }
+    }
+
+    /// <summary>A proxy is given the address that was checked, so that it resolves no name by itself.</summary>
+    private sealed class ByAddress(CallbackClient owner, HttpMessageHandler inner) : DelegatingHandler(inner)
+    {
+        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        {
+            var url = request.RequestUri!;
+            try
+            {
+                request.RequestUri = new UriBuilder(url) { Host = $"{(await owner.ResolveAsync(url.IdnHost, cancellationToken))[0]}" }.Uri;
+            }
+            catch (Exception error) when (error is IOException or SocketException)
+            {
+                throw new HttpRequestException(HttpRequestError.ConnectionError, error.Message, error);
+            }
+
+            request.Headers.Host = url.Authority;
+            return await base.SendAsync(request, cancellationToken);
         }
     }
 }

@@ -10,12 +10,13 @@ namespace Trifase.Core.Charging;
 /// <param name="Link">Null if it cannot be given orders.</param>
 [GenerateSerializer, Immutable]
 public sealed record StationSighting(
-    string Id, long Key, long Stamp, StationLink? Link, DateTimeOffset? BootedAt, bool IsPublic, Quirks Quirks, EvseSighting[] Evses)
+    string Id, long Key, long Stamp, StationLink? Link, DateTimeOffset? BootedAt, bool IsPublic, Quirks Quirks, EvseSighting[] Evses,
+    bool CanDischarge)
 {
     internal Sighting Of(int evse, IReadOnlyDictionary<string, int> groupPriorities)
     {
         var seen = Array.Find(Evses, one => one.Evse == evse);
-        return new(Link is not null, BootedAt, seen?.Session?.ToLive(groupPriorities), seen?.Draw?.ToDraw());
+        return new(Link is not null, BootedAt, seen?.Session?.ToLive(groupPriorities, CanDischarge), seen?.Draw?.ToDraw());
     }
 }
 
@@ -27,16 +28,23 @@ public sealed record EvseSighting(int Evse, bool IsAvailable, SessionSighting? S
 [GenerateSerializer, Immutable]
 public sealed record SessionSighting(
     long Key, string TransactionId, string? TokenId, string? GroupId, double EnergyWh, bool IsResting,
-    ChargingWishes Wishes, DateTimeOffset? NeedsAt, DateTimeOffset BeganAt, TimeSpan ClockLag)
+    ChargingWishes Wishes, DateTimeOffset? NeedsAt, DateTimeOffset BeganAt, TimeSpan ClockLag, double? StateOfCharge)
 {
-    internal LiveSession ToLive(IReadOnlyDictionary<string, int> groupPriorities)
+    internal LiveSession ToLive(IReadOnlyDictionary<string, int> groupPriorities, bool canDischarge)
     {
         var priority = Wishes.Priority ?? (GroupId is not null && groupPriorities.TryGetValue(GroupId, out var ofGroup) ? ofGroup : null);
         return new(Key.ToString(CultureInfo.InvariantCulture), BeganAt, TokenId, EnergyWh / 1000, IsResting)
         {
-            Wishes = new(Wishes.Departure, Wishes.EnergyWh / 1000, priority, Wishes.Paused, Wishes.MaxAmps, Wishes.MaxKw),
+            Wishes = new(Wishes.Departure, Wishes.EnergyWh / 1000, priority, Wishes.Paused, Wishes.MaxAmps, Wishes.MaxKw)
+            {
+                Schedule = [.. (Wishes.Schedule ?? []).Select(step => (step.From, step.MaxKw))],
+                DischargeKw = Wishes.DischargeKw,
+                DischargeDownTo = Wishes.DischargeDownTo,
+            },
             AskedAt = NeedsAt,
             ClockLag = ClockLag,
+            StateOfCharge = StateOfCharge,
+            CanDischarge = canDischarge,
         };
     }
 }

@@ -21,7 +21,8 @@ internal sealed class StationWatch
         return new(
             station.Id, station.Key, stamp, takesOrders ? station.Link : null, station.BootedAt, station.IsPublic,
             Quirks.Of(station, turn.Policy),
-            [.. evses.Where(evse => evse > 0).Distinct().Select(evse => Look(turn, evse, sessions.ActiveOn(evse)))]);
+            [.. evses.Where(evse => evse > 0).Distinct().Select(evse => Look(turn, evse, sessions.ActiveOn(evse)))],
+            station.Speaks21);
     }
 
     /// <param name="lag">Until a reading tells it, the start is taken to have come at once.</param>
@@ -33,7 +34,7 @@ internal sealed class StationWatch
             : session.StartedAt;
         return new(
             session.Key, session.TransactionId, session.TokenId, session.GroupId, session.EnergyWh ?? 0,
-            session.State == ChargingState.SuspendedEv, session.Wishes, session.NeedsAt, began, behind);
+            session.State == ChargingState.SuspendedEv, session.Wishes, session.NeedsAt, began, behind, session.StateOfCharge);
     }
 
     private EvseSighting Look(Turn turn, int evse, Session? session)

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using Trifase.Core.Drivers;
 
 namespace Trifase.Core.Commands;
@@ -77,8 +76,9 @@ public enum TriggeredMessage
 }
 
 /// <param name="Keys">1.6 key names, which work on every version, or <c>Component.Variable</c> on 2.x. Null for all.</param>
+/// <param name="Full">With all keys on 2.x, also what cannot be set: the whole device model.</param>
 [GenerateSerializer, Immutable]
-public sealed record ReadConfigurationCommand(string[]? Keys = null) : DirectCommand
+public sealed record ReadConfigurationCommand(string[]? Keys = null, bool Full = false) : DirectCommand
 {
     internal override void Validate()
     {
@@ -88,10 +88,19 @@ public sealed record ReadConfigurationCommand(string[]? Keys = null) : DirectCom
     }
 }
 
+/// <param name="Attribute">Of a 2.x variable.</param>
 [GenerateSerializer, Immutable]
-public sealed record ChangeConfigurationCommand(string Key, string Value) : DirectCommand
+public sealed record ChangeConfigurationCommand(string Key, string Value, VariablePart Attribute = VariablePart.Actual) : DirectCommand
 {
     internal override void Validate() => Check.RequiredText(Key, "key");
+}
+
+public enum VariablePart
+{
+    Actual,
+    Target,
+    MinSet,
+    MaxSet,
 }
 
 /// <summary>Sets one of load management's own profiles.</summary>
@@ -104,8 +113,21 @@ public sealed record SetProfileCommand(
     int Id, int Evse, string? TransactionId, int StackLevel, RateUnit Unit, DateTimeOffset? Start, ProfilePeriod[] Periods,
     int? DurationSeconds, int? Phases) : StationCommand;
 
+/// <param name="Discharge">A setpoint for feeding back, as a positive number.</param>
 [GenerateSerializer, Immutable]
-public sealed record ProfilePeriod(int FromSecond, decimal Limit);
+public sealed record ProfilePeriod(int FromSecond, decimal Limit, decimal Discharge = 0);
+
+/// <summary>Lets the vehicle agree with its station on feeding back.</summary>
+[GenerateSerializer, Immutable]
+public sealed record AllowDischargeCommand(string TransactionId) : StationCommand;
+
+/// <summary>The answer's number is the <see cref="Sessions.LimitKinds"/> that the station keeps by itself.</summary>
+[GenerateSerializer, Immutable]
+public sealed record SupportedLimitsCommand : StationCommand;
+
+/// <summary>Has the station say how its session stands.</summary>
+[GenerateSerializer, Immutable]
+public sealed record PromptSessionCommand(int? Evse) : StationCommand;
 
 public enum RateUnit
 {
@@ -129,34 +151,3 @@ public sealed record StartRequest(string Token, int? Evse = null);
 
 /// <summary>Names the session, or the EVSE whose active session it is.</summary>
 public sealed record StopRequest(string? Session = null, int? Evse = null);
-
-/// <summary>The station's answer.</summary>
-/// <param name="Status">OCPP's own status in camelCase, such as <c>accepted</c>, <c>rejected</c> or <c>rebootRequired</c>.</param>
-/// <param name="Detail">What else the station said, or a status that OCPP does not have.</param>
-/// <param name="UnknownKeys">Those asked for that the station does not have.</param>
-[GenerateSerializer, Immutable]
-public sealed record CommandResult(
-    string Status,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Detail = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Setting[]? Configuration = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? UnknownKeys = null,
-    [property: JsonIgnore] string? RawPayload = null,
-    [property: JsonIgnore] int? Number = null)
-{
-    public const string Accepted = "accepted";
-    public const string Rejected = "rejected";
-    public const string NotSupported = "notSupported";
-    public const string RebootRequired = "rebootRequired";
-
-    /// <summary>It has no log to send.</summary>
-    public const string Empty = "empty";
-
-    /// <summary>The station has done it, or will.</summary>
-    [JsonIgnore]
-    public bool IsPositive => Status is Accepted or RebootRequired or "scheduled" or "unlocked" or "acceptedCanceled";
-}
-
-/// <param name="Value">Masked if it is a secret.</param>
-/// <param name="ReadOnly">Null where the station does not say.</param>
-[GenerateSerializer, Immutable]
-public sealed record Setting(string Key, string? Value, bool? ReadOnly);

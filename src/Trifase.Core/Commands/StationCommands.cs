@@ -8,6 +8,7 @@ using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Commands;
 
@@ -53,10 +54,24 @@ public sealed class StationCommands(Database database, StationLinks links, Token
         });
 
     public Task<CommandResult> SendAsync(Caller caller, string stationId, DirectCommand command) =>
-        SendAsync(caller, stationId, Permission.Command, VerbOf(command.GetType()), command, (_, _) =>
+        SendAsync(caller, stationId, Permission.Command, VerbOf(command.GetType()), command, async (db, station) =>
         {
             command.Validate();
-            return Task.FromResult<StationCommand>(command);
+            await SecurityRatchet.AnticipateAsync(db, station, command);
+            return command;
+        });
+
+    /// <summary>The answer may name a person, so it is for those who may see drivers, and is not kept.</summary>
+    public Task<CommandResult> AskAboutCustomerAsync(Caller caller, string stationId, CustomerRequest request) =>
+        SendAsync(caller, stationId, Permission.Manage, "customerInformation", request with { Customer = null }, async (db, _) =>
+        {
+            var (uid, customer) = (Check.Text(request.Token, "token", 255), Check.Text(request.Customer, "customer", 64));
+            if (uid is null == customer is null)
+                throw ProblemException.Invalid("Give either token or customer.");
+
+            var id = Token.IdOf(uid ?? "");
+            var token = await db.Tokens.FirstOrDefaultAsync(row => row.Id == id);
+            return new CustomerCommand(token?.Uid ?? uid, token?.Type ?? TokenType.Rfid, customer, request.Clear);
         });
 
     /// <summary>Returns the payload of the station's answer.</summary>
@@ -75,7 +90,7 @@ public sealed class StationCommands(Database database, StationLinks links, Token
     private static JsonElement WithoutSecrets(object document) =>
         Documents.ParseLeniently(Redaction.WithoutSecrets(AuditEntry.Serialize(document)!));
 
-    private async Task<CommandResult> SendAsync(
+    internal async Task<CommandResult> SendAsync(
         Caller caller, string stationId, Permission needed, string verb, object request,
         Func<TrifaseDb, Station, Task<StationCommand>> prepare)
     {
@@ -91,7 +106,9 @@ public sealed class StationCommands(Database database, StationLinks links, Token
         {
             var result = await links.SendAsync(link, command);
             await RecordOutcomeAsync(
-                entry, "answered", result.RawPayload is { } raw ? Documents.ParseLeniently(raw) : result with { Configuration = null });
+                entry, "answered", result.RawPayload is { } raw
+                    ? Documents.ParseLeniently(raw)
+                    : result with { Configuration = null, Information = null });
             return result;
         }
         catch (ProblemException problem)

@@ -38,7 +38,8 @@ public abstract record TransferCommand(int RequestId, string Location) : Station
 }
 
 [GenerateSerializer, Immutable]
-public sealed record UpdateFirmwareCommand(int RequestId, string Location, DateTimeOffset At) : TransferCommand(RequestId, Location);
+public sealed record UpdateFirmwareCommand(int RequestId, string Location, DateTimeOffset At, Files.FirmwareSignature? Signature)
+    : TransferCommand(RequestId, Location);
 
 [GenerateSerializer, Immutable]
 public sealed record UploadLogCommand(int RequestId, string Location, LogKind Kind, DateTimeOffset? From, DateTimeOffset? Until)

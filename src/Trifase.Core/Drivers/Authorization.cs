@@ -11,6 +11,9 @@ public enum Verdict
 
     /// <summary>The EVSE is held for somebody else.</summary>
     Reserved,
+
+    /// <summary>It ends sessions, and begins none.</summary>
+    MasterPass,
 }
 
 /// <summary>What we decided about a token, and whose it is.</summary>
@@ -19,9 +22,12 @@ public enum Verdict
 [GenerateSerializer, Immutable]
 public sealed record Authorization(
     Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null,
-    string? VehicleId = null, bool IsSingleSession = false)
+    string? VehicleId = null, bool IsSingleSession = false, bool IsMasterPass = false)
 {
     public bool IsAccepted => Verdict == Verdict.Accepted;
+
+    /// <summary>A master pass, as a station is to take it that knows what that is.</summary>
+    public bool EndsAnySession => IsMasterPass && IsAccepted;
 
     /// <summary>A station lets a token end the sessions of those with the same tag. A blocked or expired token gets none.</summary>
     public string? GroupTag =>

@@ -16,6 +16,8 @@ public sealed class Group : NamedRow
 
     public int? Priority { get; set; }
 
+    public bool IsMasterPass { get; set; }
+
     /// <summary>
     /// The group as stations are told it: its id where that fits their 20 ASCII characters, and otherwise a digest of it.
     /// </summary>
@@ -25,9 +27,12 @@ public sealed class Group : NamedRow
 
 /// <param name="Sites">The only sites at which its tokens work; null for all.</param>
 /// <param name="Priority">Of its sessions where a supply is shared, from -9 to 9. Null leaves that to the outlet.</param>
-public sealed record GroupInput(string? Name = null, string[]? Sites = null, int? Priority = null);
+/// <param name="MasterPass">
+/// Its tokens end any session and begin none, as the fire brigade needs. A station knows only one such group.
+/// </param>
+public sealed record GroupInput(string? Name = null, string[]? Sites = null, int? Priority = null, bool MasterPass = false);
 
-public sealed record GroupView(string Id, string? Name, string[]? Sites, int? Priority);
+public sealed record GroupView(string Id, string? Name, string[]? Sites, int? Priority, bool MasterPass);
 
 public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput, GroupView>(database, Kind, Permission.ReadDrivers)
 {
@@ -44,7 +49,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         change.NewGroups.Add(id);
         created.MakeFindableBy();
         change.Db.Add(created);
-        change.Record(Kind, id, null, new GroupView(id, null, null, null));
+        change.Record(Kind, id, null, new GroupView(id, null, null, null, false));
         return id;
     }
 
@@ -55,7 +60,11 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
     {
         await RequireDistinctAsync(change, id);
         row.Name = Check.Text(input.Name, "name");
-        if (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false)
+        if (input.MasterPass && await change.Db.Groups.FirstOrDefaultAsync(other => other.IsMasterPass && other.Id != id) is { } rival)
+            throw ProblemException.Conflict($"A station knows only one master pass, and that is the group '{rival.Id}'.");
+        if (input.MasterPass)
+            await Fleet.Revision.BeginAsync(change, Fleet.SyncSubject.Templates);
+        if (input.MasterPass != row.IsMasterPass || (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false))
         {
             var db = change.Db;
             await Withdrawal.OfTokensAsync(change, db.Tokens.Where(token => token.GroupId == id
@@ -63,7 +72,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         }
 
         row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
-        row.Priority = Check.Priority(input.Priority);
+        (row.Priority, row.IsMasterPass) = (Check.Priority(input.Priority), input.MasterPass);
         row.MakeFindableBy(row.Name);
     }
 
@@ -75,7 +84,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
             throw ProblemException.Conflict($"The group '{row.Id}' still has tokens or drivers. Move them first.");
     }
 
-    private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites, row.Priority);
+    private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites, row.Priority, row.IsMasterPass);
 
     private static async Task RequireDistinctAsync(Change change, string id)
     {

@@ -8,13 +8,21 @@ namespace Trifase.Core.Drivers;
 public sealed class TokenAuthority(Database database, StationLinks links) : IDisposable
 {
     private readonly PreparedRead<TokenFacts> facts = new(database, TokenFacts.Query, TokenFacts.Read);
+    private readonly PreparedRead<TokenFacts> byAlias = new(database, TokenFacts.QueryByAlias, TokenFacts.Read);
+    private readonly PreparedRead<TokenFacts> addressByAlias = new(database, TokenFacts.QueryOfAddressByAlias, TokenFacts.Read);
 
     /// <summary>Judges the token alone, without regard to its other sessions.</summary>
     internal async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
     {
-        var judged = (await facts.FindAsync(station.OperatorId, Token.IdOf(presented)))?.Judge(station, now)
-            ?? new(Verdict.Unknown, presented);
-        return !station.AcceptAnyToken ? judged
+        var isBus = station.Extension == Extension.Bus;
+        var known = await facts.FindAsync(station.OperatorId, Token.IdOf(presented));
+        if (known is null && TokenAlias.Of(presented) is { Length: > 0 } alias)
+            known = await (isBus ? byAlias : addressByAlias).FindAsync(station.OperatorId, alias);
+
+        var judged = known?.Judge(station, now) ?? new(Verdict.Unknown, presented);
+        if (isBus && judged.VehicleId is null)
+            judged = await Buses.BusTags.WithVehicleAsync(database, station, judged, now);
+        return !station.AcceptAnyToken || judged.IsMasterPass ? judged
             : judged.IsAccepted ? judged with { IsSingleSession = false }
 
             // Whoever holds a blocked card, the session is not its owner's.
@@ -40,5 +48,5 @@ public sealed class TokenAuthority(Database database, StationLinks links) : IDis
                 && Connector.Idle.Contains(connector.Status) && connector.StatusReceivedAt > session.StartReceivedAt));
     }
 
-    public void Dispose() => facts.Dispose();
+    public void Dispose() => Array.ForEach([facts, byAlias, addressByAlias], read => read.Dispose());
 }

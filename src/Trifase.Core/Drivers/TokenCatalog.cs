@@ -11,6 +11,9 @@ public sealed class Token : NamedRow
     /// <summary>As the operator spelt it.</summary>
     public string Uid { get; set; } = "";
 
+    /// <summary>By <see cref="TokenAlias"/>.</summary>
+    public string Alias { get; set; } = "";
+
     public TokenType Type { get; set; }
 
     public Standing Status { get; set; }
@@ -87,7 +90,8 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
 
         var uid = $"APP{RandomNumberGenerator.GetHexString(16)}";
         var row = change.Db.Add(
-            new Token { Id = uid, OperatorId = change.Db.OperatorId, Uid = uid, Type = TokenType.App, DriverId = driverId }).Entity;
+            new Token { Id = uid, OperatorId = change.Db.OperatorId, Uid = uid, Alias = uid, Type = TokenType.App, DriverId = driverId })
+            .Entity;
         row.MakeFindableBy();
         change.Record(Kind, uid, null, ViewOf(row));
     }
@@ -100,7 +104,7 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
     private protected override async Task ApplyAsync(Change change, Token row, string id, TokenInput input)
     {
         if (row.Uid.Length == 0)
-            row.Uid = id;
+            (row.Uid, row.Alias) = (id, TokenAlias.Of(id));
         else if (Narrows(row, input))
             await WithdrawAsync(change, row);
         (row.Status, row.Type, row.ExpiresAt, row.SingleSession) = (input.Status, input.Type, input.ExpiresAt, input.SingleSession);

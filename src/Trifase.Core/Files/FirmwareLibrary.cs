@@ -25,6 +25,9 @@ public sealed class FirmwareImage : NamedRow
     public required string Sha256 { get; init; }
 
     public DateTimeOffset CreatedAt { get; init; }
+
+    /// <summary>A <see cref="FirmwareSignature"/> as JSON. A rollout keeps the one with which it began.</summary>
+    public string? Signature { get; set; }
 }
 
 /// <param name="Version">Exactly as a station that runs it reports at its boot.</param>
@@ -33,7 +36,8 @@ public sealed class FirmwareImage : NamedRow
 public sealed record FirmwareInput(string Version, string? FileName = null, string? Vendor = null, string? Model = null);
 
 public sealed record FirmwareView(
-    string Id, string Version, string? Vendor, string? Model, string FileName, long Size, string Sha256, DateTimeOffset CreatedAt);
+    string Id, string Version, string? Vendor, string? Model, string FileName, long Size, string Sha256, DateTimeOffset CreatedAt,
+    string? SignedBy);
 
 public sealed class FirmwareLibrary(Database database, FileStore files)
 {
@@ -80,6 +84,17 @@ public sealed class FirmwareLibrary(Database database, FileStore files)
         });
     }
 
+    /// <param name="signature">Null takes it away, for chargers that know no signed update.</param>
+    public Task<FirmwareView> SignAsync(Caller caller, string id, FirmwareSignature? signature) =>
+        database.ChangeAsync(caller, Permission.Manage, async change =>
+        {
+            var image = change.Db.Attach(await FindAsync(change.Db, id)).Entity;
+            var before = ViewOf(image);
+            image.Signature = signature is null ? null : Documents.ToStored(signature.Checked(image.Sha256));
+            change.Record(FirmwareImage.Kind, id, before, ViewOf(image), "sign");
+            return ViewOf(image);
+        });
+
     public async Task DeleteAsync(Caller caller, string id) =>
         await files.DeleteAsync(caller.OperatorId, await database.ChangeAsync(caller, Permission.Manage, async change =>
         {
@@ -103,5 +118,8 @@ public sealed class FirmwareLibrary(Database database, FileStore files)
             ?? throw ProblemException.NotFound(FirmwareImage.Kind, id);
 
     private static FirmwareView ViewOf(FirmwareImage image) =>
-        new(image.Id, image.Version, image.Vendor, image.Model, image.FileName, image.Size, image.Sha256, image.CreatedAt);
+        new(image.Id, image.Version, image.Vendor, image.Model, image.FileName, image.Size, image.Sha256, image.CreatedAt,
+            Documents.FromStored<FirmwareSignature>(image.Signature) is { } signed
+                ? Trust.Pem.Certificates(signed.Certificate)[0].Subject
+                : null);
 }

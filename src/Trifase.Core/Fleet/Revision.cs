@@ -23,7 +23,7 @@ internal sealed class Revision : Row
     private static readonly (SyncSubject Subject, string[] Kinds)[] Causes =
     [
         (SyncSubject.Lists, [.. OfBoth, LocalList.Kind, TokenCatalog.Kind, DriverCatalog.Kind, GroupCatalog.Kind, QuirkSet.Kind]),
-        (SyncSubject.Templates, [.. OfBoth, Template.Kind]),
+        (SyncSubject.Templates, [.. OfBoth, Template.Kind, GroupCatalog.Kind]),
     ];
 
     public SyncSubject Subject { get; init; }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Trifase.Core.Access;
 using Trifase.Core.Commands;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Jobs;
 
@@ -20,6 +21,13 @@ public static class JobCommands
         ["trigger"] = InputReader.Read<TriggerCommand>,
         ["clear-cache"] = InputReader.Read<ClearCacheCommand>,
         ["unlock"] = InputReader.Read<UnlockCommand>,
+        ["show-message"] = InputReader.Read<ShowMessageCommand>,
+        ["clear-message"] = InputReader.Read<ClearMessageCommand>,
+        ["set-monitor"] = InputReader.Read<SetMonitorCommand>,
+        ["rotate-password"] = InputReader.Read<Rotation>,
+        ["renew-certificate"] = InputReader.Read<Renewal>,
+        ["raise-security"] = InputReader.Read<RaiseRequest>,
+        ["install-certificate"] = InputReader.Read<RootInput>,
         ["start"] = InputReader.Read<StartRequest>,
         ["stop"] = InputReader.Read<StopRequest>,
     };
@@ -40,6 +48,10 @@ public static class JobCommands
                 break;
             case StopRequest { Session: null, Evse: not > 0 }:
                 throw ProblemException.Invalid("Give the session to stop, or its evse.");
+            case RootInput root when root is not { Type: RootKind.Server, Certificate: null }:
+                Pem.Require(root.Certificate, "certificate");
+                break;
+
             case JsonObject when !actions.Names.Contains(command[RawPrefix.Length..]):
                 throw ProblemException.Invalid($"command: no version of OCPP lets a server send '{command[RawPrefix.Length..]}'.");
         }
@@ -52,15 +64,20 @@ public static class JobCommands
 
     /// <summary>Whether it does no harm to send it again, not knowing if the first one arrived.</summary>
     internal static bool IsRepeatable(string command) =>
-        command is "availability" or "change-configuration" or "read-configuration" or "trigger" or "clear-cache";
+        command is "availability" or "change-configuration" or "read-configuration" or "trigger" or "clear-cache" or "clear-message"
+            or "rotate-password" or "renew-certificate" or "raise-security" or "install-certificate";
 
     internal static async Task<CommandResult> SendAsync(
-        StationCommands sender, Caller caller, string stationId, string command, string parameters) =>
+        StationCommands sender, StationSecurity security, Caller caller, string stationId, string command, string parameters) =>
         Read(command, JsonNode.Parse(parameters)!.AsObject()) switch
         {
             DirectCommand direct => await sender.SendAsync(caller, stationId, direct),
             StartRequest start => await sender.StartAsync(caller, stationId, start),
             StopRequest stop => await sender.StopAsync(caller, stationId, stop),
+            Rotation => await security.RotatePasswordAsync(caller, stationId),
+            Renewal => await security.RenewCertificateAsync(caller, stationId),
+            RaiseRequest raise => await security.RaiseAsync(caller, stationId, raise),
+            RootInput root => await security.InstallRootAsync(caller, stationId, root),
             _ => ResultOf(await sender.CallAsync(caller, stationId, command[RawPrefix.Length..], JsonElement.Parse(parameters))),
         };
 
@@ -76,4 +93,8 @@ public static class JobCommands
             ? JsonNamingPolicy.CamelCase.ConvertName(status.ToString())
             : CommandResult.Accepted,
         RawPayload: payload);
+
+    private sealed record Rotation;
+
+    private sealed record Renewal;
 }

@@ -7,13 +7,14 @@ using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Jobs;
 
 /// <summary>
 /// Takes every job a little further. A step is marked before its call leaves, so after a crash it is known to be in doubt.
 /// </summary>
-internal sealed class JobRunner(ChoreServices services, StationCommands commands, StationFiles files) : IChore
+internal sealed class JobRunner(ChoreServices services, StationCommands commands, StationSecurity security, StationFiles files) : IChore
 {
     private const int MostAttempts = 3;
 
@@ -35,7 +36,7 @@ internal sealed class JobRunner(ChoreServices services, StationCommands commands
         {
             JobWork work = job.Kind switch
             {
-                JobKind.Command => new CommandWork(job, commands),
+                JobKind.Command => new CommandWork(job, commands, security),
                 JobKind.Firmware => new RolloutWork(job, services, files),
                 _ => new LogWork(job, services, files),
             };

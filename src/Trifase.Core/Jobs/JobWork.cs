@@ -5,6 +5,7 @@ using Trifase.Core.Files;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Jobs;
 
@@ -41,7 +42,7 @@ internal abstract class JobWork(Job job)
     protected StepOutcome Refused(CommandResult result) => Failure($"The station answered '{result.Status}'. {result.Detail}".TrimEnd());
 }
 
-internal sealed class CommandWork(Job job, StationCommands commands) : JobWork(job)
+internal sealed class CommandWork(Job job, StationCommands commands, StationSecurity security) : JobWork(job)
 {
     private const int LongestAnswer = 64 << 10;
 
@@ -51,7 +52,7 @@ internal sealed class CommandWork(Job job, StationCommands commands) : JobWork(j
     {
         // The runner has checked that they still may.
         var actor = new Caller(Job.ActorId, Job.ActorName, Role.Operator, Job.OperatorId);
-        var result = await JobCommands.SendAsync(commands, actor, station.Id, Job.Command!, Job.Parameters);
+        var result = await JobCommands.SendAsync(commands, security, actor, station.Id, Job.Command!, Job.Parameters);
         var answer = Redaction.WithoutSecrets(result.RawPayload ?? Documents.ToStored(result));
         return (result.IsPositive
             ? new(StepStatus.Succeeded)

@@ -15,7 +15,8 @@ namespace Trifase.Core.Jobs;
 /// <summary>As in <see cref="RolloutInput"/>, with the image's facts. The names of its properties are a stored format.</summary>
 public sealed record RolloutTerms(
     string Firmware, string Version, string FileName, string? Vendor, string? Model, int FirstStations, int MostFailures,
-    bool DuringSessions, string? DailyFrom, string? DailyUntil, string? TimeZone, int TimeoutSeconds)
+    bool DuringSessions, string? DailyFrom, string? DailyUntil, string? TimeZone, int TimeoutSeconds,
+    FirmwareSignature? Signature)
 {
     private static readonly LocalTimePattern Hour = LocalTimePattern.CreateWithInvariantCulture("HH:mm");
 
@@ -31,7 +32,8 @@ public sealed record RolloutTerms(
         return new(
             image.Id, image.Version, image.FileName, image.Vendor, image.Model, Check.Range(input.FirstStations, "firstStations", 0, 1000),
             Check.Range(input.MostFailures, "mostFailures", 0, 100_000), input.DuringSessions, input.DailyFrom, input.DailyUntil,
-            Check.TimeZone(input.TimeZone), Check.Range(input.TimeoutSeconds, "timeoutSeconds", 1, 86_400));
+            Check.TimeZone(input.TimeZone), Check.Range(input.TimeoutSeconds, "timeoutSeconds", 1, 86_400),
+            Documents.FromStored<FirmwareSignature>(image.Signature));
     }
 
     internal bool IsWithinHours(DateTimeOffset now)
@@ -77,7 +79,8 @@ internal sealed class RolloutWork(Job job, ChoreServices services, StationFiles 
             return new(StepStatus.Skipped, "The image is for another model.");
 
         var link = files.LinkFor(station, Quirks.Of(station, await services.Policies.OfAsync(Job.OperatorId)), secret, terms.FileName);
-        var result = await services.Links.SendAsync(station.Link!, new UpdateFirmwareCommand((int)step.Key, link, services.Now));
+        var result = await services.Links.SendAsync(
+            station.Link!, new UpdateFirmwareCommand((int)step.Key, link, services.Now, terms.Signature));
         return result.IsPositive ? new(StepStatus.Running) : Refused(result);
     }
 

@@ -46,6 +46,11 @@ public sealed class Refusal : Row
         RefusalReason.WrongPassword => "The password is wrong. Set the same one on the station and in the charger.",
         RefusalReason.TooManyFailures =>
             $"After {FailedLogins.Limit} failed logins within a minute, this address must wait for the minute to end.",
+        RefusalReason.NeedsTls => "The station's security takes TLS. Give the charger a wss URL; behind a proxy, set --trusted-proxies.",
+        RefusalReason.MissingCertificate => "The station's security takes a client certificate, and the charger showed none.",
+        RefusalReason.WrongCertificate => "The charger's certificate is not on record for this station. Add it there if it is right.",
+        RefusalReason.ExpiredCertificate => "The charger's certificate has expired, or is not valid yet. Give it a new one.",
+        RefusalReason.RevokedCertificate => "The charger's certificate has been revoked or replaced.",
         _ => "The charger offers no OCPP version that this server speaks.",
     };
 }
@@ -61,4 +66,9 @@ public enum RefusalReason
     WrongPassword,
     TooManyFailures,
     UnsupportedProtocol,
+    NeedsTls,
+    MissingCertificate,
+    WrongCertificate,
+    ExpiredCertificate,
+    RevokedCertificate,
 }

@@ -16,10 +16,12 @@ public sealed record Sample(
     string? Context = null, string? SignedData = null)
 {
     public const string EnergyRegister = "Energy.Active.Import.Register";
+    public const string ExportRegister = "Energy.Active.Export.Register";
     public const string Power = "Power.Active.Import";
     public const string Current = "Current.Import";
     public const string StateOfCharge = "SoC";
 
+    internal const string Inlet = "Inlet";
     internal const string Begin = "Transaction.Begin";
     internal const string End = "Transaction.End";
     internal const string Periodic = "Sample.Periodic";

@@ -48,6 +48,12 @@ public sealed partial class Session
 
     public double? RatedWatts { get; private set; }
 
+    /// <summary>What the vehicle has fed back. Null if no reading tells it, and never negative or impossible.</summary>
+    public double? ExportedWh { get; private set; }
+
+    /// <summary>A <see cref="RegisterSpan"/>.</summary>
+    public string? ExportSpan { get; private set; }
+
     /// <summary>The last moment at which the station said anything about it.</summary>
     internal DateTimeOffset LastHeardAt => new[] { StartedAt, LastReadingAt ?? StartedAt, PowerAt ?? StartedAt }.Max();
 
@@ -58,6 +64,7 @@ public sealed partial class Session
         if (at > EndedAt)
             return;
 
+        reading = reading.Counting(inlet: IsBus);
         if (!HasStart)
             StartedAt = Clock.Earlier(StartedAt, at);
         if (RegisterOf(reading) is { } registerWh)
@@ -66,6 +73,10 @@ public sealed partial class Session
             MeasurePower(reading, at);
         if (reading.StateOfCharge is { } percent && !(at < StateOfChargeAt))
             (StateOfCharge, StateOfChargeAt) = (percent, at);
+        if (reading.ExportRegister() is { } exported)
+            MeasureExport(at, exported);
+        if (IsBus)
+            MeasureBothSides(reading, at);
         Assess();
     }
 
@@ -75,7 +86,7 @@ public sealed partial class Session
     /// </summary>
     internal double? RegisterOf(TimedSamples reading, string? context = null)
     {
-        if (reading.Register(context) is not var (wh, lines))
+        if (reading.Counting(inlet: IsBus).Register(context) is not var (wh, lines))
             return null;
 
         if (RegisterLines != 0 && (lines & ~RegisterLines) != 0)
@@ -122,6 +133,13 @@ public sealed partial class Session
             (FirstReadingAt, FirstReadingWh) = (at, wh);
         if (LastReadingAt is null || at > LastReadingAt || (at == LastReadingAt && wh > LastReadingWh))
             (LastReadingAt, LastReadingWh) = (at, wh);
+    }
+
+    private void MeasureExport(DateTimeOffset at, MeterTotal register)
+    {
+        ExportSpan = RegisterSpan.Extend(ExportSpan, at, register);
+        var span = RegisterSpan.From(ExportSpan)!;
+        ExportedWh = span.Wh <= MostPossibleWh(Flags.HasFlag(Doubts.ImpossibleTime) ? null : span.LastAt) ? span.Wh : null;
     }
 
     private void MeasurePower(TimedSamples reading, DateTimeOffset at)

@@ -96,6 +96,7 @@ public sealed partial class Session : Row
         StationKey = station.Key,
         StationId = station.Id,
         SiteId = station.SiteId,
+        IsBus = station.Extension == Extension.Bus,
         TransactionId = transactionId,
         Numbering = numbering,
         StartedAt = at.At,
@@ -105,7 +106,8 @@ public sealed partial class Session : Row
 
     internal bool Covers(DateTimeOffset at) => at >= StartedAt && !(at >= EndedAt);
 
-    internal bool HasToken(string token) => IsAnonymous || TokenId == Drivers.Token.IdOf(token);
+    internal bool HasToken(string token) => IsAnonymous || TokenId == Drivers.Token.IdOf(token)
+        || (TokenId is not null && TokenAlias.Of(token) is { Length: > 0 } alias && alias == TokenAlias.Of(TokenId));
 
     internal void Place(int evse, int? connector, double? ratedWatts)
     {
@@ -136,7 +138,7 @@ public sealed partial class Session : Row
         var replaces = Verdict is null
             || (sequence < TokenSequence && (authorization.IsAccepted || !wasAccepted || TokenCameWithStop))
             || (authorization.IsAccepted && !wasAccepted && !isLastEvent && !HasToken(authorization.Token));
-        if (replaces && !IsAnonymous)
+        if (replaces && !IsAnonymous && !authorization.EndsAnySession)
             Assign(authorization, sequence);
     }
 
@@ -215,6 +217,7 @@ public sealed partial class Session : Row
             | If(Verdict is not (null or Drivers.Verdict.Accepted), Doubts.NotAuthorized);
         EnergyWh = CorrectedEnergyWh ?? measuredWh;
         NeedsReview = (Flags & ~ReviewedFlags) != Doubts.None;
+        IsWatched = IsActive && (Limits is not null || IsStopAsked);
     }
 
     private static Doubts If(bool condition, Doubts doubt) => condition ? doubt : Doubts.None;

@@ -31,8 +31,11 @@ internal sealed class SessionAdmission(DeskServices services)
     public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret, bool mayBeToStop)
     {
         var judged = await LookUpAsync(turn, token);
+        if (judged.IsMasterPass)
+            return judged;
+
         var verdict = judged is { IsAccepted: true, IsSingleSession: true }
-            && await services.Tokens.IsChargingElsewhereAsync(turn.Station, null, token)
+            && await services.Tokens.IsChargingElsewhereAsync(turn.Station, null, judged.Token)
             ? Verdict.AlreadyCharging
             : !mayBeToStop && await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse: null, judged, new(null, turn.Now))
                 ? Verdict.Reserved
@@ -44,8 +47,9 @@ internal sealed class SessionAdmission(DeskServices services)
     public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, Moment at, bool isSecret = false)
     {
         var judged = await LookUpAsync(turn, token);
-        var verdict = await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at) ? Verdict.Reserved
-            : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, token, evse) ? Verdict.AlreadyCharging
+        var verdict = judged.EndsAnySession ? Verdict.MasterPass
+            : await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at) ? Verdict.Reserved
+            : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, judged.Token, evse) ? Verdict.AlreadyCharging
             : judged.Verdict;
         return Conclude(turn, judged with { Verdict = verdict }, evse, isSecret);
     }
@@ -60,6 +64,7 @@ internal sealed class SessionAdmission(DeskServices services)
             Verdict.NotAtThisSite => "it is not valid at this site",
             Verdict.AlreadyCharging => "it is charging elsewhere",
             Verdict.Reserved => "the outlet is reserved for another",
+            Verdict.MasterPass => "it is a master pass, which only ends sessions",
             _ => "it is unknown",
         };
         var named = isSecret ? null : Token.IdOf(result.Token);

@@ -18,10 +18,11 @@ public sealed class SessionCurves(Database database)
     public async Task<Curves> GetAsync(Caller caller, string id)
     {
         await using var db = database.Open(caller, Permission.ReadDrivers);
-        var key = (await SessionLog.FindAsync(db, caller, id)).Key;
+        var session = await SessionLog.FindAsync(db, caller, id);
+        var key = session.Key;
         var rows = await db.Readings.Where(row => row.SessionKey == key).OrderByDescending(row => row.At).Take(MostReadings).ToListAsync();
         var readings = rows.Select(row => new TimedSamples(new Moment(row.At, row.ReceivedAt), [.. SamplePacking.Unpack(row.Samples)]))
-            .OrderBy(reading => reading.At.At).ToList();
+            .Select(reading => reading.Counting(inlet: session.IsBus)).OrderBy(reading => reading.At.At).ToList();
         List<CurvePoint> Of(Func<TimedSamples, double?> value) =>
             [.. readings.Where(reading => value(reading) is not null)
                 .Select(reading => new CurvePoint(reading.At.At, value(reading)!.Value))];

@@ -44,6 +44,9 @@ public sealed record SessionView
     /// <summary>Null when unknown. Never negative or impossible.</summary>
     public required double? EnergyWh { get; init; }
 
+    /// <summary>What the vehicle has fed back, which is not taken off the energy. Null where no reading tells it.</summary>
+    public required double? ExportedWh { get; init; }
+
     /// <summary>The latest power, while active.</summary>
     public required double? PowerW { get; init; }
 
@@ -67,6 +70,15 @@ public sealed record SessionView
     /// <summary>The station's own figures, untouched.</summary>
     public required ReportedSession Reported { get; init; }
 
+    /// <summary>The operator's.</summary>
+    public required SessionLimits? Limits { get; init; }
+
+    /// <summary>Those that the station says are in force, which its driver may have set there.</summary>
+    public required SessionLimits? StationLimits { get; init; }
+
+    /// <summary>Null unless its station had the bus extension.</summary>
+    public required BusSession? Bus { get; init; }
+
     /// <summary>Null without a tariff.</summary>
     public Cost? Cost { get; init; }
 
@@ -87,6 +99,10 @@ public sealed record SessionView
         StartedAt = session.StartedAt,
         EndedAt = session.EndedAt,
         EnergyWh = session.EnergyWh,
+        ExportedWh = session.ExportedWh,
+        Limits = Documents.FromStored<SessionLimits>(session.Limits),
+        StationLimits = Documents.FromStored<SessionLimits>(session.StationLimits)?.WithinReach(),
+        Bus = session.AsBus(),
         PowerW = session.IsActive ? session.PowerW : null,
         StateOfCharge = session.StateOfCharge,
         ChargingState = session.IsActive ? session.State : null,

@@ -35,14 +35,14 @@ internal static class StationNamedSessions
 
         if (!wasSettled)
             await book.OccupyAsync(turn, session);
-        return new(authorization);
+        return new(authorization, Limits: session.ExchangeLimits(report.Limits));
     }
 
     private static void Stop(Turn turn, Session session, TransactionReport report, Moment at, TimedSamples[] readings)
     {
         // The last event may also carry the whole session's readings; one that is not marked as the end must at least be recent.
         var recent = Array.FindAll(
-            readings, reading => at.At - reading.At.At <= TimeSpan.FromMinutes(1) && reading.Register(Sample.Begin) is null);
+            readings, reading => at.At - reading.At.At <= TimeSpan.FromMinutes(1) && session.RegisterOf(reading, Sample.Begin) is null);
         var meterWh = Registers(session, readings, Sample.End).LastOrDefault() ?? Registers(session, recent, null).LastOrDefault();
         if (session is { HasStop: true, MeterStopWh: { } first } && meterWh is { } second && second != first)
             ServerNumberedSessions.NoteConflictingStop(turn, session, second, report.Time);

@@ -5,6 +5,9 @@ namespace Trifase.Core.Sessions;
 /// <summary>The samples of one moment, and what they say about a session.</summary>
 internal sealed record TimedSamples(Moment At, Sample[] Samples)
 {
+    /// <summary>Its totals are those of the charger's AC side, as in a bus's session.</summary>
+    public bool CountsInlet { get; init; }
+
     public double? PowerW => Total(Sample.Power, "W", context: null)?.Value;
 
     /// <summary>What the current shows that the power is at least, on any supply in the world.</summary>
@@ -19,6 +22,9 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
     {
         Moment MomentOf(MeterReading reading) => turn.Resolve(reading.Time.Clock is null ? fallback : reading.Time);
 
+        if (turn.Station.Extension == Extension.Bus)
+            readings = Array.ConvertAll(
+                readings, reading => reading with { Samples = Array.ConvertAll(reading.Samples, AtInletByDefault) });
         if (readings is [{ Samples.Length: > 0 } only])
             return [new(MomentOf(only), only.Samples)];
         return
@@ -33,23 +39,28 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
     /// <param name="context">Only samples of this context count; null for any.</param>
     public MeterTotal? Register(string? context = null) => Total(Sample.EnergyRegister, "Wh", context);
 
+    public MeterTotal? ExportRegister() => Total(Sample.ExportRegister, "Wh", context: null);
+
+    public TimedSamples Counting(bool inlet) => inlet == CountsInlet ? this : this with { CountsInlet = inlet };
+
     /// <summary>On one of the charger's own phases, or with none named. The inlet's counts where the outlet has none.</summary>
     public double? Amps(string? phase) => Samples
         .Where(sample => sample.Measurand == Sample.Current && sample.Phase?.Replace("-N", "") == phase && sample.Location != "EV")
         .OrderBy(sample => sample.Location is "Inlet" or "Body").Select(sample => sample.InBaseUnit())
         .FirstOrDefault(amps => amps is (not null, "A")).Value;
 
-    /// <summary>The outlet's total, or else the sum of its phases. The inlet's meter also counts the charger's own losses.</summary>
+    private static Sample AtInletByDefault(Sample sample) => sample.Location is null ? sample with { Location = Sample.Inlet } : sample;
+
+    private bool Counts(string? location) => location is null || (CountsInlet ? location == Sample.Inlet : location is "Outlet" or "Cable");
+
+    /// <summary>One side's total, or else the sum of its phases. The inlet's meter also counts the charger's own losses.</summary>
     private MeterTotal? Total(string measurand, string unit, string? context)
     {
         double? total = null, line1 = null, line2 = null, line3 = null;
         foreach (var sample in Samples)
         {
-            if (sample.Measurand != measurand || sample.Location is not (null or "Outlet" or "Cable")
-                || (context ?? sample.Context) != sample.Context)
-            {
+            if (sample.Measurand != measurand || !Counts(sample.Location) || (context ?? sample.Context) != sample.Context)
                 continue;
-            }
             if (sample.InBaseUnit() is not ({ } value, var actualUnit) || actualUnit != unit)
                 continue;
 

@@ -28,22 +28,31 @@ public sealed class GridLimit : NamedRow
 
     public double? PerKwh { get; set; }
 
-    internal Window WindowOf(string site) =>
-        new(From, Until) { Limits = Limits.Of(MaxAmps, SharesKw?[Array.IndexOf(Sites, site)]), PerKwh = PerKwh };
+    public double? DischargeKw { get; set; }
+
+    public double[]? DischargeSharesKw { get; set; }
+
+    internal Window WindowOf(string site) => new(From, Until)
+    {
+        Limits = Limits.Of(MaxAmps, SharesKw?[Array.IndexOf(Sites, site)]),
+        PerKwh = PerKwh,
+        DischargeKw = DischargeSharesKw?[Array.IndexOf(Sites, site)] ?? 0,
+    };
 }
 
 /// <param name="From">Null for now.</param>
 /// <param name="MaxKw">For all the sites together, with their buildings. Each gets a share by the size of its supply.</param>
 /// <param name="MaxAmps">On each line of each site.</param>
 /// <param name="PerKwh">In place of the sites' own prices. A low one draws charging into the window.</param>
+/// <param name="DischargeKw">What the vehicles whose drivers allow it are to feed back. It is shared as maxKw is.</param>
 public sealed record GridLimitInput(
     string[] Sites, DateTimeOffset Until, DateTimeOffset? From = null, double? MaxKw = null, double? MaxAmps = null, double? PerKwh = null,
-    string? Name = null);
+    string? Name = null, double? DischargeKw = null);
 
 /// <param name="SharesKw">In the order of the sites.</param>
 public sealed record GridLimitView(
     string Id, string? Name, string[] Sites, DateTimeOffset From, DateTimeOffset Until, double? MaxKw, double[]? SharesKw, double? MaxAmps,
-    double? PerKwh);
+    double? PerKwh, double? DischargeKw, double[]? DischargeSharesKw);
 
 /// <param name="Ended">Only those that have ended, or only those that have not.</param>
 public sealed record GridLimitFilter(string? Site = null, bool? Ended = null);
@@ -64,8 +73,8 @@ public sealed class GridLimitCatalog(Database database, IGrainFactory grains, Ti
 
     private protected override async Task ApplyAsync(Change change, GridLimit row, string id, GridLimitInput input)
     {
-        if (input is { MaxKw: null, MaxAmps: null, PerKwh: null })
-            throw ProblemException.Invalid("Give maxKw, maxAmps or perKwh.");
+        if (input is { MaxKw: null, MaxAmps: null, PerKwh: null, DischargeKw: null })
+            throw ProblemException.Invalid("Give maxKw, maxAmps, perKwh or dischargeKw.");
         if (input.Until <= Clock.Later(input.From ?? change.Now, change.Now))
             throw ProblemException.Invalid("until must lie after from, and in the future.");
 
@@ -80,7 +89,8 @@ public sealed class GridLimitCatalog(Database database, IGrainFactory grains, Ti
         row.MaxKw = Check.Range(input.MaxKw, "maxKw", 0, 1e7);
         row.MaxAmps = Check.Range(input.MaxAmps, "maxAmps", 0, 1e5);
         row.PerKwh = Check.Range(input.PerKwh, "perKwh", -1e9, 1e9);
-        row.SharesKw = row.MaxKw is { } kw ? [.. sizes.Select(size => Math.Floor(1000 * kw * (size / sizes.Sum()) + 1e-6) / 1000)] : null;
+        row.DischargeKw = Check.Range(input.DischargeKw, "dischargeKw", 1, 1e7);
+        (row.SharesKw, row.DischargeSharesKw) = (Shares(row.MaxKw, sizes), Shares(row.DischargeKw, sizes));
         row.MakeFindableBy(row.Name);
     }
 
@@ -91,7 +101,11 @@ public sealed class GridLimitCatalog(Database database, IGrainFactory grains, Ti
     }
 
     private protected override GridLimitView ToView(GridLimit row) =>
-        new(row.Id, row.Name, row.Sites, row.From, row.Until, row.MaxKw, row.SharesKw, row.MaxAmps, row.PerKwh);
+        new(row.Id, row.Name, row.Sites, row.From, row.Until, row.MaxKw, row.SharesKw, row.MaxAmps, row.PerKwh, row.DischargeKw,
+            row.DischargeSharesKw);
+
+    private static double[]? Shares(double? whole, List<double> sizes) =>
+        whole is { } kw ? [.. sizes.Select(size => Math.Floor(1000 * kw * (size / sizes.Sum()) + 1e-6) / 1000)] : null;
 
     private static async Task<double> SupplyKwAsync(Change change, string id)
     {

@@ -27,6 +27,9 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
     /// <summary>Sets what differs between the two, so that it does not undo a change that came between.</summary>
     Task WishAsync(Caller caller, long sessionKey, ChargingWishes before, ChargingWishes after);
 
+    /// <param name="supported">The kinds that the station keeps by itself.</param>
+    Task LimitAsync(Caller caller, long sessionKey, SessionLimits limits, LimitKinds supported);
+
     /// <summary>Counts it as silent, unless it has been heard within this time.</summary>
     Task CheckSilenceAsync(TimeSpan allowed);
 

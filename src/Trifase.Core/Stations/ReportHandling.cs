@@ -1,3 +1,4 @@
+using Trifase.Core.Buses;
 using Trifase.Core.Charging;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Reservations;
@@ -38,13 +39,25 @@ internal static class ReportHandling
             StatusReport status => new(ConnectorStatuses.Record(turn, sessions, status)),
             NeedsReport needs => new(SessionWishes.Record(turn, sessions, needs)),
             NoticeReport notices => new(Record(turn, notices)),
+            TransferReport transfer => BusMessages.RecordAsync(turn, sessions, transfer, services),
             HoldEndReport end => ReservationHolds.EndAsync(turn, services.Database, end),
             _ => new(StationAnswer.Stored),
         };
     }
 
-    private static async ValueTask<StationAnswer> AuthorizeAsync(Turn turn, SessionBook sessions, AuthorizeReport report) =>
-        new(await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret, mayBeToStop: sessions.Active.Any()));
+    private static async ValueTask<StationAnswer> AuthorizeAsync(Turn turn, SessionBook sessions, AuthorizeReport report)
+    {
+        var authorization = await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret, mayBeToStop: sessions.Active.Any());
+
+        // A later version's station does this by itself.
+        if (authorization.Verdict == Drivers.Verdict.MasterPass)
+        {
+            foreach (var session in sessions.Active)
+                turn.Changes.Edit(session).AskToStop();
+        }
+
+        return new(authorization);
+    }
 
     private static StationAnswer Record(Turn turn, NoticeReport report)
     {

@@ -25,6 +25,17 @@ public sealed class Station : NamedRow
 
     public string? PasswordHash { get; set; }
 
+    /// <summary>What it is being raised to. It is let in with either, until it has come with this.</summary>
+    public Security? NextSecurity { get; set; }
+
+    /// <summary>Of the passwords that it was sent and has not yet used, oldest first and separated by spaces.</summary>
+    public string? NextPasswordHashes { get; set; }
+
+    /// <summary>Until then a request for a certificate is one that we have asked for.</summary>
+    public DateTimeOffset? CertificateAskedUntil { get; set; }
+
+    public Extension? Extension { get; set; }
+
     public Registration Registration { get; set; }
 
     public bool AcceptAnyToken { get; set; }
@@ -119,6 +130,13 @@ public sealed class Station : NamedRow
 
     public DateTimeOffset? ClockWarnedAt { get; set; }
 
+    // Its latest word by the bus extension
+    public bool IsInMaintenance { get; set; }
+
+    public Buses.Coupler? Coupler { get; set; }
+
+    public DateTimeOffset? BusStatusAt { get; set; }
+
     // Its latest word on moving files, in OCPP's terms
     public string? FirmwareStatus { get; set; }
 
@@ -131,7 +149,11 @@ public sealed class Station : NamedRow
     public List<Connector> Connectors { get; } = [];
 
     /// <summary>The longest token that its version of OCPP can name.</summary>
-    internal int LongestToken => Protocol?.StartsWith("ocpp1", StringComparison.Ordinal) == true ? 20 : 36;
+    internal int LongestToken => Speaks1x ? 20 : Speaks21 ? 255 : 36;
+
+    internal bool Speaks1x => Protocol?.StartsWith("ocpp1", StringComparison.Ordinal) == true;
+
+    internal bool Speaks21 => Protocol == "ocpp2.1";
 
     internal StationLink? Link => Node is null ? null : new(Node, LinkId!);
 
@@ -176,13 +198,26 @@ public sealed class Station : NamedRow
         : text[..(char.IsHighSurrogate(text[maxLength - 1]) ? maxLength - 1 : maxLength)];
 }
 
+/// <summary>From the weakest to the strongest. The values are the numbers of OCPP's security profiles.</summary>
 public enum Security
 {
-    /// <summary>HTTP Basic authentication with the station's password.</summary>
-    Basic,
-
     /// <summary>Whoever knows the identity is let in.</summary>
-    None,
+    None = 0,
+
+    /// <summary>HTTP Basic authentication with the station's password.</summary>
+    Basic = 1,
+
+    /// <summary>The password, and only over TLS.</summary>
+    Tls = 2,
+
+    /// <summary>TLS with a client certificate that is on record for this station.</summary>
+    Certificate = 3,
+}
+
+public enum Extension
+{
+    /// <summary>That of Barcelona's transit operator, for buses.</summary>
+    Bus,
 }
 
 /// <summary>How a station's boot is answered.</summary>

@@ -6,6 +6,7 @@ using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sites;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Stations;
 
@@ -68,7 +69,9 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         {
             var station = await change.Db.Stations.AsTracking().GetAsync(caller, id);
             change.Record(Station.Kind, id, SettingsOf(station), null);
-            (station.IsRemoved, station.PasswordHash) = (true, null);
+            (station.IsRemoved, station.PasswordHash, station.NextPasswordHashes, station.NextSecurity) = (true, null, null, null);
+            await StationCertificate.RevokeAsync(
+                change.Db.Set<StationCertificate>().Where(row => row.StationKey == station.Key), change.Now);
             await Withdrawal.AtStationAsync(change, station.Key);
             return (station, station.Link);
         });
@@ -87,11 +90,15 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
         station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
         station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic,
-        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl);
+        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl, station.Extension);
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
     {
-        (station.Security, station.Registration) = (input.Security, input.Registration);
+        // A document that was written before a station was raised must not shut it out.
+        var security = input.Security ?? (station is { IsRemoved: false, Security: > Security.Basic } ? station.Security : Security.Basic);
+        if (security >= station.NextSecurity || security < station.Security)
+            station.NextSecurity = null;
+        (station.Security, station.Registration, station.Extension) = (security, input.Registration, input.Extension);
         (station.AcceptAnyToken, station.IsPublic, station.IsRemoved) = (input.AcceptAnyToken, input.Public, false);
         (station.IsReservable, station.KeepsAllTokens) = (input.Reservable, input.LocalList);
         station.Name = Check.Text(input.Name, "name");
@@ -128,15 +135,17 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         if (before is not null && (before.Site != station.SiteId || (before.AcceptAnyToken && !input.AcceptAnyToken)))
             await Withdrawal.AtStationAsync(change, station.Key, before.AcceptAnyToken);
 
-        if (input is { Password: not null, Security: Security.None })
-            throw ProblemException.Invalid("password has no use with security 'none'. Leave one of them out.");
+        var needsPassword = station.Security is Security.Basic or Security.Tls;
+        if (input.Password is not null && !needsPassword)
+            throw ProblemException.Invalid(
+                $"password has no use with security '{Documents.NameOf(station.Security)}'. Leave one of them out.");
         station.PasswordHash ??= presentedPasswordHash == Refusal.UnusablePassword ? null : presentedPasswordHash;
-        var generated = input is { Password: null, Security: Security.Basic } && station.PasswordHash is null
+        var generated = needsPassword && input.Password is null && station.PasswordHash is null
             ? StationPassword.Generate()
             : null;
         var password = input.Password is null ? generated : Check.RequiredText(input.Password, "password", 128);
         if (password is not null)
-            station.PasswordHash = StationPassword.Hash(Encoding.UTF8.GetBytes(password));
+            (station.PasswordHash, station.NextPasswordHashes) = (StationPassword.Hash(Encoding.UTF8.GetBytes(password)), null);
 
         if (before is null)
         {

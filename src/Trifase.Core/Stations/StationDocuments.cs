@@ -3,6 +3,7 @@ using System.Text.Json.Serialization;
 namespace Trifase.Core.Stations;
 
 /// <param name="Password">Left out, the station keeps the one it has; if it has none and needs one, one is made and returned once.</param>
+/// <param name="Security">Left out it is basic, but never falls from tls or certificate. It holds at once; raise-security is safer.</param>
 /// <param name="Registration">How its next boot is answered.</param>
 /// <param name="AcceptAnyToken">Every card is accepted, known or not.</param>
 /// <param name="HeartbeatSeconds">Told at its next boot. Null follows the server's setting.</param>
@@ -13,10 +14,10 @@ namespace Trifase.Core.Stations;
 /// <param name="LocalList">All of the operator's tokens are kept on it, so that they work offline.</param>
 /// <param name="SoapUrl">Where it takes SOAP calls, in place of the address that it names itself.</param>
 public sealed record StationInput(
-    string? Name = null, string? Site = null, string? Password = null, Security Security = Security.Basic,
+    string? Name = null, string? Site = null, string? Password = null, Security? Security = null,
     Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
     string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false,
-    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false, string? SoapUrl = null);
+    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false, string? SoapUrl = null, Extension? Extension = null);
 
 public sealed record Position(double Latitude, double Longitude);
 
@@ -55,6 +56,19 @@ public sealed record StationView
     public bool? LocalList { get; init; }
 
     public Security? Security { get; init; }
+
+    /// <summary>What it is being raised to, until it has connected so.</summary>
+    public Security? NextSecurity { get; init; }
+
+    /// <summary>It was sent a new password, and the old one works until it has used that.</summary>
+    public bool? PasswordChanging { get; init; }
+
+    public Extension? Extension { get; init; }
+
+    /// <summary>As it last said by the bus extension, like its coupler.</summary>
+    public bool? InMaintenance { get; init; }
+
+    public Buses.Coupler? Coupler { get; init; }
 
     public Registration? Registration { get; init; }
 
@@ -139,6 +153,11 @@ public sealed record StationView
         return !withTechnicalData ? view : view with
         {
             Security = station.Security,
+            NextSecurity = station.NextSecurity,
+            PasswordChanging = station.NextPasswordHashes is not null,
+            Extension = station.Extension,
+            InMaintenance = station.Extension is null ? null : station.IsInMaintenance,
+            Coupler = station.Extension is null ? null : station.Coupler,
             Registration = station.Registration,
             AcceptAnyToken = station.AcceptAnyToken,
             HeartbeatSeconds = station.HeartbeatSeconds,

@@ -71,6 +71,9 @@ internal sealed class StationGrain : Grain, IStationGrain
     public async Task WishAsync(Caller caller, long sessionKey, ChargingWishes before, ChargingWishes after) =>
         await desk.TakeTurnAsync((turn, sessions) => SessionWishes.ChangeAsync(turn, sessions, caller, sessionKey, before, after));
 
+    public async Task LimitAsync(Caller caller, long sessionKey, SessionLimits limits, LimitKinds supported) =>
+        await desk.TakeTurnAsync((turn, sessions) => SessionLimiter.ApplyAsync(turn, sessions, caller, sessionKey, limits, supported));
+
     public async Task CheckSilenceAsync(TimeSpan allowed) => await desk.TakeTurnAsync((turn, _) =>
     {
         desk.Vitals.CheckSilence(turn, allowed);

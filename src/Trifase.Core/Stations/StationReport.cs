@@ -43,7 +43,7 @@ public sealed record MeterReport(int? Evse, long? TransactionId, MeterReading[] 
 public sealed record TransactionReport(
     string? TransactionId, TransactionStep Step, long? Sequence, StationTime Time, MeterReading[] Readings,
     int? Evse = null, int? Connector = null, string? Token = null, ChargingState? State = null, string? StopReason = null,
-    bool IsTokenSecret = false) : StationReport;
+    bool IsTokenSecret = false, SessionLimits? Limits = null) : StationReport;
 
 public enum TransactionStep
 {
@@ -69,7 +69,8 @@ public sealed record NoticeReport(Notice[] Notices) : StationReport;
 /// <param name="IsProfileComing">The vehicle's needs will be answered with a charging profile.</param>
 [GenerateSerializer, Immutable]
 public sealed record StationAnswer(
-    Authorization? Authorization = null, int TransactionId = 0, BootAnswer? Boot = null, bool IsProfileComing = false)
+    Authorization? Authorization = null, int TransactionId = 0, BootAnswer? Boot = null, bool IsProfileComing = false,
+    SessionLimits? Limits = null, Buses.TransferStatus Transfer = default)
 {
     public static StationAnswer Stored { get; } = new();
 }

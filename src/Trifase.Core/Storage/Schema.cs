@@ -7,6 +7,7 @@ using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Storage;
 
@@ -21,6 +22,7 @@ internal static class Schema
         DefineDrivers(model);
         DefineSessions(model);
         DefineMonitoring(model);
+        DefineTrust(model);
         NetworkSchema.Define(model);
     }
 
@@ -72,6 +74,7 @@ internal static class Schema
         stations.HasMany(station => station.Connectors).WithOne().HasForeignKey(connector => connector.StationKey);
 
         model.Entity<Connector>().HasKey(connector => new { connector.StationKey, connector.Evse, connector.Number });
+        model.Entity<StationVariable>().ToTable("station_variables").HasKey(variable => new { variable.StationKey, variable.Id });
         Log<StatusChange>(model).HasIndex(change => new { change.StationKey, change.At, change.Fingerprint }).IsUnique();
     }
 
@@ -82,7 +85,11 @@ internal static class Schema
         Named<Vehicle>(model).HasIndex(vehicle => new { vehicle.OperatorId, vehicle.DriverId, vehicle.Id });
         model.Entity<Vehicle>().PrimitiveCollection(vehicle => vehicle.Connectors).ElementType().HasConversion<string>();
 
+        PartialIndex(model.Entity<Vehicle>(), "vin", "vin IS NOT NULL", "OperatorId", "Vin");
+        PartialIndex(model.Entity<Vehicle>(), "mac", "mac IS NOT NULL", "OperatorId", "Mac");
+
         var tokens = Named<Token>(model);
+        tokens.HasIndex(token => new { token.OperatorId, token.Alias });
         tokens.HasIndex(token => new { token.OperatorId, token.DriverId, token.Id });
         tokens.HasIndex(token => new { token.OperatorId, token.GroupId, token.Id });
     }
@@ -106,6 +113,7 @@ internal static class Schema
         PartialIndex(sessions, "active_at_station", "ended_at IS NULL", "StationKey", "StartedAt");
         PartialIndex(sessions, "flagged", "flags <> 0", "OperatorId", "StartedAt", "Key");
         PartialIndex(sessions, "vehicle", "vehicle_id IS NOT NULL", "OperatorId", "VehicleId", "StartedAt", "Key");
+        PartialIndex(sessions, "watched", "is_watched", "Key");
         PartialIndex(sessions, "review", "needs_review", "OperatorId", "StartedAt", "Key");
         PartialIndex(sessions, "unthinned", "ended_at IS NOT NULL AND NOT is_thinned AND NOT needs_review", "OperatorId", "EndedAt");
 
@@ -113,6 +121,17 @@ internal static class Schema
         var readings = Log<Reading>(model);
         PartialIndex(readings, "session", "session_key IS NOT NULL", "SessionKey", "At", "Fingerprint").IsUnique();
         PartialIndex(readings, "station", "session_key IS NULL", "StationKey", "At", "Fingerprint").IsUnique();
+    }
+
+    private static void DefineTrust(ModelBuilder model)
+    {
+        model.Entity<CertificateAuthority>().ToTable("certificate_authorities").HasKey(authority => authority.OperatorId);
+        Named<ContractRoot>(model).ToTable("contract_roots");
+
+        var certificates = Log<StationCertificate>(model).ToTable("station_certificates");
+        certificates.HasIndex(row => new { row.OperatorId, row.Sha256 }).IsUnique();
+        certificates.HasIndex(row => new { row.StationKey, row.At, row.Key });
+        PartialIndex(certificates, "due", "due_at IS NOT NULL", "DueAt");
     }
 
     private static void DefineMonitoring(ModelBuilder model)

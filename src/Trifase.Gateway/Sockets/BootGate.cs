@@ -15,8 +15,8 @@ internal sealed class BootGate(TimeProvider time)
     /// <summary>For a call that holds ours back, returns what to run once it has been answered.</summary>
     public Action? NoteCall(string action)
     {
-        // The other two are followed at once by a profile, which means nothing to the station before the answer.
-        var answered = action is "BootNotification" or "StartTransaction" or "NotifyEVChargingNeeds"
+        // The others are followed at once by a profile or a certificate, which means nothing to the station before the answer.
+        var answered = action is "BootNotification" or "StartTransaction" or "NotifyEVChargingNeeds" or "SignCertificate"
             ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
             : null;
         lastAnswered = answered?.Task ?? lastAnswered;

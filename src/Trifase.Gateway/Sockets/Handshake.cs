@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Http.Features;
 using Trifase.Core.Access;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
+using Trifase.Gateway.Transport;
 
 namespace Trifase.Gateway.Sockets;
 
@@ -29,7 +30,11 @@ internal static class Handshake
         HttpContext context, string operatorId, string identity, string path, string protocols) => new(
         operatorId, identity, BasicCredentials(context.Request.Headers.Authorization.ToString()),
         context.Connection.RemoteIpAddress is { IsIPv4MappedToIPv6: true } mapped ? mapped.MapToIPv4() : context.Connection.RemoteIpAddress,
-        path, protocols);
+        path, protocols)
+        {
+            IsEncrypted = context.Request.IsHttps,
+            Certificate = TrustedProxies.ClientCertificateOf(context),
+        };
 
     public static string? ServerUrlOf(HttpContext context) =>
         context.Request.Host.HasValue ? $"{context.Request.Scheme}://{context.Request.Host}" : null;
@@ -42,6 +47,10 @@ internal static class Handshake
             case RefusalReason.MissingPassword or RefusalReason.WrongUserName or RefusalReason.WrongPassword:
                 context.Response.Headers.WWWAuthenticate = "Basic realm=\"OCPP\"";
                 return StatusCodes.Status401Unauthorized;
+            case RefusalReason.NeedsTls or RefusalReason.MissingCertificate or RefusalReason.WrongCertificate
+                or RefusalReason.ExpiredCertificate or RefusalReason.RevokedCertificate:
+                return StatusCodes.Status403Forbidden;
+
             case RefusalReason.TooManyFailures:
                 context.Response.Headers.RetryAfter = FailedLogins.Window.TotalSeconds.ToString(CultureInfo.InvariantCulture);
                 return StatusCodes.Status429TooManyRequests;

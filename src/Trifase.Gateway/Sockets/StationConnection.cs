@@ -22,6 +22,8 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
     /// <summary>Null if the handshake failed.</summary>
     private readonly TaskCompletionSource<StationChannel?> opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    public AdmittedStation Station => station;
+
     public StationLink Link { get; } = services.Links.NewLink();
 
     public Liveness Liveness { get; } = new(station.Heartbeat, services.Time);
@@ -98,6 +100,10 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
         CallTimeout = services.Options.CommandTimeout,
         Time = services.Time,
         ReadyForCall = bootGate.WaitAsync,
+        OnResultError = (code, description) => services.Inbox.HandleAsync(
+            station, new NoticeReport(
+                [new(EventTypes.AnswerRefused, $"It could not use an answer: {code} {description}".Trim(), Code: code)]),
+            wasAskedFor: true).AsTask(),
         Observer = (direction, frame) => services.Traces.Record(
             station.OperatorId, station.Key,
             direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation, frame),
@@ -110,7 +116,7 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
         call.AfterAnswer = bootGate.NoteCall(call.Action.Name);
         try
         {
-            var result = await translation.Router.HandleAsync(new(this, channel, call, services.Time), call);
+            var result = await translation.Router.HandleAsync(new(this, channel, call, services), call);
             outcome = "answered";
             return result;
         }

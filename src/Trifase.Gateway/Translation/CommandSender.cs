@@ -14,7 +14,7 @@ internal static class CommandSender
 
     public static async Task<CommandResult> SendAsync(ITranslation translation, StationChannel channel, StationCommand command)
     {
-        if (command is TriggerCommand
+        if (command is TriggerCommand or PromptCertificateCommand
             or RawCommand { Action: "TriggerMessage" or "ExtendedTriggerMessage" or "GetBaseReport" or "GetReport" })
         {
             channel.NoteAskingForMessages();
@@ -47,7 +47,7 @@ internal static class CommandSender
                 failed.ErrorCode == nameof(RpcError.NotImplemented) ? CommandResult.NotSupported : CommandResult.Rejected,
                 failed.ErrorCode);
         }
-        catch (CallFailedException failed) when (command is SendListCommand or ReserveCommand
+        catch (CallFailedException failed) when (IsOptional(command)
             && failed.ErrorCode is nameof(RpcError.NotImplemented) or nameof(RpcError.NotSupported))
         {
             return new(CommandResult.NotSupported, failed.ErrorCode);
@@ -64,6 +64,12 @@ internal static class CommandSender
             };
         }
     }
+
+    /// <summary>A station that lacks the feature may not even know the call.</summary>
+    private static bool IsOptional(StationCommand command) => command is SendListCommand or ReserveCommand
+        or ReadMonitorsCommand or SetMonitorCommand or ClearMonitorCommand or SetMonitoringCommand
+        or ReadMessagesCommand or ShowMessageCommand or ClearMessageCommand or CustomerCommand
+        or InstallCertificateCommand or ReadCertificatesCommand or DeleteCertificateCommand or PromptCertificateCommand;
 
     /// <summary>OCPP 1.2 has no call that only reads, but no station has this setting.</summary>
     private static StationCommand HarmlessCommand(OcppVersion version) => version == OcppVersion.V12
@@ -100,7 +106,9 @@ internal static class CommandSender
     {
         Configuration = result.Configuration?
             .Select(setting =>
-                setting.Value is not null && Redaction.IsSecretName(setting.Key) ? setting with { Value = Redaction.Mask } : setting)
+                Redaction.IsSecretName(setting.Key)
+                    ? setting with { Value = setting.Value is null ? null : Redaction.Mask, Facts = null }
+                    : setting)
             .ToArray(),
     };
 }

@@ -1,6 +1,6 @@
 using Trifase.Core.Commands;
 using Trifase.Gateway.V16;
-using Trifase.Gateway.V201;
+using Trifase.Gateway.V2x;
 using Trifase.Ocpp;
 using Trifase.Ocpp.Older;
 using Trifase.Ocpp.Rpc;
@@ -19,11 +19,13 @@ internal interface ITranslation
 internal static class Translations
 {
     private static readonly Translation16 Of1x = new();
-    private static readonly Translation201 Of2x = new();
+    private static readonly Translation2x Of2x = new();
 
-    public static ITranslation Of(OcppVersion version) => version == OcppVersion.V201 ? Of2x : Of1x;
+    public static ITranslation Of(OcppVersion version) => Is2x(version) ? Of2x : Of1x;
 
     /// <summary>The connection as the version's translation speaks it.</summary>
     public static IRpcConnection Lift(IRpcConnection wire) =>
-        wire.Version == OcppVersion.V16 || wire.Version == OcppVersion.V201 ? wire : new LiftedConnection(wire);
+        wire.Version == OcppVersion.V16 || Is2x(wire.Version) ? wire : new LiftedConnection(wire);
+
+    private static bool Is2x(OcppVersion version) => version == OcppVersion.V201 || version == OcppVersion.V21;
 }

@@ -8,11 +8,20 @@ using Trifase.Ocpp.Rpc;
 namespace Trifase.Gateway.Translation;
 
 /// <summary>A station's call, as a translation sees it.</summary>
-internal readonly struct StationCall(StationConnection connection, StationChannel channel, IncomingCall call, TimeProvider time)
+internal readonly struct StationCall(StationConnection connection, StationChannel channel, IncomingCall call, ConnectionServices services)
 {
     public StationChannel Channel => channel;
 
-    public OcppTime Now => time.GetUtcNow();
+    public OcppTime Now => services.Time.GetUtcNow();
+
+    public AdmittedStation Station => connection.Station;
+
+    public ConnectionServices Services => services;
+
+    public ReadOnlyMemory<byte> Payload => call.Payload;
+
+    /// <summary>An answer may have what only 2.1 knows.</summary>
+    public bool Is21 => channel.Wire.Version == OcppVersion.V21;
 
     public string Action => call.Action.Name;
 
@@ -30,6 +39,20 @@ internal readonly struct StationCall(StationConnection connection, StationChanne
     /// <summary>Keeps the call as an event, with its payload as the details.</summary>
     public ValueTask<TResponse> KeepAsync<TResponse>(Notice notice, TResponse response) =>
         ReportAsync(new NoticeReport([notice with { Details = Encoding.UTF8.GetString(call.Payload.Span) }]), response);
+
+    /// <summary>Hands a part of a report to whoever waits for it, or else keeps it as an event.</summary>
+    public ValueTask<TResponse> DeliverAsync<TResponse>(int requestId, object part, TResponse response) =>
+        channel.Reports.Deliver(requestId, part, call.Payload) ? new(response) : KeepAsync(response);
+
+    /// <summary>False if it is refused, and an event then says why.</summary>
+    public async ValueTask<bool> TakeSigningRequestAsync(string request, int? requestId)
+    {
+        // Only a station that may send calls gets past this.
+        await KeepAsync(StationAnswer.Stored);
+        var refusal = await services.Certificates.TakeRequestAsync(Station, request, requestId);
+        return refusal is null
+            || await KeepAsync(new(EventTypes.CertificateFailed, $"Its request for a certificate was refused: {refusal}"), false);
+    }
 
     /// <summary>For a call that nothing in the domain acts on.</summary>
     public ValueTask<TResponse> KeepAsync<TResponse>(TResponse response) =>

@@ -45,8 +45,7 @@ internal static class Wording
             _ => Severity.Warning,
         });
 
-    public static Notice DataTransferNotice(string vendorId, string? messageId) =>
-        new(EventTypes.DataTransfer, $"Data from {vendorId}{(messageId.OrNull() is null ? "" : $": {messageId}")}");
+    public static CallFailedException NotIn(OcppVersion version) => new(CallFailure.NotInVersion, $"{version} has no call for that.");
 
     public static Notice FirmwareNotice(string status) =>
         new(EventTypes.Firmware, $"Firmware: {status}", Severity: SeverityOfProgress(status), Code: status);

@@ -25,6 +25,7 @@ internal static class Commands16
         TriggerCommand trigger => (await rpc.CallAsync(ToRequest(trigger))).Status.ToResult(),
         ReadConfigurationCommand read =>
             ToResult(await rpc.CallAsync(new GetConfigurationRequest { Key = read.Keys is [] ? null : read.Keys })),
+        ChangeConfigurationCommand { Attribute: not VariablePart.Actual } => throw Wording.NotIn(rpc.Version),
         ChangeConfigurationCommand change =>
             (await rpc.CallAsync(new ChangeConfigurationRequest { Key = change.Key, Value = change.Value })).Status.ToResult(),
         SetProfileCommand profile => (await rpc.CallAsync(ToRequest(profile))).Status.ToResult(),

@@ -24,21 +24,22 @@ internal sealed class Translation16 : ITranslation
         .On<MeterValuesRequest, MeterValuesResponse>((call, request) =>
             call.ReportAsync(
                 new MeterReport(request.ConnectorId, request.TransactionId, ToReadings(request.MeterValue)), new MeterValuesResponse()))
-        .On<DataTransferRequest, DataTransferResponse>((call, request) => call.KeepAsync(
-            DataTransferNotice(request.VendorId, request.MessageId),
-            new DataTransferResponse { Status = DataTransferStatus.UnknownVendorId }))
+        .On<DataTransferRequest, DataTransferResponse>(async (call, _) => new() { Status = new(await DataTransfers.TakeAsync(call)) })
         .On<SecurityEventNotificationRequest, SecurityEventNotificationResponse>((call, request) =>
             call.KeepAsync(SecurityNotice(request.Type, request.TechInfo, request.Timestamp), new SecurityEventNotificationResponse()))
         .On<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>((call, request) =>
             call.KeepAsync(FirmwareNotice(request.Status.Text), new FirmwareStatusNotificationResponse()))
         .On<SignedFirmwareStatusNotificationRequest, SignedFirmwareStatusNotificationResponse>((call, request) =>
-            call.KeepAsync(FirmwareNotice(request.Status.Text), new SignedFirmwareStatusNotificationResponse()))
+            call.KeepAsync(FirmwareNotice(request.Status.Text) with { RequestId = request.RequestId },
+                new SignedFirmwareStatusNotificationResponse()))
         .On<DiagnosticsStatusNotificationRequest, DiagnosticsStatusNotificationResponse>((call, request) =>
             call.KeepAsync(LogUploadNotice(request.Status.Text), new DiagnosticsStatusNotificationResponse()))
         .On<LogStatusNotificationRequest, LogStatusNotificationResponse>((call, request) =>
             call.KeepAsync(LogUploadNotice(request.Status.Text), new LogStatusNotificationResponse()))
-        .On<SignCertificateRequest, SignCertificateResponse>((call, _) =>
-            call.KeepAsync(new SignCertificateResponse { Status = GenericStatus.Rejected }));
+        .On<SignCertificateRequest, SignCertificateResponse>(async (call, request) => new()
+        {
+            Status = await call.TakeSigningRequestAsync(request.Csr, requestId: null) ? GenericStatus.Accepted : GenericStatus.Rejected,
+        });
 
     public Task<CommandResult> SendAsync(StationChannel channel, StationCommand command) => Commands16.SendAsync(channel.Rpc, command);
 
@@ -97,8 +98,8 @@ internal sealed class Translation16 : ITranslation
             Verdict.Blocked => AuthorizationStatus.Blocked,
             Verdict.Expired => AuthorizationStatus.Expired,
 
-            // A station caches any other refusal, and would go on refusing the card after the reservation.
-            Verdict.AlreadyCharging or Verdict.Reserved => AuthorizationStatus.ConcurrentTx,
+            // A station caches any other refusal, and would go on refusing the card after the reservation, or keep a master pass from us.
+            Verdict.AlreadyCharging or Verdict.Reserved or Verdict.MasterPass => AuthorizationStatus.ConcurrentTx,
             _ => AuthorizationStatus.Invalid,
         },
         ExpiryDate = authorization.ExpiresAt,

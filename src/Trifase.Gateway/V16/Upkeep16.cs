@@ -1,6 +1,6 @@
-using System.Diagnostics;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
+using Trifase.Core.Files;
 using Trifase.Gateway.Translation;
 using Trifase.Ocpp.Rpc;
 using Trifase.Ocpp.V16;
@@ -22,6 +22,9 @@ internal static class Upkeep16
                 return new(CommandResult.Accepted, Number: (await rpc.CallAsync(new GetLocalListVersionRequest())).ListVersion);
             case SendListCommand list:
                 return (await rpc.CallAsync(ToRequest(list))).Status.ToResult();
+            case UpdateFirmwareCommand { Signature: { } signature } update:
+                return (await rpc.CallAsync(ToRequest(update, signature))).Status.ToResult();
+
             case UpdateFirmwareCommand update:
                 await rpc.CallAsync(ToRequest(update));
                 return new(CommandResult.Accepted);
@@ -32,7 +35,7 @@ internal static class Upkeep16
                     ? CommandResult.Empty
                     : CommandResult.Accepted);
             default:
-                throw new UnreachableException(command.GetType().Name);
+                return await Security16.SendAsync(rpc, command);
         }
     }
 
@@ -60,6 +63,20 @@ internal static class Upkeep16
     {
         Location = update.Location,
         RetrieveDate = update.At,
+        Retries = TransferCommand.Retries,
+        RetryInterval = TransferCommand.RetrySeconds,
+    };
+
+    private static SignedUpdateFirmwareRequest ToRequest(UpdateFirmwareCommand update, FirmwareSignature signed) => new()
+    {
+        RequestId = update.RequestId,
+        Firmware = new()
+        {
+            Location = update.Location,
+            RetrieveDateTime = update.At,
+            SigningCertificate = signed.Certificate,
+            Signature = signed.Signature,
+        },
         Retries = TransferCommand.Retries,
         RetryInterval = TransferCommand.RetrySeconds,
     };

@@ -13,3 +13,9 @@ public interface IOcppRequest<TSelf, TResponse> : IOcppPayload<TSelf>
 {
     static abstract string Action { get; }
 }
+
+/// <summary>A message that is never answered.</summary>
+public interface IOcppNotification<TSelf> : IOcppPayload<TSelf> where TSelf : IOcppNotification<TSelf>
+{
+    static abstract string Action { get; }
+}

@@ -56,6 +56,24 @@ public static class Payload
             throw new RpcException(first.Error, string.Join("; ", violations.Take(5)));
     }
 
+    /// <summary>Null if lenient reading finds each of the message's own required fields.</summary>
+    internal static RpcException? FaultBeyondMending(ReadOnlyMemory<byte> json, ObjectShape shape)
+    {
+        try
+        {
+            using var document = Parse(json);
+            var mended = PayloadMender.Mend(document.RootElement, shape);
+            return shape.Fields.FirstOrDefault(field => field is { Presence: Presence.Required, Shape: not TextShape }
+                && mended[field.Name]!.ToJsonString() is "\"\"" or "[]") is { } blank
+                ? new(RpcError.MissingField, $"{blank.Name} is required.")
+                : null;
+        }
+        catch (RpcException fault)
+        {
+            return fault;
+        }
+    }
+
     private static T? TryReadAsItIs<T>(ReadOnlySpan<byte> json) where T : IOcppPayload<T>
     {
         try

@@ -15,9 +15,18 @@ public sealed class CallRouter<TContext>(bool strict = false)
         where TResponse : IOcppPayload<TResponse>
     {
         handlers.Add(TRequest.Action, async (context, call) =>
+            Payload.Write(await handler(context, Read<TRequest>(call)).ConfigureAwait(false)));
+        return this;
+    }
+
+    public CallRouter<TContext> On<TNotification>(Func<TContext, TNotification, Task> handler)
+        where TNotification : IOcppNotification<TNotification>
+    {
+        handlers.Add(TNotification.Action, async (context, call) =>
         {
-            var request = strict ? Payload.ReadStrictly<TRequest>(call.Payload) : Payload.Read<TRequest>(call.Payload);
-            return Payload.Write(await handler(context, request).ConfigureAwait(false));
+            await handler(context, Read<TNotification>(call)).ConfigureAwait(false);
+            // For a peer that has sent it as a CALL, and waits.
+            return Frame.EmptyPayload;
         });
         return this;
     }
@@ -27,4 +36,7 @@ public sealed class CallRouter<TContext>(bool strict = false)
         handlers.TryGetValue(call.Action.Name, out var handler)
             ? handler(context, call)
             : throw new RpcException(RpcError.NotSupported, $"{call.Action.Name} is not supported.");
+
+    private T Read<T>(IncomingCall call) where T : IOcppPayload<T> =>
+        strict ? Payload.ReadStrictly<T>(call.Payload) : Payload.Read<T>(call.Payload);
 }

@@ -12,6 +12,8 @@ internal enum FrameType
     Call = 2,
     Result = 3,
     Error = 4,
+    ResultError = 5,
+    Send = 6,
 }
 
 /// <summary>One message of the RPC layer, read as far as it could be.</summary>
@@ -21,7 +23,7 @@ internal record struct Frame
 
     private static readonly JsonReaderOptions Options = new() { AllowTrailingCommas = true, MaxDepth = Payloads.Payload.MaxDepth + 1 };
 
-    public FrameType Type { get; private set; }
+    public FrameType Type { get; set; }
 
     /// <summary>The id's JSON, so that an answer echoes it exactly, be it a string or a number. Empty when unreadable.</summary>
     public ReadOnlyMemory<byte> RawId { get; private set; }
@@ -59,16 +61,16 @@ internal record struct Frame
         return frame;
     }
 
-    public static byte[] Call(string id, string action, ReadOnlySpan<byte> payload) =>
-        [.. Encoding.UTF8.GetBytes($"[2,\"{id}\",\"{action}\","), .. payload, (byte)']'];
+    public static byte[] Call(string id, string action, ReadOnlySpan<byte> payload, FrameType type = FrameType.Call) =>
+        [.. Encoding.UTF8.GetBytes($"[{(int)type},\"{id}\",\"{action}\","), .. payload, (byte)']'];
 
     public static byte[] Result(ReadOnlySpan<byte> rawId, ReadOnlySpan<byte> payload) =>
         [.. "[3,"u8, .. rawId, (byte)',', .. payload, (byte)']'];
 
-    public static byte[] Error(ReadOnlySpan<byte> rawId, string code, string description)
+    public static byte[] Error(ReadOnlySpan<byte> rawId, string code, string description, FrameType type = FrameType.Error)
     {
         var (name, brief) = (JsonEncodedText.Encode(code), JsonEncodedText.Encode(string.Concat(description.EnumerateRunes().Take(255))));
-        return [.. "[4,"u8, .. rawId, .. Encoding.UTF8.GetBytes($",\"{name}\",\"{brief}\",{{}}]")];
+        return [(byte)'[', (byte)('0' + type), (byte)',', .. rawId, .. Encoding.UTF8.GetBytes($",\"{name}\",\"{brief}\",{{}}]")];
     }
 
     private void Read(ReadOnlyMemory<byte> text)
@@ -76,16 +78,16 @@ internal record struct Frame
         var reader = new Utf8JsonReader(text.Span, Options);
         if (Next(ref reader) != JsonTokenType.StartArray || Next(ref reader) is not (JsonTokenType.Number or JsonTokenType.String))
             throw new JsonException("A frame is an array that starts with its type.");
-        Type = reader.ValueSpan is [var digit and (>= (byte)'2' and <= (byte)'4')] ? (FrameType)(digit - '0') : FrameType.Unknown;
+        Type = reader.ValueSpan is [var digit and (>= (byte)'2' and <= (byte)'6')] ? (FrameType)(digit - '0') : FrameType.Unknown;
 
         if (Next(ref reader) is not (JsonTokenType.String or JsonTokenType.Number))
             throw new JsonException("The message id must be a string.");
         RawId = text[(int)reader.TokenStartIndex..(int)reader.BytesConsumed];
 
-        if (Type == FrameType.Call)
+        if (Type is FrameType.Call or FrameType.Send)
             Name = NextText(ref reader) ?? throw new JsonException("The action must be a string.");
 
-        if (Type == FrameType.Error)
+        if (Type is FrameType.Error or FrameType.ResultError)
         {
             Name = NextText(ref reader) ?? "";
             Description = NextText(ref reader) ?? "";

@@ -43,7 +43,10 @@ internal sealed class OutgoingCalls(FrameSocket socket, RpcOptions options)
             // Not awaited: the timeout must also cover a peer that has stopped reading.
             var answer = call.Answer.Task.WaitAsync(options.CallTimeout, options.Time);
             _ = socket.SendAsync(Frame.Call(call.Id, action, payload.Span));
-            return ResultOf(action, await answer.ConfigureAwait(false));
+            var frame = await answer.ConfigureAwait(false);
+            if (options.Version.HasUnansweredFrames && frame is { Type: FrameType.Result } result)
+                ReportIfUnusable(action, result);
+            return ResultOf(action, frame);
         }
         catch (TimeoutException)
         {
@@ -54,6 +57,15 @@ internal sealed class OutgoingCalls(FrameSocket socket, RpcOptions options)
             pending = null;
             turn.Release();
         }
+    }
+
+    private void ReportIfUnusable(string action, Frame result)
+    {
+        var fault = result.Defect is { } defect
+            ? new RpcException(RpcError.BrokenFrame, defect)
+            : Payloads.Payload.FaultBeyondMending(result.Payload, options.Version.Actions[action].Response);
+        if (fault is not null)
+            _ = socket.SendAsync(Frame.Error(result.RawId.Span, options.Version.CodeOf(fault.Error), fault.Message, FrameType.ResultError));
     }
 
     private static ReadOnlyMemory<byte> ResultOf(string action, Frame? answer) => answer switch

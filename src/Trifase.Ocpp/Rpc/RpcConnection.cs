@@ -38,9 +38,16 @@ public sealed class RpcConnection : IRpcConnection
         {
             options.Observer?.Invoke(FrameDirection.Received, message);
             var frame = Frame.Parse(message);
+            if (frame.Type is FrameType.ResultError or FrameType.Send && !Version.HasUnansweredFrames)
+                frame.Type = FrameType.Unknown;
+
             if (frame.Type is FrameType.Result or FrameType.Error)
             {
                 outgoing.Deliver(frame);
+            }
+            else if (frame.Type is FrameType.ResultError or FrameType.Send)
+            {
+                await TakeUnansweredAsync(frame, handler).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
             else if (frame.Type != FrameType.Empty)
             {
@@ -59,8 +66,20 @@ public sealed class RpcConnection : IRpcConnection
 
     public Task<ReadOnlyMemory<byte>> CallAsync(string action, ReadOnlyMemory<byte> payload, CancellationToken cancellation = default)
     {
-        Payload.EnsureValid(payload, Version.ActionOf(action, sentBy: options.Side).Request);
-        return outgoing.CallAsync(action, payload, cancellation);
+        var known = Version.ActionOf(action, sentBy: options.Side);
+        Payload.EnsureValid(payload, known.Request);
+        return known.IsAnswered
+            ? outgoing.CallAsync(action, payload, cancellation)
+            : throw new RpcException(RpcError.NotSupported, $"{action} gets no answer, so it is sent and not called.");
+    }
+
+    /// <summary>It passes a call that waits for its answer. On a closed connection it is lost.</summary>
+    /// <exception cref="RpcException">This side has no such message, or it breaks its schema. Nothing was sent.</exception>
+    public Task SendAsync<TNotification>(TNotification notification) where TNotification : IOcppNotification<TNotification>
+    {
+        var payload = Payload.Write(notification);
+        Payload.EnsureValid(payload, Version.ActionOf(TNotification.Action, sentBy: options.Side).Request);
+        return socket.SendAsync(Frame.Call(Guid.NewGuid().ToString(), TNotification.Action, payload, FrameType.Send));
     }
 
     /// <summary>Closes the connection, after a moment for an answer that is under way.</summary>
@@ -77,6 +96,21 @@ public sealed class RpcConnection : IRpcConnection
     {
         current?.Abandon();
         return answering;
+    }
+
+    /// <summary>Not even a fault in one is answered, and a call that is under way is not disturbed.</summary>
+    private async Task TakeUnansweredAsync(Frame frame, CallHandler handler)
+    {
+        if (frame.Type == FrameType.ResultError)
+        {
+            await (options.OnResultError?.Invoke(frame.Name, frame.Description) ?? Task.CompletedTask).ConfigureAwait(false);
+        }
+        else if (Accept(frame) is { Action.IsAnswered: false } notification)
+        {
+            // Nobody waits for it, so its handler must not wait either.
+            notification.Abandon();
+            await handler(notification).ConfigureAwait(false);
+        }
     }
 
     private async Task AnswerAsync(Frame frame, CallHandler handler)

@@ -21,6 +21,9 @@ public sealed record RpcOptions
     /// <summary>Sees every frame in both directions, as it travelled.</summary>
     public Action<FrameDirection, ReadOnlyMemory<byte>>? Observer { get; init; }
 
+    /// <summary>Hears the code and the description of a CALLRESULTERROR: the peer could not use an answer of ours.</summary>
+    public Func<string, string, Task>? OnResultError { get; init; }
+
     /// <summary>Awaited just before each call leaves, for a peer that cannot take one at certain moments.</summary>
     public Func<Task>? ReadyForCall { get; init; }
 }

@@ -32,8 +32,11 @@ internal static class Dispatch
             if (amps > control.Account.KnownOffer && amps <= control.Account.Ceiling)
                 amps = ReachAlone(committed.Value, index, control.Account.KnownOffer, amps);
             var until = amps > control.Outlet.FallbackAmps ? LeaseEnd(control.Outlet, situation) : null;
-            if (IsWorthSending(control, amps, until, targets.Allocation.Ceilings[index], now))
-                orders[control] = new(control.Outlet, OrderKind.Grant, amps) { Session = control.Session, Until = until };
+            var grant = new Order(control.Outlet, OrderKind.Grant, amps) { Session = control.Session, Until = until };
+            if (amps == 0 && control.Discharge.Amps > 0)
+                grant = grant with { DischargeAmps = control.Discharge.Amps, Until = control.Discharge.Until };
+            if (IsWorthSending(control, amps, grant.Until, targets.Allocation.Ceilings[index], now) || ChangesExport(control, grant, now))
+                orders[control] = grant;
         }
 
         return [.. orders.Values];
@@ -86,6 +89,10 @@ internal static class Dispatch
             .Where(window => window.Outlets?.Contains(outlet) ?? path.Contains(window.Circuit?.Index ?? 0))
             .Select(window => (DateTimeOffset?)window.From - situation.Lead / 2).Append(byMeter).Min();
     }
+
+    private static bool ChangesExport(OutletControl control, Order grant, DateTimeOffset now) =>
+        control.Account.Memory.Export is var held
+        && (grant.DischargeAmps - (held.Accepted ?? 0) is < 0 or >= LeastRaise || held.CanBeSettled(now));
 
     private static bool IsWorthSending(OutletControl control, double amps, DateTimeOffset? until, double ceiling, DateTimeOffset now)
     {

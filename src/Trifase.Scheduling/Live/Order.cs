@@ -8,6 +8,9 @@ public sealed record Order(Outlet Outlet, OrderKind Kind, double Amps = 0)
 
     public double ThenAmps => Math.Min(Amps, Outlet.FallbackAmps);
 
+    /// <summary>What the car is to feed back until the grant ends. <see cref="Amps"/> is then 0.</summary>
+    public double DischargeAmps { get; init; }
+
     /// <summary>Whom a grant is for.</summary>
     public LiveSession? Session { get; init; }
 }

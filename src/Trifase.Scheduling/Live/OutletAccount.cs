@@ -14,7 +14,7 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
 
     private static readonly TimeSpan TimeToTellAgain = TimeSpan.FromSeconds(10);
 
-    private HeldLimit before = new();
+    private HeldLimit before = new(), exportBefore = new();
     private DateTimeOffset? bootedAt = memory.DefaultBoot, bootAtSending;
 
     public Outlet Outlet { get; set; } = outlet;
@@ -45,6 +45,10 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
 
     private double Limit => Math.Max(Memory.Grant.Ceiling, Memory is { Session: not null, Grant.Accepted: null } ? Reserve : 0);
 
+    /// <summary>The most that it may be feeding back now.</summary>
+    public double ExportCeiling(DateTimeOffset now) =>
+        Math.Max(Memory.Export.Ceiling, now < Memory.ExportRamp.DoubtUntil ? Memory.ExportRamp.Doubt : 0);
+
     public void See(Sighting sighting, DateTimeOffset now)
     {
         if (sighting.Session?.Id != Memory.Session)
@@ -52,12 +56,15 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
             before = Pending?.Kind == OrderKind.Default ? before : before.Unsettled();
             Memory = Memory with { Session = sighting.Session?.Id, Grant = Memory.Grant.Unsettled(), GrantUntil = null };
             Memory = Memory with { RampAmps = 0, ExcessAmps = 0, Pins = sighting.Session is null ? Memory.Pins : Pins.All };
+
+            // A grant that feeds back names its session, and no charger that can take one keeps it beyond.
+            Memory = Memory with { Export = exportBefore = new() };
         }
 
         if (sighting.BootedAt is { } boot && boot != bootedAt)
         {
-            (bootedAt, before) = (boot, before.Unsettled());
-            Memory = Memory with { Grant = Memory.Grant.Unsettled() };
+            (bootedAt, before, exportBefore) = (boot, before.Unsettled(), exportBefore.Unsettled());
+            Memory = Memory with { Grant = Memory.Grant.Unsettled(), Export = Memory.Export.Unsettled() };
         }
 
         // An outlet that is just being told again is spared from counting in full, or each boot would disturb the whole site.
@@ -93,6 +100,8 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
     {
         (Pending, SentAt, bootAtSending, before) = (order, now, bootedAt, HeldFor(order));
         Hold(order, before.Doubting(order.Amps, now + Lateness));
+        exportBefore = Memory.Export;
+        Memory = Memory with { Export = exportBefore.Doubting(order.DischargeAmps, now + Lateness) };
     }
 
     public void Answer(Outcome outcome, DateTimeOffset now)
@@ -108,6 +117,8 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
             Outcome.Refused or Outcome.Unsent => before,
             _ => before.Doubting(order.Amps, now + Lateness),
         });
+        if (order.Kind == OrderKind.Grant && order.Session?.Id == Memory.Session)
+            AnswerExport(order, outcome, now);
         if (outcome == Outcome.Accepted)
             Accept(order, limit, now);
         else if (order.Kind == OrderKind.Default && IsDefaultStale)
@@ -125,6 +136,19 @@ internal sealed class OutletAccount(Outlet outlet, OutletMemory memory)
 
         if (Limit < limitBefore && Memory.Session is not null)
             Memory = Memory with { RampAmps = Math.Max(Memory.RampAmps, limitBefore), AcceptedAt = now };
+    }
+
+    private void AnswerExport(Order order, Outcome outcome, DateTimeOffset now)
+    {
+        var (ceiling, amps) = (ExportCeiling(now), order.DischargeAmps);
+        var export = outcome switch
+        {
+            Outcome.Accepted => exportBefore.Replaced(amps > 0 ? amps : null, SentAt),
+            Outcome.Refused or Outcome.Unsent => exportBefore,
+            _ => exportBefore.Doubting(amps, now + Lateness),
+        };
+        var isLowered = outcome == Outcome.Accepted && export.Ceiling < ceiling;
+        Memory = Memory with { Export = export, ExportRamp = isLowered ? new(null, ceiling, now + 2 * TimeToFollow) : Memory.ExportRamp };
     }
 
     private HeldLimit HeldFor(Order order) => order.Kind == OrderKind.Default ? Memory.Default : Memory.Grant;

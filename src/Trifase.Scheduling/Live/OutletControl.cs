@@ -24,6 +24,8 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
 
     public Appetite Appetite { get; private set; } = new();
 
+    public Discharge Discharge { get; private set; } = new();
+
     /// <summary>By the latest reading of this session.</summary>
     public Flow? Flow { get; private set; }
 
@@ -45,7 +47,7 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
     {
         if (sighting.Session?.Id != Session?.Id)
         {
-            (Appetite, Flow, TargetSince, isOverdrawTold) = (new(), null, null, false);
+            (Appetite, Discharge, Flow, TargetSince, isOverdrawTold) = (new(), new(), null, null, false);
             Target = sighting.Session?.Id == Account.Memory.Session ? Target : 0;
             grantRetry.Reset();
         }
@@ -100,10 +102,10 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
 
         if (expected is not var (arrival, source, _) || source != habits || arrival != ArrivalOf(session))
             expected = (ArrivalOf(session), habits, habits.Expect(ArrivalOf(session)));
-        var byKw = wishes.MaxKw / site.KwPerAmp(car.Coupling) / Outlet.Efficiency;
+        var byKw = new[] { wishes.MaxKw, wishes.ScheduledKw(now) }.Min() / site.KwPerAmp(car.Coupling) / Outlet.Efficiency;
         return car with
         {
-            MaxAmps = wishes.IsPaused ? 0 : new[] { Outlet.MaxAmps, wishes.MaxAmps, byKw }.Min()!.Value,
+            MaxAmps = wishes.IsPausedAt(now) || Discharge.IsOn ? 0 : new[] { Outlet.MaxAmps, wishes.MaxAmps, byKw }.Min()!.Value,
             Priority = wishes.Priority ?? Outlet.Priority,
             DeliveredKwh = session.DeliveredKwh,
             Forecast = expected.Value.Forecast,
@@ -154,6 +156,14 @@ internal sealed class OutletControl(Outlet outlet, OutletMemory memory)
         Account.Answer(outcome, now);
         if (order.Kind == OrderKind.Measure || (order.Kind == OrderKind.Grant && order.Session?.Id != Session?.Id))
             return;
+
+        // It may well take a plain limit, so it is not counted as one that refuses.
+        if (outcome == Outcome.Refused && order.DischargeAmps > 0)
+        {
+            if (Discharge.Refuse(now))
+                Alerts.Add(new(Outlet, AlertKind.Refusal, "It refuses to feed back"));
+            return;
+        }
 
         var retry = order.Kind == OrderKind.Default ? defaultRetry : grantRetry;
         if (outcome == Outcome.Refused && order.Kind != OrderKind.Withdraw && retry.Failures == 0)

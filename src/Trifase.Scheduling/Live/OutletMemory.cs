@@ -30,6 +30,12 @@ public sealed record OutletMemory
 
     /// <summary>It has ignored a limit, and has not been seen to follow one since.</summary>
     public bool IsSuspect { get; init; }
+
+    /// <summary>What its grant has the car feed back.</summary>
+    public HeldLimit Export { get; init; } = new();
+
+    /// <summary>What it fed back before the last lowering, as a doubt that ends by itself.</summary>
+    public HeldLimit ExportRamp { get; init; } = new();
 }
 
 /// <summary>One profile of a charger.</summary>

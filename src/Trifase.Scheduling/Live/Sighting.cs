@@ -17,6 +17,12 @@ public sealed record LiveSession(string Id, DateTimeOffset StartedAt, string? To
 
     /// <summary>When the vehicle last stated its needs. It then waits for a profile, changed or not.</summary>
     public DateTimeOffset? AskedAt { get; init; }
+
+    /// <summary>In per cent.</summary>
+    public double? StateOfCharge { get; init; }
+
+    /// <summary>Its charger can be told to.</summary>
+    public bool CanDischarge { get; init; }
 }
 
 /// <summary>What the driver and the operator have said about one session.</summary>
@@ -24,7 +30,20 @@ public sealed record Wishes(
     DateTimeOffset? Departure = null, double? EnergyKwh = null, int? Priority = null, bool IsPaused = false, double? MaxAmps = null,
     double? MaxKw = null)
 {
+    /// <summary>In order of time. Each holds until the next.</summary>
+    public IReadOnlyList<(DateTimeOffset From, double? MaxKw)> Schedule { get; init; } = [];
+
+    /// <summary>What it is to feed back, whatever the grid asks for.</summary>
+    public double? DischargeKw { get; init; }
+
+    /// <summary>The state of charge down to which it may feed back. Without one the grid's signal leaves it alone.</summary>
+    public double? DischargeDownTo { get; init; }
+
     public Needs Needs => new(Departure, EnergyKwh);
+
+    public double? ScheduledKw(DateTimeOffset at) => Schedule.LastOrDefault(step => step.From <= at).MaxKw;
+
+    public bool IsPausedAt(DateTimeOffset at) => IsPaused || ScheduledKw(at) == 0;
 }
 
 /// <summary>What a reading shows of the current, in whichever terms the charger gave it.</summary>

@@ -10,6 +10,7 @@ public sealed class SiteController
     private static readonly TimeSpan Lead = TimeSpan.FromMinutes(1);
 
     private readonly Allocator allocator;
+    private readonly Feeding feeding;
     private readonly OutletControl[] controls;
     private readonly Dictionary<(string Station, int Evse), OutletControl> byPlace;
     private readonly Dictionary<string, BuildingMeter> meters;
@@ -21,7 +22,7 @@ public sealed class SiteController
     /// <param name="previous">The controller of the site as it was before a change, whose orders may still be under way.</param>
     public SiteController(SiteLayout site, Allocator allocator, Func<Outlet, OutletMemory?> recall, SiteController? previous = null)
     {
-        (Site, this.allocator, Habits, meters) = (site, allocator, new(site), previous?.meters ?? []);
+        (Site, this.allocator, Habits, feeding, meters) = (site, allocator, new(site), new(site), previous?.meters ?? []);
         controls = [.. site.Outlets.Select(outlet =>
             previous?.byPlace.GetValueOrDefault((outlet.Station, outlet.Evse)) ?? new(outlet, recall(outlet) ?? new()))];
         foreach (var (control, outlet) in controls.Zip(site.Outlets))
@@ -74,8 +75,13 @@ public sealed class SiteController
 
     public IReadOnlyList<Order> Step(DateTimeOffset now)
     {
+        var signal = GridLimits.Where(window => window.DischargeKw > 0 && window.From <= now && now < window.Until)
+            .MaxBy(window => window.DischargeKw);
         foreach (var control in controls)
+        {
             control.Update(Site.Volts, now);
+            control.Discharge.Update(control.Session, isSignalled: signal is not null, now);
+        }
 
         var reliable = Array.FindAll(controls, control => control.Session is not null && control.Hindrance(now) is null);
         var situation = Describe(reliable, now);
@@ -87,6 +93,7 @@ public sealed class SiteController
                 control.Aim(amps, now);
         }
 
+        feeding.Aim(controls, reliable, signal, now);
         var orders = Dispatch.Orders(controls, targets, situation);
         foreach (var order in orders)
             controls[order.Outlet.Index].Send(order, now);
@@ -95,7 +102,8 @@ public sealed class SiteController
 
     /// <summary>Such an order is safe to send even if the outlet's memory cannot be stored.</summary>
     public bool IsLowering(Order order) =>
-        order.Kind == OrderKind.Measure || (order.Kind == OrderKind.Grant && order.Amps < MemoryOf(order.Outlet).Grant.Accepted);
+        order.Kind == OrderKind.Measure
+        || (order is { Kind: OrderKind.Grant, DischargeAmps: 0 } && order.Amps < MemoryOf(order.Outlet).Grant.Accepted);
 
     public List<Alert> TakeAlerts()
     {

@@ -27,7 +27,11 @@ public sealed record CircuitStatus(
 /// <param name="Since">When its car last began to charge or to wait.</param>
 public sealed record OutletStatus(
     Outlet Outlet, OutletState State, string Reason, string? Session, Pins Pins, double OfferAmps, double TargetAmps, double CommittedAmps,
-    double? Amps, DateTimeOffset? Since, DateTimeOffset? ExpectedStart);
+    double? Amps, DateTimeOffset? Since, DateTimeOffset? ExpectedStart)
+{
+    /// <summary>The setpoint that its charger has accepted.</summary>
+    public double DischargeKw { get; init; }
+}
 
 public enum OutletState
 {
@@ -40,6 +44,9 @@ public enum OutletState
 
     /// <summary>Its car draws nothing of what it is offered.</summary>
     Resting,
+
+    /// <summary>Its car is to feed back.</summary>
+    Discharging,
 
     // In these four it is counted at the most that it may be drawing.
     Offline,

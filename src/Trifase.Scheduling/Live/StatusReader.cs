@@ -39,13 +39,16 @@ internal static class StatusReader
     {
         var (account, index) = (control.Account, targets.IndexOf(control.Outlet));
         var state = control.Hindrance(now) ?? (control.Session is not { } session ? OutletState.Free
-            : session.Wishes.IsPaused ? OutletState.Paused
+            : control.Discharge.IsOn ? OutletState.Discharging
+            : session.Wishes.IsPausedAt(now) ? OutletState.Paused
             : index is null ? OutletState.Resting
             : control.Target > 0 ? OutletState.Charging
             : OutletState.Waiting);
         var committed = Math.Max(account.Ceiling, account.Reserve);
         var start = state == OutletState.Waiting ? targets.Projection.StartOf(index!.Value) : null;
         var counted = Invariant($"counted at {committed:0.#} A");
+        var kwPerAmp = targets.Allocation.Situation.Site.KwPerAmp(control.Outlet.Wiring.CouplingOf()) * control.Outlet.Efficiency;
+        var dischargeKw = Math.Round((account.Memory.Export.Accepted ?? 0) * kwPerAmp, 1);
         var reason = state switch
         {
             OutletState.Offline => $"{(control.Sighting.IsMissing ? "no such station is registered" : "offline")}: {counted}",
@@ -55,6 +58,8 @@ internal static class StatusReader
             OutletState.Free when account.Memory.IsSuspect => $"free, but it has ignored a limit: {counted}",
             OutletState.Free => account.Memory.Default.Accepted is null ? $"free, but it holds no default limit: {counted}" : "free",
             OutletState.Paused => "paused by the operator",
+            OutletState.Discharging =>
+                dischargeKw > 0 ? Invariant($"feeding back {dischargeKw} kW") : "waiting for room to feed back",
             OutletState.Resting => "resting: the car draws nothing, so others may have its share",
             OutletState.Charging when control.Appetite.WantedAmps < control.Outlet.MaxAmps && reasons.HasAllItMay(index!.Value) =>
                 "charging: the car takes less than it could have",
@@ -63,7 +68,8 @@ internal static class StatusReader
         return new(
             control.Outlet, state, reason, control.Session?.Id, account.Memory.Pins, account.Offer,
             index is null && state >= OutletState.Offline ? account.Offer : control.Target,
-            committed, control.Flow?.Likely, control.TargetSince ?? control.Session?.StartedAt, start);
+            committed, control.Flow?.Likely, control.TargetSince ?? control.Session?.StartedAt, start)
+        { DischargeKw = dischargeKw };
     }
 
     private static IEnumerable<string> Warnings(IReadOnlyList<OutletControl> controls, Targets targets)

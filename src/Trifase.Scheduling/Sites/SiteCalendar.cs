@@ -20,6 +20,9 @@ public sealed record Window(DateTimeOffset From, DateTimeOffset Until)
     /// <summary>In place of the site's own price.</summary>
     public double? PerKwh { get; init; }
 
+    /// <summary>What the site's vehicles are asked to feed back together.</summary>
+    public double DischargeKw { get; init; }
+
     public bool Overlaps(DateTimeOffset from, DateTimeOffset until) => From < until && Until > from;
 }
 

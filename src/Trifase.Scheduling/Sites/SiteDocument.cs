@@ -28,9 +28,10 @@ public record SiteDocument
 
 /// <param name="MaxAmps">On each line.</param>
 /// <param name="MaxImbalanceKw">The highest line's power less the lowest's.</param>
+/// <param name="MaxExportKw">What its vehicles may feed back together, where that is less than it may carry.</param>
 public sealed record CircuitDocument(
     string Id, string? Parent = null, double? MaxAmps = null, double? MaxKw = null, double? MaxImbalanceKw = null,
-    Building? Building = null);
+    Building? Building = null, double? MaxExportKw = null);
 
 /// <summary>Other load on a circuit, which a meter reports.</summary>
 /// <param name="SafeAmps">What counts on each line while there is no fresh reading.</param>

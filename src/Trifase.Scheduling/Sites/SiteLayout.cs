@@ -71,6 +71,8 @@ public sealed class Circuit
 
     public Building? Building { get; }
 
+    public double MaxExportKw { get; internal init; } = double.PositiveInfinity;
+
     /// <summary>The indexes of itself and of all above it.</summary>
     internal int[] Path { get; }
 }

@@ -101,7 +101,10 @@ internal sealed class SiteReader(SiteDocument document)
             if (!(parent?.Path.Length <= DeepestCircuit))
                 throw Invalid($"{field}.parent: the circuits form a loop, or lie more than {DeepestCircuit} deep.");
 
-            circuits.Add(new(circuits.Count, id, parent, ReadLimits(circuit, field), circuit.Building));
+            circuits.Add(new(circuits.Count, id, parent, ReadLimits(circuit, field), circuit.Building)
+            {
+                MaxExportKw = Within(circuit.MaxExportKw, $"{field}.maxExportKw", 0, MostKw) ?? double.PositiveInfinity,
+            });
             return circuitsById[id] = circuits[^1];
         }
 

@@ -29,6 +29,8 @@ public sealed class Api(Server server, string key, string? operatorId, string? a
         new($"{server.Url.AbsoluteUri.Replace("http", "ws")}ocpp/"
             + $"{(operatorId is null ? "" : $"{operatorId}/")}{Uri.EscapeDataString(station)}");
 
+    public Uri TlsStationUrl(string station) => new UriBuilder(StationUrl(station)) { Scheme = "wss", Port = server.TlsUrl.Port }.Uri;
+
     public Api On(string otherOperator) => new(server, key, otherOperator, otherOperator);
 
     public async Task<Api> NewKeyAsync(object body) => new(server, (await PostAsync("keys", body)).Text("key"), operatorId);

@@ -10,7 +10,7 @@ namespace Trifase.EndToEnd.Tests.Harness;
 /// <summary>A bare socket that can send whatever real chargers send. It shares no code with the product.</summary>
 public sealed class Charger : IDisposable
 {
-    public const string V16 = "ocpp1.6", V201 = "ocpp2.0.1";
+    public const string V16 = "ocpp1.6", V201 = "ocpp2.0.1", V21 = "ocpp2.1";
 
     private static readonly DateTimeOffset ThreeHoursAgo =
         DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds() - 3 * 3600);
@@ -20,6 +20,8 @@ public sealed class Charger : IDisposable
     private int calls;
 
     public ClientWebSocket Socket { get; } = new() { Options = { CollectHttpResponseDetails = true, KeepAliveInterval = TimeSpan.Zero } };
+
+    public bool Is2x => Socket.SubProtocol is V201 or V21;
 
     public Task Closed { get; private set; } = null!;
 

@@ -9,7 +9,7 @@ public static class Messages
     public const string Card = "04A1B2C3";
 
     public static Task<JsonNode> BootAsync(this Charger charger, string firmwareVersion = "1.0", string model = "One") =>
-        charger.CallAsync("BootNotification", charger.Socket.SubProtocol == V201
+        charger.CallAsync("BootNotification", charger.Is2x
             ? new { reason = "PowerUp", chargingStation = new { vendorName = "Tests", model, firmwareVersion } }
             : new { chargePointVendor = "Tests", chargePointModel = model, firmwareVersion });
 
@@ -28,7 +28,7 @@ public static class Messages
     public static Task<JsonNode> StatusAsync(this Charger charger, string status, string? timestamp = null, int connectorId = 1) =>
         charger.CallAsync("StatusNotification", new { connectorId, status, errorCode = "NoError", timestamp });
 
-    public static async Task<string> VerdictAsync(this Charger charger, string idTag) => charger.Socket.SubProtocol == V201
+    public static async Task<string> VerdictAsync(this Charger charger, string idTag) => charger.Is2x
         ? (await charger.CallAsync("Authorize", new { idToken = new { idToken = idTag, type = "ISO14443" } }))["idTokenInfo"].Text("status")
         : (await charger.CallAsync("Authorize", new { idTag }))["idTagInfo"].Text("status");
 

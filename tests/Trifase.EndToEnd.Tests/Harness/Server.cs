@@ -31,6 +31,9 @@ public sealed partial class Server : IAsyncDisposable
 
     public Uri Url { get; private set; } = null!;
 
+    /// <summary>Its second address, where it has one.</summary>
+    public Uri TlsUrl => new(Listening().Match(Output).Groups[2].Value);
+
     public string Output => string.Join('\n', output);
 
     public string Log => string.Join('\n', log);
@@ -41,12 +44,14 @@ public sealed partial class Server : IAsyncDisposable
 
     public static async Task<Server> CreateAsync() => new(await PostgresCluster.CreateIfWantedAsync());
 
-    public static async Task<Server> StartAsync(params string[] arguments)
+    public static Task<Server> StartAsync(params string[] arguments) => StartAsync(_ => arguments);
+
+    public static async Task<Server> StartAsync(Func<Server, string[]> arguments)
     {
         var server = await CreateAsync();
         try
         {
-            await server.LaunchAsync(arguments);
+            await server.LaunchAsync(arguments(server));
             return server;
         }
         catch
@@ -133,18 +138,23 @@ public sealed partial class Server : IAsyncDisposable
             || (line.Contains("will be tried again") && line.Contains("\"Exception\"")));
     }
 
-    [GeneratedRegex(@"Listening +(\S+)")]
+    [GeneratedRegex(@"Listening +(\S+) *(\S*)")]
     private static partial Regex Listening();
 }
 
 public sealed class SharedServer : IAsyncLifetime
 {
+    public const string Proxy = "127.0.0.4";
+
     public Server Server { get; private set; } = null!;
 
     public Mailbox Mailbox { get; } = new Mailbox().Open();
 
-    public async ValueTask InitializeAsync() => Server = await Server.StartAsync(
+    public async ValueTask InitializeAsync() => Server = await Server.StartAsync(server =>
     [
+        "--urls", $"http://127.0.0.1:0;https://127.0.0.1:{Machine.FreePort()}",
+        "--tls-certificate", server.WriteCertificate(), "--tls-certificate", server.WriteCertificate(isRsa: true),
+        "--trusted-proxies", $"{Proxy}/32", "--client-certificate-header", "X-Client-Certificate",
         .. Mailbox.Arguments, "--ftp", $"127.0.0.1:{Machine.FreePort()}",
         "--allow-callbacks", "127.0.0.1/32", "--allow-callbacks", "127.0.0.3/32",
     ]);

@@ -7,6 +7,7 @@ public class ThirdPartyClientTests(SharedServer shared) : OperatorTests(shared)
     [Theory]
     [InlineData(V16, 14, 26)]
     [InlineData(V201, 25, 40)]
+    [InlineData(V21, 36, 55)]
     public async Task Every_message_and_command_passes_in_its_direction_under_strict_checking(
         string protocol, int fromStation, int toStation)
     {

@@ -4,9 +4,11 @@ import { createRequire } from 'node:module';
 const require = createRequire(import.meta.url);
 console.warn = () => {}; // The validator remarks on the style of the official schemas.
 
-export const { RPCClient, RPCServer } = require('ocpp-rpc');
+export const { RPCClient, RPCServer, createValidator } = require('ocpp-rpc');
 export const now = () => new Date().toISOString();
-export const schemasOf = protocol => require(`ocpp-rpc/lib/schemas/${protocol.replaceAll('.', '_')}.json`);
+// Those of 2.1 are named otherwise than the package's own validator expects.
+export const schemasOf = protocol => require(`ocpp-rpc/lib/schemas/${protocol.replaceAll('.', '_')}.json`)
+  .map(schema => ({ ...schema, $id: schema.$id.replace(/Request$/, '.req').replace(/Response$/, '.conf') }));
 
 /** A payload with every field of its schema. */
 export function exampleOf(root) {
@@ -18,7 +20,8 @@ export function exampleOf(root) {
     }
     if (schema.type === 'array') return [build(schema.items)];
     const formatted = { 'date-time': now(), uri: 'none:file' }[schema.format];
-    return formatted ?? { integer: 1, number: 16, boolean: true }[schema.type] ?? 'CARD';
+    if (schema.maximum < 16) return schema.maximum;
+    return formatted ?? { integer: 1, number: 16, boolean: true }[schema.type] ?? 'CARD'.slice(0, schema.maxLength);
   };
   return build(root);
 }

@@ -1,7 +1,7 @@
 // Plays a charger with npm's ocpp-rpc, which holds every frame in both directions against the official schemas.
 // node strict-charger.mjs API_URL KEY OCPP_URL PROTOCOL
 import assert from 'node:assert/strict';
-import { RPCClient, exampleOf, now, schemasOf } from './examples.mjs';
+import { RPCClient, createValidator, exampleOf, now, schemasOf } from './examples.mjs';
 
 const [api, key, endpoint, protocol] = process.argv.slice(2);
 const schemas = schemasOf(protocol);
@@ -15,7 +15,10 @@ async function request(method, path, body) {
 const { password } = (await request('PUT', 'stations/STRICT', {})).body;
 await request('PUT', 'tokens/CARD', { group: 'a group whose name is too long for a station', expiresAt: '2099-01-01T00:00:00Z' });
 
-const client = new RPCClient({ endpoint, identity: 'STRICT', password, protocols: [protocol], strictMode: true, reconnect: false });
+const client = new RPCClient({
+  endpoint, identity: 'STRICT', password, protocols: [protocol], reconnect: false,
+  strictMode: true, strictModeValidators: [createValidator(protocol, schemas)],
+});
 const violations = [];
 let last;
 client.on('strictValidationFailure', ({ method, error }) => violations.push(`${method}: ${error.message}`));
@@ -41,6 +44,13 @@ const commands = {
   start: { token: 'CARD', evse: 1 }, unlock: { evse: 1 }, reset: { type: 'hard' }, availability: { operative: false, evse: 1 }, 'clear-cache': {},
   trigger: { message: 'statusNotification', evse: 1 }, 'read-configuration': { keys: ['HeartbeatInterval'] },
   'change-configuration': { key: 'HeartbeatInterval', value: '60' },
+  'install-certificate': { type: 'server' }, 'read-certificates': {}, 'rotate-password': {},
+  'delete-certificate': { hash: { hashAlgorithm: 'SHA256', issuerNameHash: '0a', issuerKeyHash: '0b', serialNumber: '1' } },
+  ...protocol !== 'ocpp1.6' && {
+    'set-monitor': { key: 'EVSE@1.Power', type: 'upperThreshold', value: 11000.5 }, 'clear-monitor': { id: 1 },
+    'set-monitoring': { level: 4, base: 'factoryDefault' }, 'show-message': { text: 'Café', state: 'idle', until: now() },
+    'clear-message': { id: 1 }, 'set-network-profile': { slot: 2, url: 'wss://127.0.0.1/ocpp', security: 'tls', apn: { name: 'm2m' } },
+  },
 };
 for (const [name, body] of Object.entries(commands))
   assert.match((await request('POST', `stations/STRICT/commands/${name}`, body)).body.status, /^(accepted|unlocked)$/, name);

@@ -15,6 +15,7 @@ const accepted = { status: 'Accepted' };
 const answers = {
   BootNotification: () => ({ ...accepted, currentTime: now(), interval: 300 }),
   Heartbeat: () => ({ currentTime: now() }),
+  DataTransfer: () => ({ status: 'Accepted' }),
   Authorize: () => (is16 ? { idTagInfo: accepted } : { idTokenInfo: accepted }),
   StartTransaction: () => ({ idTagInfo: accepted, transactionId: 1 }),
 };

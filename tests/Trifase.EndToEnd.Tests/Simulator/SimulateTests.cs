@@ -92,16 +92,17 @@ public class SimulateTests(SharedServer shared) : OperatorTests(shared)
     [Fact]
     public async Task A_password_and_a_certificate_are_both_checked()
     {
-        await using var server = await Server.StartAsync();
-        var password = (await server.Admin.PutAsync("stations/SIM1")).Text("password");
-        await server.Admin.PutAsync("tokens/CARD1");
-        var certificate = await server.RelaunchWithTlsAsync();
+        var password = (await Api.PutAsync("stations/SIM1", new { security = "tls" })).Text("password");
+        var root = Server.Data.Combine("root.pem");
+        await File.WriteAllTextAsync(root, TestCertificate.ServerRoot.Pem());
+        Task<Finished> TryAsync(params string[] arguments) =>
+            Machine.RunAsync(Server.Program, ["simulate", "--url", Api.TlsStationUrl("").AbsoluteUri, "--token", Card, .. arguments]);
 
-        ShouldFail(await server.Admin.TrySimulateAsync("--password", password), 1, "certificate is not trusted");
-        ShouldFail(await server.Admin.TrySimulateAsync("--ca", certificate), 1, "wants a password");
-        ShouldFail(await server.Admin.TrySimulateAsync("--ca", certificate, "--password", "wrong"), 1, "refused the password");
-        (await server.Admin.SimulateAsync("--ca", certificate, "--password", password, "--speed", "20000"))
-            .ShouldHave(new { sessions = 1 });
+        ShouldFail(await TryAsync("--password", password), 1, "certificate is not trusted");
+        ShouldFail(await TryAsync("--ca", root), 1, "wants a password");
+        ShouldFail(await TryAsync("--ca", root, "--password", "wrong"), 1, "refused the password");
+        Assert.Equal(0, (await TryAsync("--ca", root, "--password", password, "--speed", "20000")).Status);
+        await SessionsShouldBe(new { status = "ended" });
     }
 
     [Theory]

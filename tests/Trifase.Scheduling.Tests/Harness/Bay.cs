@@ -3,7 +3,7 @@ namespace Trifase.Scheduling.Tests.Harness;
 /// <summary>A charger and its car, as they really are.</summary>
 public sealed class Bay(Outlet outlet)
 {
-    private (double Amps, DateTimeOffset? Until, double Then)? grant;
+    private (double Amps, DateTimeOffset? Until, double Then, double Export)? grant;
     private double? defaultAmps;
     private int sessions;
 
@@ -35,6 +35,9 @@ public sealed class Bay(Outlet outlet)
 
     public double Amps { get; private set; }
 
+    /// <summary>What the car feeds back.</summary>
+    public double ExportAmps { get; private set; }
+
     public int Orders { get; private set; }
 
     public int Pauses { get; private set; }
@@ -47,7 +50,7 @@ public sealed class Bay(Outlet outlet)
         (WantedKwh, Kwh, CarAmps, CarPins) = (kwh, 0, carAmps, outlet.Wiring.IsDc ? 3 : pins);
     }
 
-    public void Leave() => (Session, grant, Amps) = (null, null, 0);
+    public void Leave() => (Session, grant, Amps, ExportAmps) = (null, null, 0, 0);
 
     public void Reboot(DateTimeOffset now)
     {
@@ -62,7 +65,12 @@ public sealed class Bay(Outlet outlet)
             return order.Kind is OrderKind.Measure or OrderKind.Withdraw;
 
         defaultAmps = order.Kind == OrderKind.Default ? order.Amps : defaultAmps;
-        grant = order.Kind switch { OrderKind.Grant => (order.Amps, order.Until, order.ThenAmps), OrderKind.Withdraw => null, _ => grant };
+        grant = order.Kind switch
+        {
+            OrderKind.Grant => (order.Amps, order.Until, order.ThenAmps, order.DischargeAmps),
+            OrderKind.Withdraw => null,
+            _ => grant,
+        };
         return true;
     }
 
@@ -73,7 +81,7 @@ public sealed class Bay(Outlet outlet)
         var wanted = Session is null || Kwh >= WantedKwh || limit < 6 ? 0 : Math.Min(limit, CarAmps);
         var amps = Math.Max(wanted, Amps - outlet.MaxAmps / 5);
         Pauses += Amps > 0 && amps == 0 && Kwh < WantedKwh ? 1 : 0;
-        Amps = amps;
+        (Amps, ExportAmps) = (amps, Math.Max(now >= grant?.Until ? 0 : grant?.Export ?? 0, ExportAmps - outlet.MaxAmps / 5));
         var phases = outlet.Wiring.Name.Contains('-') ? Math.Sqrt(3) : Math.Min(CarPins, outlet.Wiring.PinCount);
         Kwh += Amps * phases * volts * outlet.Efficiency / 3_600_000;
     }

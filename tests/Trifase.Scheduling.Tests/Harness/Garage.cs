@@ -58,7 +58,12 @@ public sealed class Garage
 
     public string? Overload => Supply.Overload(
         Site, [.. Bays.Select(bay => new Load(bay.Outlet, bay.Amps, bay.CarPins))], circuit => circuit.Building is null ? 0 : Building.Amps,
-        withImbalance: false);
+        withImbalance: false)
+        ?? (Bays.Any(bay => bay.ExportAmps > 0)
+            ? Supply.Overload(Site, [.. Bays.Select(bay => new Load(bay.Outlet, bay.ExportAmps, bay.CarPins))], withImbalance: false)
+            : null);
+
+    public double[] ExportAmps => [.. Bays.Select(bay => Math.Round(bay.ExportAmps, 1))];
 
     /// <summary>It knows only what was stored.</summary>
     public void StartServer()

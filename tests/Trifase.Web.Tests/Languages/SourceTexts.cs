@@ -12,7 +12,7 @@ public static partial class SourceTexts
     private static readonly string[] Unseen =
     [
         "/Storage/", "/Replays/", "Gateway/Files/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
-        "/Sockets/Handshake", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs",
+        "/Sockets/Handshake", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs", "TokenFacts.cs", "Gateway/Transport/",
     ];
 
     /// <summary>These say why a command failed or a link ended.</summary>

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Access;
 
@@ -8,7 +9,7 @@ public sealed record Profile(string Name, string? Language = null);
 public sealed record PasswordChange(string Current, string Password);
 
 /// <summary>What people can change about their own account, whatever their role.</summary>
-public sealed class OwnAccount(Database database, TimeProvider time)
+public sealed class OwnAccount(Database database, SecretBox secrets, TimeProvider time)
 {
     public Task DescribeAsync(Caller caller, Profile profile) => ChangeAsync(caller, "profile", (_, account) =>
         (account.Name, account.Language) = (Check.RequiredText(profile.Name, "name"), Check.Language(profile.Language)));
@@ -32,8 +33,8 @@ public sealed class OwnAccount(Database database, TimeProvider time)
         var recovery = SecondFactor.NewRecoveryCodes();
         await ChangeAsync(caller, "secondFactor", (_, account) =>
         {
-            (account.CodeSecret, account.CodeStep, account.RecoveryHashes) = (secret, 0, []);
-            account.RecoveryHashes = SecondFactor.Take(account, code, time.Now())
+            (account.CodeSecret, account.CodeStep, account.RecoveryHashes) = (secrets.Seal(secret, account.Id), 0, []);
+            account.RecoveryHashes = SecondFactor.Take(secrets, account, code, time.Now())
                 ? Array.ConvertAll(recovery, ApiKey.HashOf)
                 : throw ProblemException.Invalid("code is wrong. Check the clock of your phone, and try the next one.");
         });

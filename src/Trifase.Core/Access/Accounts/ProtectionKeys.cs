@@ -1,5 +1,7 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.Extensions.Logging;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Access;
 
@@ -7,7 +9,7 @@ namespace Trifase.Core.Access;
 /// The web framework asks for these synchronously, even on a socket thread, where waiting for PostgreSQL would wait for itself.
 /// So they are read once, ahead.
 /// </summary>
-public sealed class ProtectionKeys(Database database)
+public sealed partial class ProtectionKeys(Database database, SecretBox secrets, ILogger<ProtectionKeys> logger)
 {
     private volatile string[] known = [];
 
@@ -16,12 +18,23 @@ public sealed class ProtectionKeys(Database database)
     public async Task LoadAsync()
     {
         await using var db = database.Open(Operator.Server);
-        known = await db.Set<ProtectionKey>().Select(key => key.Xml).ToArrayAsync();
+        var stored = await db.Set<ProtectionKey>().ToListAsync();
+        known = [.. stored.Select(key => secrets.Open(key.Xml, key.Name)).OfType<string>()];
+
+        // These are simply made anew, but they are the first to show that other secrets are out of reach.
+        if (known is [] && stored is [_, ..])
+            LogOtherKey(logger);
     }
 
     public async Task AddAsync(string name, string xml)
     {
-        await database.WriteAsync(Operator.Server, db => db.AddAsync(new ProtectionKey { Name = name, Xml = xml }).AsTask());
+        await database.WriteAsync(
+            Operator.Server, db => db.AddAsync(new ProtectionKey { Name = name, Xml = secrets.Seal(xml, name) }).AsTask());
         await LoadAsync();
     }
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "The database was written with another secret key. Without that, its certificate authorities and second factors do not work")]
+    private static partial void LogOtherKey(ILogger logger);
 }

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using OtpNet;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Access;
 
@@ -15,12 +16,14 @@ public static class SecondFactor
         [.. Enumerable.Range(0, 8).Select(_ => RandomNumberGenerator.GetString("abcdefghjkmnpqrstuvwxyz23456789", 14))];
 
     /// <summary>A code that is right is used up.</summary>
-    internal static bool Take(Account account, string typed, DateTimeOffset now)
+    internal static bool Take(SecretBox secrets, Account account, string typed, DateTimeOffset now)
     {
         var code = typed.Replace(" ", "").ToLowerInvariant();
-        if (new Totp(Base32Encoding.ToBytes(account.CodeSecret))
-            .VerifyTotp(now.UtcDateTime, code, out var step, new(previous: 1, future: 1)))
+        if (secrets.Open(account.CodeSecret!, account.Id) is { } secret
+            && new Totp(Base32Encoding.ToBytes(secret)).VerifyTotp(now.UtcDateTime, code, out var step, new(previous: 1, future: 1)))
+        {
             return step > account.CodeStep && (account.CodeStep = step) > 0;
+        }
 
         var before = account.RecoveryHashes.Length;
         account.RecoveryHashes = [.. account.RecoveryHashes.Except([ApiKey.HashOf(code)])];

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Storage;
+using Trifase.Core.Trust;
 
 namespace Trifase.Core.Access;
 
@@ -19,7 +20,7 @@ public enum SignInOutcome
 }
 
 /// <summary>Lets people in, and knows them again by their cookie. Nothing is cached, so a change to an account holds at once.</summary>
-public sealed class SignIns(Database database, TimeProvider time)
+public sealed class SignIns(Database database, SecretBox secrets, TimeProvider time)
 {
     public static readonly TimeSpan Life = TimeSpan.FromDays(30);
 
@@ -52,7 +53,7 @@ public sealed class SignIns(Database database, TimeProvider time)
         return await EditAsync(matched, (db, account) =>
             account.LockedUntil > time.Now() ? new(SignInOutcome.Refused)
             : account.CodeSecret is not null && string.IsNullOrWhiteSpace(code) ? new(SignInOutcome.NeedsCode)
-            : account.Attempt(time.Now()) && account.CodeSecret is not null && !SecondFactor.Take(account, code!, time.Now())
+            : account.Attempt(time.Now()) && account.CodeSecret is not null && !SecondFactor.Take(secrets, account, code!, time.Now())
                 ? new(SignInOutcome.WrongCode)
             : new SignInResult(SignInOutcome.SignedIn, Open(db, account)));
     }

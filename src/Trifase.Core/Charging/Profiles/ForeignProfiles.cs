@@ -17,14 +17,20 @@ internal static class ForeignProfiles
         var hasOurId = fields.Exists(field => Is(field, "id", "chargingProfileId") && field.Value.ValueKind == JsonValueKind.Number
             && field.Value.TryGetDouble(out var id) && ProfileWriter.IsOwnId(id));
         var isMaximumOnly = purposes is [_, ..] && purposes.TrueForAll(purpose => purpose.EndsWith("MaxProfile", StringComparison.Ordinal));
-        return (action == "ClearChargingProfile" || (purposes is [_, ..] && action != "GetChargingProfiles"))
-            && (hasOurId || !isMaximumOnly);
+        var hasSetpoint = fields.Exists(field => field.Name.StartsWith("setpoint", StringComparison.OrdinalIgnoreCase));
+        return action is "UsePriorityCharging" or "SetDERControl" || hasSetpoint
+            || ((action == "ClearChargingProfile" || (purposes is [_, ..] && action != "GetChargingProfiles"))
+                && (hasOurId || !isMaximumOnly));
     }
 
     public static ProblemException Refusal(Station station) => ProblemException.Conflict(
         $"The site '{station.SiteId}' sets this station's current, and that call could overload it. Cap or pause the session, or add a "
         + "profile to the site.");
 
-    private static IEnumerable<JsonProperty> FieldsOf(JsonElement element) => element.ValueKind != JsonValueKind.Object ? []
-        : element.EnumerateObject().SelectMany(field => FieldsOf(field.Value).Prepend(field));
+    private static IEnumerable<JsonProperty> FieldsOf(JsonElement element) => element.ValueKind switch
+    {
+        JsonValueKind.Object => element.EnumerateObject().SelectMany(field => FieldsOf(field.Value).Prepend(field)),
+        JsonValueKind.Array => element.EnumerateArray().SelectMany(FieldsOf),
+        _ => [],
+    };
 }

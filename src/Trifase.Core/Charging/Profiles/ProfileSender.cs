@@ -15,6 +15,7 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
     /// <summary>Often enough to hand unused current on within two minutes.</summary>
     private const int LongestSampleSeconds = 30;
 
+    private readonly Dictionary<int, string> allowedToDischarge = [];
     private Task last = Task.CompletedTask;
     private Dictionary<string, string?> settings = [];
     private (DateTimeOffset? Boot, bool IsDone) survey, tuning;
@@ -98,12 +99,20 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
         // Our calls wait for a first boot, which tells the station's model only after it was sighted.
         var quirks = isDefault && station.BootedAt is null ? (await grain.LookAsync()).Quirks : station.Quirks;
         var transactionId = isDefault ? null : station.Evses.First(one => one.Evse == evse).Session!.TransactionId;
+        if (order.DischargeAmps > 0 && allowedToDischarge.GetValueOrDefault(evse) != transactionId
+            && (await links.TrySendAsync(link, new AllowDischargeCommand(transactionId!))).Result is { IsPositive: true })
+        {
+            allowedToDischarge[evse] = transactionId!;
+        }
+
         var first = (isDefault ? forms.Default : forms.Grant ?? forms.Default) ?? FirstGuess(order);
         var writer = new ProfileWriter(order, transactionId, volts, time.Now());
         var isOnlyEvse = evse == 1 && station.Evses is [] or [{ Evse: 1 }];
         foreach (var (form, profile) in writer.Attempts(first, quirks, TopLevel, isOnlyEvse))
         {
             var status = await SetAsync(link, profile);
+            if (status == CommandResult.Accepted && order.DischargeAmps > 0)
+                return (Outcome.Accepted, forms);
             if (status == CommandResult.Accepted)
                 return (Outcome.Accepted, isDefault ? forms with { Default = form } : forms with { Grant = form });
             if (status == CommandResult.NotSupported)

@@ -32,11 +32,18 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
     public IEnumerable<(ProfileForm Form, SetProfileCommand Profile)> Attempts(
         ProfileForm first, Quirks quirks, int topLevel, bool isOnlyEvse)
     {
+        static ProfileForm InOtherUnit(ProfileForm form) =>
+            form with { Unit = form.Unit == RateUnit.Amps ? RateUnit.Watts : RateUnit.Amps };
+
+        // Its refusal is seldom a matter of form, and must not hold the outlet's next limit up.
+        if (order.DischargeAmps > 0)
+            return first.With(quirks).AndVariants([InOtherUnit]).Select(form => (form, Write(form)));
+
         List<Func<ProfileForm, ProfileForm>> changes =
         [
             form => form with { Kind = form.Kind == ProfileKind.Relative ? ProfileKind.Absolute : ProfileKind.Relative },
             form => form with { StackLevel = form.StackLevel == 0 ? topLevel : 0 },
-            form => form with { Unit = form.Unit == RateUnit.Amps ? RateUnit.Watts : RateUnit.Amps },
+            InOtherUnit,
         ];
         if (order.Until is not null)
             changes.Add(form => form with { EndsByDuration = !form.EndsByDuration });
@@ -58,9 +65,10 @@ internal sealed class ProfileWriter(Order order, string? transactionId, double v
             ? DateTimeOffset.FromUnixTimeSeconds((now - ClockSlack).ToUnixTimeSeconds())
             : (DateTimeOffset?)null;
         var end = order.Until is { } until ? (int)Math.Max(1, (until - (start ?? order.Session!.StartedAt)).TotalSeconds) : (int?)null;
-        ProfilePeriod[] periods = end is { } second && !form.EndsByDuration
-            ? [new(0, Limit(order.Amps, form)), new(second, Limit(order.ThenAmps, form))]
-            : [new(0, Limit(order.Amps, form))];
+        var first = order.DischargeAmps > 0
+            ? new(0, Limit: 0, Discharge: Limit(order.DischargeAmps, form))
+            : new ProfilePeriod(0, Limit(order.Amps, form));
+        ProfilePeriod[] periods = end is { } second && !form.EndsByDuration ? [first, new(second, Limit(order.ThenAmps, form))] : [first];
         return new(
             transactionId is null ? DefaultId(evse) : GrantId(evse), transactionId is null && form.IsStationWide ? 0 : evse, transactionId,
             form.StackLevel, form.Unit, start - Lag, periods, form.EndsByDuration ? end : null,

@@ -66,10 +66,11 @@ public sealed record CircuitLoad(
 /// <param name="CommittedAmps">What it is counted at.</param>
 /// <param name="Amps">By the latest reading.</param>
 /// <param name="Since">When its car last began to charge or to wait.</param>
+/// <param name="DischargeKw">What its charger has accepted to feed back.</param>
 [GenerateSerializer, Immutable]
 public sealed record OutletLoad(
     string Station, int Evse, string? Session, OutletState State, string Reason, string[] Lines, double OfferAmps, double TargetAmps,
-    double CommittedAmps, double? Amps, DateTimeOffset? Since, DateTimeOffset? ExpectedStart)
+    double CommittedAmps, double? Amps, DateTimeOffset? Since, DateTimeOffset? ExpectedStart, double DischargeKw)
 {
     internal static OutletLoad Of(OutletStatus status) => new(
         status.Outlet.Station, status.Outlet.Evse, status.Session, status.State, status.Reason,
@@ -78,7 +79,8 @@ public sealed record OutletLoad(
                 .Select(line => $"L{line + 1}"),
         ],
         Math.Round(status.OfferAmps, 1), Math.Round(status.TargetAmps, 1), Math.Round(status.CommittedAmps, 1),
-        status.Amps is { } amps ? Math.Round(amps, 1) : null, status.Since, status.ExpectedStart?.ToStoredPrecision());
+        status.Amps is { } amps ? Math.Round(amps, 1) : null, status.Since, status.ExpectedStart?.ToStoredPrecision(),
+        status.DischargeKw);
 }
 
 /// <param name="Items">The cars that wait, the next to start first.</param>

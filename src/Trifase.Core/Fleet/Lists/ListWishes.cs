@@ -49,7 +49,7 @@ internal sealed class ListWishes(
                 : token.Type == TokenType.App ? null
                 : ofGroups.Contains(token.Facts.GroupId!) ? 1
                 : takesAll ? 2 : (int?)null))
-            .Where(token => token.Rank is not null && token.Judged.Verdict != Verdict.NotAtThisSite)
+            .Where(token => token.Rank is not null && token.Judged.Verdict is not (Verdict.NotAtThisSite or Verdict.MasterPass))
             .OrderBy(token => (!token.Judged.IsAccepted, token.Rank))
             .Select(token =>
                 new ListEntry(token.Judged.Token, token.Type, token.Judged.Verdict, token.Judged.ExpiresAt, token.Judged.GroupId))

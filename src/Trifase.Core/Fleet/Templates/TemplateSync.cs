@@ -2,6 +2,7 @@ using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Chores;
 using Trifase.Core.Commands;
+using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -15,6 +16,8 @@ internal sealed class TemplateState : SyncState
 
     /// <summary>A list of <see cref="Fleet.Drift"/> as JSON; null if there is none.</summary>
     public string? Drift { get; set; }
+
+    public bool HasMasterPass { get; set; }
 }
 
 internal sealed record WantedSetting(string Key, string Value, string Template, bool WatchesOnly);
@@ -24,6 +27,7 @@ internal sealed class TemplateSync(ChoreServices services)
     : StationSync<TemplateState, Func<Station, WantedSetting[]>>(services, SyncSubject.Templates)
 {
     private const int KeysAtOnce = 20;
+    private const string MasterPassKey = "AuthCtrlr.MasterPassGroupId";
 
     private static readonly TimeSpan Recheck = TimeSpan.FromDays(1);
 
@@ -44,8 +48,10 @@ internal sealed class TemplateSync(ChoreServices services)
         var groups = await StationScope.GroupsAsync(db);
         var templates = (await db.Set<Template>().OrderByDescending(row => row.Priority).ThenBy(row => row.Id).ToListAsync())
             .ConvertAll(row => (Row: row, Settings: Documents.FromStored<TemplateSetting[]>(row.Settings)!));
+        var masterPass = await db.Groups.Where(group => group.IsMasterPass).Select(group => group.Id).FirstOrDefaultAsync();
         return station =>
         [
+            .. masterPass is null || station.Speaks1x ? [] : new[] { MasterPass(Group.TagOf(masterPass)) },
             .. templates.Where(template => template.Row.Covers(station, groups))
                 .SelectMany(one =>
                     one.Settings.Select(setting => new WantedSetting(setting.Key, setting.Value, one.Row.Id, one.Row.WatchesOnly)))
@@ -56,6 +62,11 @@ internal sealed class TemplateSync(ChoreServices services)
     protected override async Task SyncAsync(Turn turn, TemplateState state, Func<Station, WantedSetting[]> wishes, bool isInDoubt)
     {
         var wanted = wishes(turn.Station);
+        var hasMasterPass = Array.Exists(wanted, setting => setting.Key == MasterPassKey);
+
+        // Unlike a template's setting, it must not outlive its reason: the group's tokens would go on ending all sessions.
+        if (state.HasMasterPass && !hasMasterPass)
+            wanted = [.. wanted, MasterPass("")];
         var digest = Fingerprint.Of($"{Documents.ToStored(wanted)}");
         if (wanted is [])
         {
@@ -71,7 +82,10 @@ internal sealed class TemplateSync(ChoreServices services)
         if (document is not null && document != state.Drift)
             turn.Raise(new(EventTypes.Drift, $"It differs from its templates in: {string.Join(", ", drift.Select(one => one.Key))}"));
         (state.Digest, state.Drift, state.CheckedAt, state.DueAt) = (digest, document, turn.Now, turn.Now + Recheck);
+        state.HasMasterPass = hasMasterPass || drift.Exists(one => one.Key == MasterPassKey && one.Cause != DriftCause.UnknownKey);
     }
+
+    private static WantedSetting MasterPass(string groupTag) => new(MasterPassKey, groupTag, Template: "", WatchesOnly: false);
 
     private async Task<List<Drift>> ApplyAsync(Turn turn, WantedSetting[] wanted)
     {

@@ -17,9 +17,22 @@ public static class EventTypes
     public const string Firmware = "station.firmware";
     public const string LogUpload = "station.logUpload";
     public const string Message = "station.message";
+    public const string AnswerRefused = "station.answerRefused";
+    public const string GridAlarm = "station.gridAlarm";
+    public const string ChargerStatus = "station.busStatus";
+    public const string Maintenance = "station.maintenance";
+    public const string SecurityRaised = "security.raised";
+    public const string PasswordChanged = "security.passwordChanged";
+    public const string CertificateInstalled = "certificate.installed";
+    public const string CertificateFailed = "certificate.failed";
+    public const string BatteryError = "vehicle.batteryError";
+    public const string VehicleStatus = "vehicle.batteryGood";
     public const string Faulted = "connector.faulted";
     public const string Error = "connector.error";
     public const string TokenRefused = "token.refused";
+    public const string ContractUnchecked = "token.contractUnchecked";
+    public const string SessionStopped = "session.stopped";
+    public const string StopRefused = "session.stopRefused";
     public const string ConflictingStop = "session.conflictingStop";
     public const string StartOutOfService = "session.outOfService";
     public const string NoReadings = "session.noReadings";
@@ -49,9 +62,10 @@ public static class EventTypes
 
     internal static Severity SeverityOf(string type) => type switch
     {
-        Silent or Unreachable or Faulted or Overdraw or FirmwareFailed or RolloutHalted => Severity.Error,
+        Silent or Unreachable or Faulted or Overdraw or FirmwareFailed or RolloutHalted or BatteryError => Severity.Error,
         Flapping or WrongClock or Security or Error or ConflictingStop or StartOutOfService or NoReadings or LimitRefused or ListFull
-            or ListFailed or CacheNotCleared or Drift or BookingAtRisk or BookingFailed => Severity.Warning,
+            or ListFailed or CacheNotCleared or Drift or BookingAtRisk or BookingFailed or AnswerRefused or GridAlarm
+            or CertificateFailed or StopRefused => Severity.Warning,
         _ => Severity.Info,
     };
 

@@ -17,6 +17,7 @@ internal static class ApiRoutes
         StationRoutes.Map(api);
         SiteRoutes.Map(api);
         CommandRoutes.Map(api);
+        SecurityRoutes.Map(api);
         SessionRoutes.Map(api);
         DriverRoutes.Map(api);
         ReservationRoutes.Map(api);

@@ -1,4 +1,5 @@
 using Trifase.Core.Access;
+using Trifase.Core.Buses;
 using Trifase.Core.Drivers;
 using Trifase.Core.Storage;
 using Trifase.Web.Api.Input;
@@ -26,6 +27,10 @@ internal static class DriverRoutes
         vehicles.MapGet("", (VehicleCatalog catalog, Caller caller, Query<VehicleFilter> filter, Query<PageRequest> page) =>
             catalog.ListAsync(caller, filter, page)).Is("listVehicles", "List vehicles by id");
         vehicles.MapObject<VehicleCatalog, VehicleInput, VehicleView>("vehicle", "Delete a vehicle that has no token");
+
+        api.MapGet("fleet", (FleetBoard fleet, Caller caller, Query<FleetFilter> filter, Query<PageRequest> page) =>
+            fleet.ListAsync(caller, filter, page))
+            .WithTags("Vehicles").Is("listFleet", "The fleet's vehicles with their last state of charge and their battery's state, by id");
 
         var groups = api.MapGroup("groups").WithTags("Groups");
         groups.MapGet("", (GroupCatalog catalog, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>

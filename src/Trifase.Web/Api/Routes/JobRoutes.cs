@@ -50,6 +50,11 @@ internal static class JobRoutes
             CreatedAsync(library.AddAsync(caller, id, facts, http.Request.Body, http.RequestAborted)))
             .WithMetadata(new RequestSizeLimitAttribute(FirmwareLibrary.MostBytes))
             .Is("putFirmware", "The body is the image. It cannot be replaced");
+        firmware.MapPut("{id}/signature", (FirmwareLibrary library, Caller caller, string id, Body<FirmwareSignature> body) =>
+            library.SignAsync(caller, id, body.Value)).Is("signFirmware", "Add the maker's signature, which is checked against the image");
+        firmware.MapDelete("{id}/signature", (FirmwareLibrary library, Caller caller, string id) =>
+            NoContentAsync(library.SignAsync(caller, id, null)))
+            .Is("unsignFirmware", "Take the signature away");
         firmware.MapDelete("{id}", (FirmwareLibrary library, Caller caller, string id) => NoContentAsync(library.DeleteAsync(caller, id)))
             .Is("deleteFirmware", "Delete an image that no rollout is using");
 

@@ -17,6 +17,9 @@ internal static class SessionRoutes
             (ReadingLog log, Caller caller, string id, Query<ReadingFilter> filter, Query<Period> period, Query<PageRequest> page) =>
                 log.OfSessionAsync(caller, id, filter.Value.Measurand, period, page))
             .Is("listReadings", "A session's readings, oldest first");
+        sessions.MapPut("{id}/limits", (SessionLimiter limiter, Caller caller, string id, Body<SessionLimits> body) =>
+            limiter.LimitAsync(caller, id, body.Value)).Is("limitSession",
+            "End an active session at an energy, a time, a charge or a cost");
         sessions.MapPost("{id}/correct", (SessionLog log, Caller caller, string id, Body<SessionCorrection> body) =>
             log.CorrectAsync(caller, id, body.Value)).Is("correctSession", "Correct an ended session, or accept it as it is");
         sessions.MapPost("{id}/close", (SessionLog log, Caller caller, string id, Body<SessionClosing> body) =>

@@ -41,6 +41,10 @@ internal static class StationRoutes
             (ConnectorCatalog catalog, Caller caller, string id, Query<EvseFilter> filter, Query<Period> period, Query<PageRequest> page) =>
                 catalog.HistoryAsync(caller, id, filter.Value.Evse, period, page))
             .Is("listStatuses", "A station's status history, newest first");
+        api.MapGet("stations/{id}/variables",
+            (DeviceModels models, Caller caller, string id, Query<SearchFilter> filter, Query<PageRequest> page) =>
+            models.ListAsync(caller, id, filter.Value.Search, page)).Is("listVariables",
+            "A station's device model as it was last read, by key");
         api.MapGet("stations/{id}/trace", (TraceLog log, Caller caller, string id, Query<Period> period, Query<PageRequest> page) =>
             log.ListAsync(caller, id, period, page)).Is("listTrace", "A station's raw messages without secrets, newest first");
 

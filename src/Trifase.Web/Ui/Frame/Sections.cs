@@ -25,6 +25,7 @@ public static class Sections
             new("/templates", Permission.ReadDiagnostics, t => t["Templates"]),
             new("/local-lists", Permission.ReadDiagnostics, t => t["Local lists"]),
             new("/quirks", Permission.ReadDiagnostics, t => t["Quirks"]),
+            new("/certificates", Permission.ReadNetwork, t => t["Certificates"]),
         ],
     ];
 

@@ -525,6 +525,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<bool>("IsMasterPass")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_master_pass");
+
                     b.Property<string>("Name")
                         .HasColumnType("text")
                         .HasColumnName("name");
@@ -557,6 +561,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text")
                         .HasColumnName("id");
+
+                    b.Property<string>("Alias")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("alias");
 
                     b.Property<string>("DriverId")
                         .HasColumnType("text")
@@ -609,6 +618,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_tokens");
 
+                    b.HasIndex("OperatorId", "Alias")
+                        .HasDatabaseName("ix_tokens_operator_id_alias");
+
                     b.HasIndex("OperatorId", "DriverId", "Id")
                         .HasDatabaseName("ix_tokens_operator_id_driver_id_id");
 
@@ -628,6 +640,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<long?>("BatteryAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("battery_at");
+
+                    b.Property<string>("BatteryInfo")
+                        .HasColumnType("text")
+                        .HasColumnName("battery_info");
+
                     b.Property<double?>("BatteryKwh")
                         .HasColumnType("double precision")
                         .HasColumnName("battery_kwh");
@@ -640,6 +660,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("DriverId")
                         .HasColumnType("text")
                         .HasColumnName("driver_id");
+
+                    b.Property<bool?>("IsBatteryFaulty")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_battery_faulty");
+
+                    b.Property<string>("Mac")
+                        .HasColumnType("text")
+                        .HasColumnName("mac");
 
                     b.Property<string>("Model")
                         .HasColumnType("text")
@@ -667,6 +695,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
                     b.HasIndex("OperatorId", "DriverId", "Id")
                         .HasDatabaseName("ix_vehicles_operator_id_driver_id_id");
+
+                    b.HasIndex(new[] { "OperatorId", "Mac" }, "ix_vehicles_mac")
+                        .HasDatabaseName("ix_vehicles_mac")
+                        .HasFilter("mac IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Vin" }, "ix_vehicles_vin")
+                        .HasDatabaseName("ix_vehicles_vin")
+                        .HasFilter("vin IS NOT NULL");
 
                     b.ToTable("vehicles", (string)null);
                 });
@@ -749,6 +785,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("sha256");
+
+                    b.Property<string>("Signature")
+                        .HasColumnType("text")
+                        .HasColumnName("signature");
 
                     b.Property<long>("Size")
                         .HasColumnType("bigint")
@@ -1135,6 +1175,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<int>("Failures")
                         .HasColumnType("integer")
                         .HasColumnName("failures");
+
+                    b.Property<bool>("HasMasterPass")
+                        .HasColumnType("boolean")
+                        .HasColumnName("has_master_pass");
 
                     b.Property<string>("LinkId")
                         .HasColumnType("text")
@@ -2217,6 +2261,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("key");
 
+                    b.Property<bool>("AreLimitsTold")
+                        .HasColumnType("boolean")
+                        .HasColumnName("are_limits_told");
+
                     b.Property<long?>("ChargingSince")
                         .HasColumnType("bigint")
                         .HasColumnName("charging_since");
@@ -2228,6 +2276,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double?>("CorrectedEnergyWh")
                         .HasColumnType("double precision")
                         .HasColumnName("corrected_energy_wh");
+
+                    b.Property<double?>("DischargeDownTo")
+                        .HasColumnType("double precision")
+                        .HasColumnName("discharge_down_to");
+
+                    b.Property<double?>("DischargeKw")
+                        .HasColumnType("double precision")
+                        .HasColumnName("discharge_kw");
 
                     b.Property<string>("DriverId")
                         .HasColumnType("text")
@@ -2253,6 +2309,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("evse");
 
+                    b.Property<string>("ExportSpan")
+                        .HasColumnType("text")
+                        .HasColumnName("export_span");
+
+                    b.Property<double?>("ExportedWh")
+                        .HasColumnType("double precision")
+                        .HasColumnName("exported_wh");
+
                     b.Property<long?>("FirstReadingAt")
                         .HasColumnType("bigint")
                         .HasColumnName("first_reading_at");
@@ -2269,13 +2333,29 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("group_id");
 
+                    b.Property<bool>("HadBatteryFault")
+                        .HasColumnType("boolean")
+                        .HasColumnName("had_battery_fault");
+
+                    b.Property<string>("InletSpan")
+                        .HasColumnType("text")
+                        .HasColumnName("inlet_span");
+
                     b.Property<bool>("IsAnonymous")
                         .HasColumnType("boolean")
                         .HasColumnName("is_anonymous");
 
+                    b.Property<bool>("IsBus")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_bus");
+
                     b.Property<bool>("IsPaused")
                         .HasColumnType("boolean")
                         .HasColumnName("is_paused");
+
+                    b.Property<bool>("IsStopAsked")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_stop_asked");
 
                     b.Property<bool>("IsThinned")
                         .HasColumnType("boolean")
@@ -2285,6 +2365,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_unread_told");
 
+                    b.Property<bool>("IsWatched")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_watched");
+
                     b.Property<long?>("LastReadingAt")
                         .HasColumnType("bigint")
                         .HasColumnName("last_reading_at");
@@ -2292,6 +2376,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double?>("LastReadingWh")
                         .HasColumnType("double precision")
                         .HasColumnName("last_reading_wh");
+
+                    b.Property<string>("Limits")
+                        .HasColumnType("text")
+                        .HasColumnName("limits");
+
+                    b.Property<string>("LimitsToTell")
+                        .HasColumnType("text")
+                        .HasColumnName("limits_to_tell");
 
                     b.Property<double?>("MaxAmps")
                         .HasColumnType("double precision")
@@ -2327,6 +2419,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("operator_id");
 
+                    b.Property<string>("OutletSpan")
+                        .HasColumnType("text")
+                        .HasColumnName("outlet_span");
+
                     b.Property<long?>("PowerAt")
                         .HasColumnType("bigint")
                         .HasColumnName("power_at");
@@ -2334,6 +2430,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double>("PowerIntegralWh")
                         .HasColumnType("double precision")
                         .HasColumnName("power_integral_wh");
+
+                    b.Property<string>("PowerSchedule")
+                        .HasColumnType("text")
+                        .HasColumnName("power_schedule");
 
                     b.Property<double?>("PowerW")
                         .HasColumnType("double precision")
@@ -2424,9 +2524,17 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("station_key");
 
+                    b.Property<string>("StationLimits")
+                        .HasColumnType("text")
+                        .HasColumnName("station_limits");
+
                     b.Property<string>("StopReason")
                         .HasColumnType("text")
                         .HasColumnName("stop_reason");
+
+                    b.Property<long?>("StopSentAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("stop_sent_at");
 
                     b.Property<string>("Token")
                         .HasColumnType("text")
@@ -2515,6 +2623,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_sessions_vehicle")
                         .HasFilter("vehicle_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "Key" }, "ix_sessions_watched")
+                        .HasDatabaseName("ix_sessions_watched")
+                        .HasFilter("is_watched");
+
                     b.ToTable("sessions", (string)null);
                 });
 
@@ -2527,6 +2639,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Id")
                         .HasColumnType("text")
                         .HasColumnName("id");
+
+                    b.Property<double?>("DischargeKw")
+                        .HasColumnType("double precision")
+                        .HasColumnName("discharge_kw");
+
+                    b.PrimitiveCollection<double[]>("DischargeSharesKw")
+                        .HasColumnType("double precision[]")
+                        .HasColumnName("discharge_shares_kw");
 
                     b.Property<long>("From")
                         .HasColumnType("bigint")
@@ -2760,6 +2880,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("booted_at");
 
+                    b.Property<long?>("BusStatusAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("bus_status_at");
+
+                    b.Property<long?>("CertificateAskedUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("certificate_asked_until");
+
                     b.Property<long?>("ClockWarnedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("clock_warned_at");
@@ -2772,9 +2900,17 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("contact");
 
+                    b.Property<string>("Coupler")
+                        .HasColumnType("text")
+                        .HasColumnName("coupler");
+
                     b.Property<long>("CreatedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("created_at");
+
+                    b.Property<string>("Extension")
+                        .HasColumnType("text")
+                        .HasColumnName("extension");
 
                     b.Property<string>("Firmware")
                         .HasColumnType("text")
@@ -2807,6 +2943,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Imsi")
                         .HasColumnType("text")
                         .HasColumnName("imsi");
+
+                    b.Property<bool>("IsInMaintenance")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_in_maintenance");
 
                     b.Property<bool>("IsManaged")
                         .HasColumnType("boolean")
@@ -2863,6 +3003,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("Name")
                         .HasColumnType("text")
                         .HasColumnName("name");
+
+                    b.Property<string>("NextPasswordHashes")
+                        .HasColumnType("text")
+                        .HasColumnName("next_password_hashes");
+
+                    b.Property<string>("NextSecurity")
+                        .HasColumnType("text")
+                        .HasColumnName("next_security");
 
                     b.Property<string>("Node")
                         .HasColumnType("text")
@@ -2965,6 +3113,41 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("stations", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Stations.StationVariable", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("ReadAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("read_at");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("StationKey", "Id")
+                        .HasName("pk_station_variables");
+
+                    b.ToTable("station_variables", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Stations.StatusChange", b =>
                 {
                     b.Property<long>("Key")
@@ -3049,6 +3232,148 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasName("pk_counters");
 
                     b.ToTable("counters", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Trust.CertificateAuthority", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Chain")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("chain");
+
+                    b.Property<bool>("IsSupplied")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_supplied");
+
+                    b.Property<string>("SealedKey")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_key");
+
+                    b.HasKey("OperatorId")
+                        .HasName("pk_certificate_authorities");
+
+                    b.ToTable("certificate_authorities", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Trust.ContractRoot", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Certificates")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("certificates");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_contract_roots");
+
+                    b.ToTable("contract_roots", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Trust.StationCertificate", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Chain")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("chain");
+
+                    b.Property<string>("CommonName")
+                        .HasColumnType("text")
+                        .HasColumnName("common_name");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<long?>("FirstUsedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("first_used_at");
+
+                    b.Property<long?>("InstalledAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("installed_at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Origin")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("origin");
+
+                    b.Property<int?>("RequestId")
+                        .HasColumnType("integer")
+                        .HasColumnName("request_id");
+
+                    b.Property<long?>("RevokedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("revoked_at");
+
+                    b.Property<string>("Sha256")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("sha256");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<int>("Tries")
+                        .HasColumnType("integer")
+                        .HasColumnName("tries");
+
+                    b.Property<long>("ValidFrom")
+                        .HasColumnType("bigint")
+                        .HasColumnName("valid_from");
+
+                    b.Property<long>("ValidUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("valid_until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_station_certificates");
+
+                    b.HasIndex("OperatorId", "Sha256")
+                        .IsUnique()
+                        .HasDatabaseName("ix_station_certificates_operator_id_sha256");
+
+                    b.HasIndex("StationKey", "At", "Key")
+                        .HasDatabaseName("ix_station_certificates_station_key_at_key");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_station_certificates_due")
+                        .HasDatabaseName("ix_station_certificates_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.ToTable("station_certificates", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Stations.Connector", b =>

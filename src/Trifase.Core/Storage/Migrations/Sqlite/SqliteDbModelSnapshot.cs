@@ -514,6 +514,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<bool>("IsMasterPass")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_master_pass");
+
                     b.Property<string>("Name")
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
@@ -546,6 +550,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
+
+                    b.Property<string>("Alias")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("alias");
 
                     b.Property<string>("DriverId")
                         .HasColumnType("TEXT")
@@ -598,6 +607,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_tokens");
 
+                    b.HasIndex("OperatorId", "Alias")
+                        .HasDatabaseName("ix_tokens_operator_id_alias");
+
                     b.HasIndex("OperatorId", "DriverId", "Id")
                         .HasDatabaseName("ix_tokens_operator_id_driver_id_id");
 
@@ -617,6 +629,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<long?>("BatteryAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("battery_at");
+
+                    b.Property<string>("BatteryInfo")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("battery_info");
+
                     b.Property<double?>("BatteryKwh")
                         .HasColumnType("REAL")
                         .HasColumnName("battery_kwh");
@@ -629,6 +649,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("DriverId")
                         .HasColumnType("TEXT")
                         .HasColumnName("driver_id");
+
+                    b.Property<bool?>("IsBatteryFaulty")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_battery_faulty");
+
+                    b.Property<string>("Mac")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("mac");
 
                     b.Property<string>("Model")
                         .HasColumnType("TEXT")
@@ -656,6 +684,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
                     b.HasIndex("OperatorId", "DriverId", "Id")
                         .HasDatabaseName("ix_vehicles_operator_id_driver_id_id");
+
+                    b.HasIndex(new[] { "OperatorId", "Mac" }, "ix_vehicles_mac")
+                        .HasDatabaseName("ix_vehicles_mac")
+                        .HasFilter("mac IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Vin" }, "ix_vehicles_vin")
+                        .HasDatabaseName("ix_vehicles_vin")
+                        .HasFilter("vin IS NOT NULL");
 
                     b.ToTable("vehicles", (string)null);
                 });
@@ -736,6 +772,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("sha256");
+
+                    b.Property<string>("Signature")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("signature");
 
                     b.Property<long>("Size")
                         .HasColumnType("INTEGER")
@@ -1122,6 +1162,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<int>("Failures")
                         .HasColumnType("INTEGER")
                         .HasColumnName("failures");
+
+                    b.Property<bool>("HasMasterPass")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("has_master_pass");
 
                     b.Property<string>("LinkId")
                         .HasColumnType("TEXT")
@@ -2182,6 +2226,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("key");
 
+                    b.Property<bool>("AreLimitsTold")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("are_limits_told");
+
                     b.Property<long?>("ChargingSince")
                         .HasColumnType("INTEGER")
                         .HasColumnName("charging_since");
@@ -2193,6 +2241,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double?>("CorrectedEnergyWh")
                         .HasColumnType("REAL")
                         .HasColumnName("corrected_energy_wh");
+
+                    b.Property<double?>("DischargeDownTo")
+                        .HasColumnType("REAL")
+                        .HasColumnName("discharge_down_to");
+
+                    b.Property<double?>("DischargeKw")
+                        .HasColumnType("REAL")
+                        .HasColumnName("discharge_kw");
 
                     b.Property<string>("DriverId")
                         .HasColumnType("TEXT")
@@ -2218,6 +2274,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("evse");
 
+                    b.Property<string>("ExportSpan")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("export_span");
+
+                    b.Property<double?>("ExportedWh")
+                        .HasColumnType("REAL")
+                        .HasColumnName("exported_wh");
+
                     b.Property<long?>("FirstReadingAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("first_reading_at");
@@ -2234,13 +2298,29 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("group_id");
 
+                    b.Property<bool>("HadBatteryFault")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("had_battery_fault");
+
+                    b.Property<string>("InletSpan")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("inlet_span");
+
                     b.Property<bool>("IsAnonymous")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_anonymous");
 
+                    b.Property<bool>("IsBus")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_bus");
+
                     b.Property<bool>("IsPaused")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_paused");
+
+                    b.Property<bool>("IsStopAsked")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_stop_asked");
 
                     b.Property<bool>("IsThinned")
                         .HasColumnType("INTEGER")
@@ -2250,6 +2330,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_unread_told");
 
+                    b.Property<bool>("IsWatched")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_watched");
+
                     b.Property<long?>("LastReadingAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("last_reading_at");
@@ -2257,6 +2341,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double?>("LastReadingWh")
                         .HasColumnType("REAL")
                         .HasColumnName("last_reading_wh");
+
+                    b.Property<string>("Limits")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("limits");
+
+                    b.Property<string>("LimitsToTell")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("limits_to_tell");
 
                     b.Property<double?>("MaxAmps")
                         .HasColumnType("REAL")
@@ -2292,6 +2384,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("operator_id");
 
+                    b.Property<string>("OutletSpan")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("outlet_span");
+
                     b.Property<long?>("PowerAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("power_at");
@@ -2299,6 +2395,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double>("PowerIntegralWh")
                         .HasColumnType("REAL")
                         .HasColumnName("power_integral_wh");
+
+                    b.Property<string>("PowerSchedule")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("power_schedule");
 
                     b.Property<double?>("PowerW")
                         .HasColumnType("REAL")
@@ -2389,9 +2489,17 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("station_key");
 
+                    b.Property<string>("StationLimits")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_limits");
+
                     b.Property<string>("StopReason")
                         .HasColumnType("TEXT")
                         .HasColumnName("stop_reason");
+
+                    b.Property<long?>("StopSentAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("stop_sent_at");
 
                     b.Property<string>("Token")
                         .HasColumnType("TEXT")
@@ -2480,6 +2588,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_sessions_vehicle")
                         .HasFilter("vehicle_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "Key" }, "ix_sessions_watched")
+                        .HasDatabaseName("ix_sessions_watched")
+                        .HasFilter("is_watched");
+
                     b.ToTable("sessions", (string)null);
                 });
 
@@ -2492,6 +2604,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Id")
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
+
+                    b.Property<double?>("DischargeKw")
+                        .HasColumnType("REAL")
+                        .HasColumnName("discharge_kw");
+
+                    b.PrimitiveCollection<string>("DischargeSharesKw")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("discharge_shares_kw");
 
                     b.Property<long>("From")
                         .HasColumnType("INTEGER")
@@ -2723,6 +2843,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("booted_at");
 
+                    b.Property<long?>("BusStatusAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("bus_status_at");
+
+                    b.Property<long?>("CertificateAskedUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("certificate_asked_until");
+
                     b.Property<long?>("ClockWarnedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("clock_warned_at");
@@ -2735,9 +2863,17 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("contact");
 
+                    b.Property<string>("Coupler")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("coupler");
+
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("created_at");
+
+                    b.Property<string>("Extension")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("extension");
 
                     b.Property<string>("Firmware")
                         .HasColumnType("TEXT")
@@ -2770,6 +2906,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Imsi")
                         .HasColumnType("TEXT")
                         .HasColumnName("imsi");
+
+                    b.Property<bool>("IsInMaintenance")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_in_maintenance");
 
                     b.Property<bool>("IsManaged")
                         .HasColumnType("INTEGER")
@@ -2826,6 +2966,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("Name")
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
+
+                    b.Property<string>("NextPasswordHashes")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("next_password_hashes");
+
+                    b.Property<string>("NextSecurity")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("next_security");
 
                     b.Property<string>("Node")
                         .HasColumnType("TEXT")
@@ -2928,6 +3076,41 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("stations", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Stations.StationVariable", b =>
+                {
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("ReadAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("read_at");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("StationKey", "Id")
+                        .HasName("pk_station_variables");
+
+                    b.ToTable("station_variables", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Stations.StatusChange", b =>
                 {
                     b.Property<long>("Key")
@@ -3010,6 +3193,146 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasName("pk_counters");
 
                     b.ToTable("counters", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Trust.CertificateAuthority", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Chain")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("chain");
+
+                    b.Property<bool>("IsSupplied")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_supplied");
+
+                    b.Property<string>("SealedKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_key");
+
+                    b.HasKey("OperatorId")
+                        .HasName("pk_certificate_authorities");
+
+                    b.ToTable("certificate_authorities", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Trust.ContractRoot", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Certificates")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("certificates");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_contract_roots");
+
+                    b.ToTable("contract_roots", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Trust.StationCertificate", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Chain")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("chain");
+
+                    b.Property<string>("CommonName")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("common_name");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<long?>("FirstUsedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("first_used_at");
+
+                    b.Property<long?>("InstalledAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("installed_at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Origin")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("origin");
+
+                    b.Property<int?>("RequestId")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("request_id");
+
+                    b.Property<long?>("RevokedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("revoked_at");
+
+                    b.Property<string>("Sha256")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sha256");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<int>("Tries")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("tries");
+
+                    b.Property<long>("ValidFrom")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("valid_from");
+
+                    b.Property<long>("ValidUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("valid_until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_station_certificates");
+
+                    b.HasIndex("OperatorId", "Sha256")
+                        .IsUnique()
+                        .HasDatabaseName("ix_station_certificates_operator_id_sha256");
+
+                    b.HasIndex("StationKey", "At", "Key")
+                        .HasDatabaseName("ix_station_certificates_station_key_at_key");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_station_certificates_due")
+                        .HasDatabaseName("ix_station_certificates_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.ToTable("station_certificates", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Stations.Connector", b =>

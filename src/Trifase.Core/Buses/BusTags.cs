@@ -1,0 +1,36 @@
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Drivers;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Buses;
+
+/// <summary>A bus shows no card. Its tag is its VIN or its controller's MAC address.</summary>
+internal static class BusTags
+{
+    /// <summary>
+    /// A vehicle whose tag is no token charges as the token of its other address does. Without any, it charges if it is the fleet's,
+    /// which is to say that it has no driver.
+    /// </summary>
+    public static async Task<Authorization> WithVehicleAsync(Database database, Station station, Authorization judged, DateTimeOffset now)
+    {
+        await using var db = database.Open(station.OperatorId);
+        var tag = TokenAlias.Of(judged.Token);
+        if (tag.Length == 0 || await db.Vehicles.FirstOrDefaultAsync(row => row.Vin == tag || row.Mac == tag) is not { } vehicle)
+            return judged;
+        if (judged.Verdict != Verdict.Unknown)
+            return judged with { VehicleId = vehicle.Id };
+
+        var own = new List<Authorization>();
+        var tokens = db.Tokens.Where(token => token.Alias == vehicle.Vin || token.Alias == vehicle.Mac
+            || (token.VehicleId == vehicle.Id && token.Type == TokenType.MacAddress));
+        foreach (var id in await tokens.OrderBy(token => token.Id).Select(token => token.Id).Take(10).ToListAsync())
+        {
+            if (await TokenFacts.FindAsync(db, id) is var (_, facts))
+                own.Add(facts.Judge(station, now));
+        }
+
+        var verdict = own.MinBy(token => token.IsAccepted) ?? new(vehicle.DriverId is null ? Verdict.Accepted : Verdict.Unknown, tag);
+        return verdict with { Token = tag, VehicleId = vehicle.Id };
+    }
+}

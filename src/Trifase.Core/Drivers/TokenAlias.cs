@@ -1,0 +1,21 @@
+using System.Text.RegularExpressions;
+
+namespace Trifase.Core.Drivers;
+
+/// <summary>One spelling for all the notations of a MAC address, a VIN or an eMAID. It is stored, so it must never change.</summary>
+internal static partial class TokenAlias
+{
+    public static string Of(string tag)
+    {
+        var bare = string.Concat(tag.Where(char.IsLetterOrDigit)).ToUpperInvariant();
+        return Prefixed().Match(bare) is { Success: true } prefixed ? prefixed.Groups["address"].Value
+            : EmaidWithCheckDigit().IsMatch(bare) ? bare[..^1]
+            : bare;
+    }
+
+    [GeneratedRegex(@"^(VID|VIN|MAC)(?<address>[0-9A-F]{12}|[0-9A-Z]{17})\z")]
+    private static partial Regex Prefixed();
+
+    [GeneratedRegex(@"^[A-Z]{2}[0-9A-Z]{13}\z")]
+    private static partial Regex EmaidWithCheckDigit();
+}

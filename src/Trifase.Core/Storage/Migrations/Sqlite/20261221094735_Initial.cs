@@ -1,0 +1,1784 @@
+using Microsoft.EntityFrameworkCore.Migrations;
+
+#nullable disable
+
+namespace Trifase.Core.Storage.Migrations.Sqlite
+{
+    /// <inheritdoc />
+    public partial class Initial : Migration
+    {
+        /// <inheritdoc />
+        protected override void Up(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.CreateTable(
+                name: "accounts",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    email = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    language = table.Column<string>(type: "TEXT", nullable: true),
+                    role = table.Column<string>(type: "TEXT", nullable: false),
+                    operators = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    is_disabled = table.Column<bool>(type: "INTEGER", nullable: false),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    signed_in_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    password_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    invitation_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    invited_until = table.Column<long>(type: "INTEGER", nullable: true),
+                    failures = table.Column<int>(type: "INTEGER", nullable: false),
+                    locked_until = table.Column<long>(type: "INTEGER", nullable: true),
+                    code_secret = table.Column<string>(type: "TEXT", nullable: true),
+                    code_step = table.Column<long>(type: "INTEGER", nullable: false),
+                    recovery_hashes = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_accounts", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "api_keys",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    hash = table.Column<string>(type: "TEXT", nullable: false),
+                    role = table.Column<string>(type: "TEXT", nullable: false),
+                    operators = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    revoked_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_api_keys", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "audit_entries",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    actor_id = table.Column<string>(type: "TEXT", nullable: false),
+                    actor_name = table.Column<string>(type: "TEXT", nullable: false),
+                    object_type = table.Column<string>(type: "TEXT", nullable: false),
+                    object_id = table.Column<string>(type: "TEXT", nullable: false),
+                    verb = table.Column<string>(type: "TEXT", nullable: false),
+                    before = table.Column<string>(type: "TEXT", nullable: true),
+                    after = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_audit_entries", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "cached_tokens",
+                columns: table => new
+                {
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    token_id = table.Column<string>(type: "TEXT", nullable: false),
+                    clear_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    refusals = table.Column<int>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cached_tokens", x => new { x.station_key, x.token_id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "certificate_authorities",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    chain = table.Column<string>(type: "TEXT", nullable: false),
+                    sealed_key = table.Column<string>(type: "TEXT", nullable: false),
+                    is_supplied = table.Column<bool>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_certificate_authorities", x => x.operator_id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "contract_roots",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    certificates = table.Column<string>(type: "TEXT", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_contract_roots", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "counters",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    value = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_counters", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "decisions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    site_id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    session_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    state = table.Column<string>(type: "TEXT", nullable: false),
+                    amps = table.Column<double>(type: "REAL", nullable: false),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_decisions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "deliveries",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    channel = table.Column<string>(type: "TEXT", nullable: false),
+                    recipient = table.Column<string>(type: "TEXT", nullable: false),
+                    payload = table.Column<string>(type: "TEXT", nullable: false),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    attempts = table.Column<int>(type: "INTEGER", nullable: false),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    delivered_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    error = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_deliveries", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "drivers",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    email = table.Column<string>(type: "TEXT", nullable: true),
+                    phone = table.Column<string>(type: "TEXT", nullable: true),
+                    language = table.Column<string>(type: "TEXT", nullable: true),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_drivers", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "event_definitions",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: true),
+                    code = table.Column<string>(type: "TEXT", nullable: true),
+                    vendor = table.Column<string>(type: "TEXT", nullable: true),
+                    severity = table.Column<string>(type: "TEXT", nullable: true),
+                    remedy = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_event_definitions", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "events",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
+                    type = table.Column<string>(type: "TEXT", nullable: false),
+                    code = table.Column<string>(type: "TEXT", nullable: true),
+                    vendor_code = table.Column<string>(type: "TEXT", nullable: true),
+                    severity = table.Column<string>(type: "TEXT", nullable: false),
+                    message = table.Column<string>(type: "TEXT", nullable: false),
+                    details = table.Column<string>(type: "TEXT", nullable: true),
+                    token_id = table.Column<string>(type: "TEXT", nullable: true),
+                    received_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    fingerprint = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_open = table.Column<bool>(type: "INTEGER", nullable: false),
+                    acknowledged_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    acknowledged_by = table.Column<string>(type: "TEXT", nullable: true),
+                    assignee = table.Column<string>(type: "TEXT", nullable: true),
+                    note = table.Column<string>(type: "TEXT", nullable: true),
+                    awaits_rules = table.Column<bool>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_events", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "evse_rules",
+                columns: table => new
+                {
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    is_reservable = table.Column<bool>(type: "INTEGER", nullable: true),
+                    min_occupancy = table.Column<int>(type: "INTEGER", nullable: true),
+                    max_occupancy = table.Column<int>(type: "INTEGER", nullable: true),
+                    days = table.Column<int>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_evse_rules", x => new { x.station_key, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "file_chunks",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    file_id = table.Column<string>(type: "TEXT", nullable: false),
+                    number = table.Column<int>(type: "INTEGER", nullable: false),
+                    bytes = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_file_chunks", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "firmware_images",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    version = table.Column<string>(type: "TEXT", nullable: false),
+                    vendor = table.Column<string>(type: "TEXT", nullable: true),
+                    model = table.Column<string>(type: "TEXT", nullable: true),
+                    file_id = table.Column<string>(type: "TEXT", nullable: false),
+                    file_name = table.Column<string>(type: "TEXT", nullable: false),
+                    size = table.Column<long>(type: "INTEGER", nullable: false),
+                    sha256 = table.Column<string>(type: "TEXT", nullable: false),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    signature = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_firmware_images", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "grid_limits",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    max_kw = table.Column<double>(type: "REAL", nullable: true),
+                    shares_kw = table.Column<string>(type: "TEXT", nullable: true),
+                    max_amps = table.Column<double>(type: "REAL", nullable: true),
+                    per_kwh = table.Column<double>(type: "REAL", nullable: true),
+                    discharge_kw = table.Column<double>(type: "REAL", nullable: true),
+                    discharge_shares_kw = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_grid_limits", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "groups",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: true),
+                    priority = table.Column<int>(type: "INTEGER", nullable: true),
+                    is_master_pass = table.Column<bool>(type: "INTEGER", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_groups", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "hold_releases",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    reservation_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_hold_releases", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "job_steps",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    job_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: true),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    detail = table.Column<string>(type: "TEXT", nullable: true),
+                    answer = table.Column<string>(type: "TEXT", nullable: true),
+                    attempts = table.Column<int>(type: "INTEGER", nullable: false),
+                    sent_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    ended_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    link_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    link_until = table.Column<long>(type: "INTEGER", nullable: true),
+                    file_id = table.Column<string>(type: "TEXT", nullable: true),
+                    file_name = table.Column<string>(type: "TEXT", nullable: true),
+                    file_size = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_job_steps", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "jobs",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    command = table.Column<string>(type: "TEXT", nullable: true),
+                    parameters = table.Column<string>(type: "TEXT", nullable: false),
+                    file_id = table.Column<string>(type: "TEXT", nullable: true),
+                    actor_id = table.Column<string>(type: "TEXT", nullable: false),
+                    actor_name = table.Column<string>(type: "TEXT", nullable: false),
+                    is_actor_stored = table.Column<bool>(type: "INTEGER", nullable: false),
+                    concurrency = table.Column<int>(type: "INTEGER", nullable: false),
+                    start_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    forgiven_failures = table.Column<int>(type: "INTEGER", nullable: false),
+                    ended_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_jobs", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "list_states",
+                columns: table => new
+                {
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    is_in_use = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_unsupported = table.Column<bool>(type: "INTEGER", nullable: false),
+                    version = table.Column<int>(type: "INTEGER", nullable: true),
+                    digest = table.Column<long>(type: "INTEGER", nullable: true),
+                    entries = table.Column<int>(type: "INTEGER", nullable: false),
+                    capacity = table.Column<int>(type: "INTEGER", nullable: true),
+                    part_length = table.Column<int>(type: "INTEGER", nullable: true),
+                    works_offline = table.Column<bool>(type: "INTEGER", nullable: true),
+                    left_out = table.Column<int>(type: "INTEGER", nullable: false),
+                    left_out_tokens = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    revision = table.Column<long>(type: "INTEGER", nullable: false),
+                    link_id = table.Column<string>(type: "TEXT", nullable: true),
+                    booted_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    checked_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    error = table.Column<string>(type: "TEXT", nullable: true),
+                    failures = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_list_states", x => x.station_key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "local_lists",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    tokens = table.Column<string>(type: "TEXT", nullable: true),
+                    groups = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    stations = table.Column<string>(type: "TEXT", nullable: true),
+                    station_group_id = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_local_lists", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "logos",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    media_type = table.Column<string>(type: "TEXT", nullable: false),
+                    content = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    changed_at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_logos", x => x.operator_id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "maintenance_windows",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    stations = table.Column<string>(type: "TEXT", nullable: true),
+                    station_group_id = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_maintenance_windows", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "operators",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    single_session = table.Column<bool>(type: "INTEGER", nullable: false),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    network = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_operators", x => x.id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "outages",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_outages", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "outlets",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    site_id = table.Column<string>(type: "TEXT", nullable: false),
+                    is_retired = table.Column<bool>(type: "INTEGER", nullable: false),
+                    memory = table.Column<string>(type: "TEXT", nullable: true),
+                    forms = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "protection_keys",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    xml = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_protection_keys", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "quirk_sets",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    vendor = table.Column<string>(type: "TEXT", nullable: false),
+                    model = table.Column<string>(type: "TEXT", nullable: true),
+                    firmware = table.Column<string>(type: "TEXT", nullable: true),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_quirk_sets", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "readings",
+                columns: table => new
+                {
+                    // Without AUTOINCREMENT, which would cost a second write for every reading.
+                    key = table.Column<long>(type: "INTEGER", nullable: false),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    session_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
+                    received_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    fingerprint = table.Column<long>(type: "INTEGER", nullable: false),
+                    samples = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_readings", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "refusals",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    identity = table.Column<string>(type: "TEXT", nullable: false),
+                    address = table.Column<string>(type: "TEXT", nullable: true),
+                    reason = table.Column<string>(type: "TEXT", nullable: false),
+                    path = table.Column<string>(type: "TEXT", nullable: false),
+                    protocols = table.Column<string>(type: "TEXT", nullable: true),
+                    password_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    count = table.Column<long>(type: "INTEGER", nullable: false),
+                    first_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    last_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_refusals", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "reservations",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    wanted = table.Column<string>(type: "TEXT", nullable: false),
+                    token_id = table.Column<string>(type: "TEXT", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    hold_from = table.Column<long>(type: "INTEGER", nullable: false),
+                    hold_until = table.Column<long>(type: "INTEGER", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    is_open = table.Column<bool>(type: "INTEGER", nullable: false),
+                    held_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    dropped_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    holds = table.Column<int>(type: "INTEGER", nullable: false),
+                    is_in_doubt = table.Column<bool>(type: "INTEGER", nullable: false),
+                    retry_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    trouble = table.Column<string>(type: "TEXT", nullable: true),
+                    alternatives = table.Column<string>(type: "TEXT", nullable: true),
+                    moves = table.Column<int>(type: "INTEGER", nullable: false),
+                    session_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    ended_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    revision = table.Column<int>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_reservations", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "revisions",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    subject = table.Column<string>(type: "TEXT", nullable: false),
+                    value = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_revisions", x => new { x.operator_id, x.subject });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "rule_runs",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    at = table.Column<long>(type: "INTEGER", nullable: false),
+                    rule_id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    event_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
+                    outcome = table.Column<string>(type: "TEXT", nullable: false),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    job_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_rule_runs", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "rules",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    is_disabled = table.Column<bool>(type: "INTEGER", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: true),
+                    code = table.Column<string>(type: "TEXT", nullable: true),
+                    severity = table.Column<string>(type: "TEXT", nullable: true),
+                    after_seconds = table.Column<int>(type: "INTEGER", nullable: false),
+                    emails = table.Column<string>(type: "TEXT", nullable: true),
+                    language = table.Column<string>(type: "TEXT", nullable: true),
+                    command = table.Column<string>(type: "TEXT", nullable: true),
+                    parameters = table.Column<string>(type: "TEXT", nullable: true),
+                    cooldown_seconds = table.Column<int>(type: "INTEGER", nullable: false),
+                    most_per_day = table.Column<int>(type: "INTEGER", nullable: false),
+                    most_per_hour = table.Column<int>(type: "INTEGER", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    stations = table.Column<string>(type: "TEXT", nullable: true),
+                    station_group_id = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_rules", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "sessions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false),
+                    limits = table.Column<string>(type: "TEXT", nullable: true),
+                    station_limits = table.Column<string>(type: "TEXT", nullable: true),
+                    limits_to_tell = table.Column<string>(type: "TEXT", nullable: true),
+                    are_limits_told = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_stop_asked = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_watched = table.Column<bool>(type: "INTEGER", nullable: false),
+                    stop_sent_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_bus = table.Column<bool>(type: "INTEGER", nullable: false),
+                    had_battery_fault = table.Column<bool>(type: "INTEGER", nullable: false),
+                    inlet_span = table.Column<string>(type: "TEXT", nullable: true),
+                    outlet_span = table.Column<string>(type: "TEXT", nullable: true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    site_id = table.Column<string>(type: "TEXT", nullable: true),
+                    transaction_id = table.Column<string>(type: "TEXT", nullable: false),
+                    numbering = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
+                    connector = table.Column<int>(type: "INTEGER", nullable: true),
+                    token = table.Column<string>(type: "TEXT", nullable: true),
+                    token_id = table.Column<string>(type: "TEXT", nullable: true),
+                    verdict = table.Column<string>(type: "TEXT", nullable: true),
+                    token_expires_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    token_sequence = table.Column<long>(type: "INTEGER", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    vehicle_id = table.Column<string>(type: "TEXT", nullable: true),
+                    group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    is_anonymous = table.Column<bool>(type: "INTEGER", nullable: false),
+                    started_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    reported_start_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    start_received_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    ended_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    reported_end_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    end_received_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    stop_reason = table.Column<string>(type: "TEXT", nullable: true),
+                    state = table.Column<string>(type: "TEXT", nullable: true),
+                    charging_since = table.Column<long>(type: "INTEGER", nullable: true),
+                    sequences = table.Column<string>(type: "TEXT", nullable: true),
+                    flags = table.Column<long>(type: "INTEGER", nullable: false),
+                    is_unread_told = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_thinned = table.Column<bool>(type: "INTEGER", nullable: false),
+                    energy_wh = table.Column<double>(type: "REAL", nullable: true),
+                    meter_start_wh = table.Column<double>(type: "REAL", nullable: true),
+                    meter_stop_wh = table.Column<double>(type: "REAL", nullable: true),
+                    first_reading_wh = table.Column<double>(type: "REAL", nullable: true),
+                    first_reading_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    last_reading_wh = table.Column<double>(type: "REAL", nullable: true),
+                    last_reading_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    readings_went_back = table.Column<bool>(type: "INTEGER", nullable: false),
+                    register_lines = table.Column<int>(type: "INTEGER", nullable: false),
+                    power_w = table.Column<double>(type: "REAL", nullable: true),
+                    power_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    estimated_w = table.Column<double>(type: "REAL", nullable: true),
+                    power_integral_wh = table.Column<double>(type: "REAL", nullable: false),
+                    state_of_charge = table.Column<double>(type: "REAL", nullable: true),
+                    state_of_charge_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    rated_watts = table.Column<double>(type: "REAL", nullable: true),
+                    exported_wh = table.Column<double>(type: "REAL", nullable: true),
+                    export_span = table.Column<string>(type: "TEXT", nullable: true),
+                    corrected_energy_wh = table.Column<double>(type: "REAL", nullable: true),
+                    needs_review = table.Column<bool>(type: "INTEGER", nullable: false),
+                    reviewed_flags = table.Column<long>(type: "INTEGER", nullable: false),
+                    reviewed_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    reviewed_by = table.Column<string>(type: "TEXT", nullable: true),
+                    review_reason = table.Column<string>(type: "TEXT", nullable: true),
+                    stated_departure = table.Column<long>(type: "INTEGER", nullable: true),
+                    stated_energy_wh = table.Column<double>(type: "REAL", nullable: true),
+                    priority = table.Column<int>(type: "INTEGER", nullable: true),
+                    is_paused = table.Column<bool>(type: "INTEGER", nullable: false),
+                    max_amps = table.Column<double>(type: "REAL", nullable: true),
+                    max_kw = table.Column<double>(type: "REAL", nullable: true),
+                    power_schedule = table.Column<string>(type: "TEXT", nullable: true),
+                    discharge_kw = table.Column<double>(type: "REAL", nullable: true),
+                    discharge_down_to = table.Column<double>(type: "REAL", nullable: true),
+                    needs_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    was_cut_short = table.Column<bool>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_sessions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "sign_ins",
+                columns: table => new
+                {
+                    hash = table.Column<string>(type: "TEXT", nullable: false),
+                    account_id = table.Column<string>(type: "TEXT", nullable: false),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_sign_ins", x => x.hash);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "site_records",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    site_id = table.Column<string>(type: "TEXT", nullable: false),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    kw = table.Column<double>(type: "REAL", nullable: true),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_site_records", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "sites",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    camera = table.Column<string>(type: "TEXT", nullable: true),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_sites", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "station_certificates",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    sha256 = table.Column<string>(type: "TEXT", nullable: false),
+                    common_name = table.Column<string>(type: "TEXT", nullable: true),
+                    chain = table.Column<string>(type: "TEXT", nullable: false),
+                    valid_from = table.Column<long>(type: "INTEGER", nullable: false),
+                    valid_until = table.Column<long>(type: "INTEGER", nullable: false),
+                    origin = table.Column<string>(type: "TEXT", nullable: false),
+                    request_id = table.Column<int>(type: "INTEGER", nullable: true),
+                    installed_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    first_used_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    revoked_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    tries = table.Column<int>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_station_certificates", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "station_groups",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    stations = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: true),
+                    vendor = table.Column<string>(type: "TEXT", nullable: true),
+                    model = table.Column<string>(type: "TEXT", nullable: true),
+                    firmware = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_station_groups", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "station_variables",
+                columns: table => new
+                {
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    read_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_station_variables", x => new { x.station_key, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "stations",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    is_removed = table.Column<bool>(type: "INTEGER", nullable: false),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    site_id = table.Column<string>(type: "TEXT", nullable: true),
+                    security = table.Column<string>(type: "TEXT", nullable: false),
+                    password_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    next_security = table.Column<string>(type: "TEXT", nullable: true),
+                    next_password_hashes = table.Column<string>(type: "TEXT", nullable: true),
+                    certificate_asked_until = table.Column<long>(type: "INTEGER", nullable: true),
+                    extension = table.Column<string>(type: "TEXT", nullable: true),
+                    registration = table.Column<string>(type: "TEXT", nullable: false),
+                    accept_any_token = table.Column<bool>(type: "INTEGER", nullable: false),
+                    heartbeat_seconds = table.Column<int>(type: "INTEGER", nullable: true),
+                    soap_url = table.Column<string>(type: "TEXT", nullable: true),
+                    time_zone = table.Column<string>(type: "TEXT", nullable: true),
+                    language = table.Column<string>(type: "TEXT", nullable: true),
+                    contact = table.Column<string>(type: "TEXT", nullable: true),
+                    address = table.Column<string>(type: "TEXT", nullable: true),
+                    latitude = table.Column<double>(type: "REAL", nullable: true),
+                    longitude = table.Column<double>(type: "REAL", nullable: true),
+                    is_public = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_managed = table.Column<bool>(type: "INTEGER", nullable: false),
+                    quirks = table.Column<string>(type: "TEXT", nullable: true),
+                    is_reservable = table.Column<bool>(type: "INTEGER", nullable: false),
+                    booked_until = table.Column<long>(type: "INTEGER", nullable: true),
+                    keeps_all_tokens = table.Column<bool>(type: "INTEGER", nullable: false),
+                    vendor = table.Column<string>(type: "TEXT", nullable: true),
+                    model = table.Column<string>(type: "TEXT", nullable: true),
+                    serial = table.Column<string>(type: "TEXT", nullable: true),
+                    firmware = table.Column<string>(type: "TEXT", nullable: true),
+                    iccid = table.Column<string>(type: "TEXT", nullable: true),
+                    imsi = table.Column<string>(type: "TEXT", nullable: true),
+                    meter_type = table.Column<string>(type: "TEXT", nullable: true),
+                    meter_serial = table.Column<string>(type: "TEXT", nullable: true),
+                    booted_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    boot_answer = table.Column<string>(type: "TEXT", nullable: true),
+                    protocol = table.Column<string>(type: "TEXT", nullable: true),
+                    remote_address = table.Column<string>(type: "TEXT", nullable: true),
+                    node = table.Column<string>(type: "TEXT", nullable: true),
+                    link_id = table.Column<string>(type: "TEXT", nullable: true),
+                    connected_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    last_seen_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    server_url = table.Column<string>(type: "TEXT", nullable: true),
+                    reported_soap_url = table.Column<string>(type: "TEXT", nullable: true),
+                    silent_since = table.Column<long>(type: "INTEGER", nullable: true),
+                    template_heartbeat_seconds = table.Column<int>(type: "INTEGER", nullable: true),
+                    probed_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    unreachable_since = table.Column<long>(type: "INTEGER", nullable: true),
+                    clock_warned_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_in_maintenance = table.Column<bool>(type: "INTEGER", nullable: false),
+                    coupler = table.Column<string>(type: "TEXT", nullable: true),
+                    bus_status_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    firmware_status = table.Column<string>(type: "TEXT", nullable: true),
+                    firmware_status_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    firmware_request_id = table.Column<int>(type: "INTEGER", nullable: true),
+                    upload_failed_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_stations", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "status_changes",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    connector = table.Column<int>(type: "INTEGER", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    error_code = table.Column<string>(type: "TEXT", nullable: true),
+                    vendor_error_code = table.Column<string>(type: "TEXT", nullable: true),
+                    info = table.Column<string>(type: "TEXT", nullable: true),
+                    received_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    fingerprint = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_status_changes", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "stored_lists",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    digest = table.Column<long>(type: "INTEGER", nullable: false),
+                    entries = table.Column<byte[]>(type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_stored_lists", x => new { x.operator_id, x.digest });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "template_states",
+                columns: table => new
+                {
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    digest = table.Column<long>(type: "INTEGER", nullable: true),
+                    drift = table.Column<string>(type: "TEXT", nullable: true),
+                    has_master_pass = table.Column<bool>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    revision = table.Column<long>(type: "INTEGER", nullable: false),
+                    link_id = table.Column<string>(type: "TEXT", nullable: true),
+                    booted_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    checked_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    error = table.Column<string>(type: "TEXT", nullable: true),
+                    failures = table.Column<int>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_template_states", x => x.station_key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "templates",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    settings = table.Column<string>(type: "TEXT", nullable: false),
+                    watches_only = table.Column<bool>(type: "INTEGER", nullable: false),
+                    priority = table.Column<int>(type: "INTEGER", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    stations = table.Column<string>(type: "TEXT", nullable: true),
+                    station_group_id = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_templates", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "tokens",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    uid = table.Column<string>(type: "TEXT", nullable: false),
+                    alias = table.Column<string>(type: "TEXT", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    label = table.Column<string>(type: "TEXT", nullable: true),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    vehicle_id = table.Column<string>(type: "TEXT", nullable: true),
+                    sites = table.Column<string>(type: "TEXT", nullable: true),
+                    single_session = table.Column<bool>(type: "INTEGER", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tokens", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "trace_chunks",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    size = table.Column<int>(type: "INTEGER", nullable: false),
+                    data = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_trace_chunks", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "vehicles",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    plate = table.Column<string>(type: "TEXT", nullable: true),
+                    vin = table.Column<string>(type: "TEXT", nullable: true),
+                    mac = table.Column<string>(type: "TEXT", nullable: true),
+                    model = table.Column<string>(type: "TEXT", nullable: true),
+                    battery_kwh = table.Column<double>(type: "REAL", nullable: true),
+                    connectors = table.Column<string>(type: "TEXT", nullable: false),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    is_battery_faulty = table.Column<bool>(type: "INTEGER", nullable: true),
+                    battery_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    battery_info = table.Column<string>(type: "TEXT", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_vehicles", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "connectors",
+                columns: table => new
+                {
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
+                    number = table.Column<int>(type: "INTEGER", nullable: false),
+                    type = table.Column<string>(type: "TEXT", nullable: true),
+                    mode = table.Column<string>(type: "TEXT", nullable: true),
+                    phases = table.Column<int>(type: "INTEGER", nullable: true),
+                    volts = table.Column<double>(type: "REAL", nullable: true),
+                    amps = table.Column<double>(type: "REAL", nullable: true),
+                    max_kw = table.Column<double>(type: "REAL", nullable: true),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    error_code = table.Column<string>(type: "TEXT", nullable: true),
+                    vendor_error_code = table.Column<string>(type: "TEXT", nullable: true),
+                    info = table.Column<string>(type: "TEXT", nullable: true),
+                    status_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    status_received_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    freed_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    latest_stated_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_connectors", x => new { x.station_key, x.evse, x.number });
+                    table.ForeignKey(
+                        name: "fk_connectors_stations_station_key",
+                        column: x => x.station_key,
+                        principalTable: "stations",
+                        principalColumn: "key",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_accounts_email_operator_id",
+                table: "accounts",
+                columns: new[] { "email", "operator_id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_accounts_invitation_hash",
+                table: "accounts",
+                column: "invitation_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_accounts_operator_id_id",
+                table: "accounts",
+                columns: new[] { "operator_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_api_keys_hash",
+                table: "api_keys",
+                column: "hash",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_api_keys_operator_id_id",
+                table: "api_keys",
+                columns: new[] { "operator_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_entries_operator_id_at_key",
+                table: "audit_entries",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_audit_entries_operator_id_object_id_at_key",
+                table: "audit_entries",
+                columns: new[] { "operator_id", "object_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cached_tokens_due",
+                table: "cached_tokens",
+                column: "clear_at",
+                filter: "clear_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cached_tokens_operator_id_token_id",
+                table: "cached_tokens",
+                columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_at",
+                table: "decisions",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_operator_id_site_id_at_key",
+                table: "decisions",
+                columns: new[] { "operator_id", "site_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_decisions_session",
+                table: "decisions",
+                columns: new[] { "session_key", "at", "key" },
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_due",
+                table: "deliveries",
+                column: "due_at",
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_operator_id_at_key",
+                table: "deliveries",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_drivers_operator_id_group_id_id",
+                table: "drivers",
+                columns: new[] { "operator_id", "group_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_assigned",
+                table: "events",
+                columns: new[] { "operator_id", "assignee", "at", "key" },
+                filter: "assignee IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_for_rules",
+                table: "events",
+                columns: new[] { "operator_id", "key" },
+                filter: "awaits_rules");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_open",
+                table: "events",
+                columns: new[] { "operator_id", "at", "key" },
+                filter: "is_open");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_operator_id_at_key",
+                table: "events",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_operator_id_severity_at_key",
+                table: "events",
+                columns: new[] { "operator_id", "severity", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_operator_id_type_at_key",
+                table: "events",
+                columns: new[] { "operator_id", "type", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_repeat",
+                table: "events",
+                columns: new[] { "station_key", "fingerprint" },
+                unique: true,
+                filter: "fingerprint IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_station_key_at_key",
+                table: "events",
+                columns: new[] { "station_key", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_token",
+                table: "events",
+                columns: new[] { "operator_id", "token_id" },
+                filter: "token_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_file_chunks_operator_id_file_id_number_at",
+                table: "file_chunks",
+                columns: new[] { "operator_id", "file_id", "number", "at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_grid_limits_operator_id_until",
+                table: "grid_limits",
+                columns: new[] { "operator_id", "until" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_job_steps_file",
+                table: "job_steps",
+                columns: new[] { "operator_id", "file_id" },
+                filter: "file_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_job_steps_job_key_id",
+                table: "job_steps",
+                columns: new[] { "job_key", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_job_steps_job_key_status_id",
+                table: "job_steps",
+                columns: new[] { "job_key", "status", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_job_steps_link",
+                table: "job_steps",
+                column: "link_hash",
+                filter: "link_hash IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_job_steps_station_key_at_key",
+                table: "job_steps",
+                columns: new[] { "station_key", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_jobs_open",
+                table: "jobs",
+                column: "key",
+                filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_jobs_operator_id_at_key",
+                table: "jobs",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_outages_operator_id_at",
+                table: "outages",
+                columns: new[] { "operator_id", "at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_outages_station_key_at",
+                table: "outages",
+                columns: new[] { "station_key", "at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_outlets_operator_id_site_id",
+                table: "outlets",
+                columns: new[] { "operator_id", "site_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_readings_session",
+                table: "readings",
+                columns: new[] { "session_key", "at", "fingerprint" },
+                unique: true,
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_readings_station",
+                table: "readings",
+                columns: new[] { "station_key", "at", "fingerprint" },
+                unique: true,
+                filter: "session_key IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_refusals_operator_id_identity",
+                table: "refusals",
+                columns: new[] { "operator_id", "identity" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_refusals_operator_id_last_at_key",
+                table: "refusals",
+                columns: new[] { "operator_id", "last_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_driver",
+                table: "reservations",
+                columns: new[] { "operator_id", "driver_id", "from", "key" },
+                filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_in_doubt",
+                table: "reservations",
+                column: "key",
+                filter: "is_in_doubt");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_open",
+                table: "reservations",
+                column: "hold_from",
+                filter: "is_open");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_open_at_station",
+                table: "reservations",
+                columns: new[] { "station_key", "from" },
+                filter: "is_open");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_operator_id_from_key",
+                table: "reservations",
+                columns: new[] { "operator_id", "from", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_operator_id_token_id_from_key",
+                table: "reservations",
+                columns: new[] { "operator_id", "token_id", "from", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_session",
+                table: "reservations",
+                column: "session_key",
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_reservations_station_key_from_key",
+                table: "reservations",
+                columns: new[] { "station_key", "from", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_rule_runs_due",
+                table: "rule_runs",
+                column: "due_at",
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_rule_runs_operator_id_at_key",
+                table: "rule_runs",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_rule_runs_operator_id_rule_id_outcome_at",
+                table: "rule_runs",
+                columns: new[] { "operator_id", "rule_id", "outcome", "at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_rule_runs_station_key_at_key",
+                table: "rule_runs",
+                columns: new[] { "station_key", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_active",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" },
+                filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_active_at_station",
+                table: "sessions",
+                columns: new[] { "station_key", "started_at" },
+                filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_driver",
+                table: "sessions",
+                columns: new[] { "operator_id", "driver_id", "started_at", "key" },
+                filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_flagged",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" },
+                filter: "flags <> 0");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_group",
+                table: "sessions",
+                columns: new[] { "operator_id", "group_id", "started_at", "key" },
+                filter: "group_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_operator_id_started_at_key",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_operator_id_token_id_started_at_key",
+                table: "sessions",
+                columns: new[] { "operator_id", "token_id", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_review",
+                table: "sessions",
+                columns: new[] { "operator_id", "started_at", "key" },
+                filter: "needs_review");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_site",
+                table: "sessions",
+                columns: new[] { "operator_id", "site_id", "started_at", "key" },
+                filter: "site_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_station_key_reported_start_at",
+                table: "sessions",
+                columns: new[] { "station_key", "reported_start_at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_station_key_started_at_key",
+                table: "sessions",
+                columns: new[] { "station_key", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_station_key_transaction_id",
+                table: "sessions",
+                columns: new[] { "station_key", "transaction_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_unthinned",
+                table: "sessions",
+                columns: new[] { "operator_id", "ended_at" },
+                filter: "ended_at IS NOT NULL AND NOT is_thinned AND NOT needs_review");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_vehicle",
+                table: "sessions",
+                columns: new[] { "operator_id", "vehicle_id", "started_at", "key" },
+                filter: "vehicle_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_watched",
+                table: "sessions",
+                column: "key",
+                filter: "is_watched");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sign_ins_account_id",
+                table: "sign_ins",
+                column: "account_id");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_site_records_at",
+                table: "site_records",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_site_records_operator_id_site_id_kind_at_key",
+                table: "site_records",
+                columns: new[] { "operator_id", "site_id", "kind", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_station_certificates_due",
+                table: "station_certificates",
+                column: "due_at",
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_station_certificates_operator_id_sha256",
+                table: "station_certificates",
+                columns: new[] { "operator_id", "sha256" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_station_certificates_station_key_at_key",
+                table: "station_certificates",
+                columns: new[] { "station_key", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_stations_operator_id_id",
+                table: "stations",
+                columns: new[] { "operator_id", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_stations_operator_id_site_id_id",
+                table: "stations",
+                columns: new[] { "operator_id", "site_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_status_changes_station_key_at_fingerprint",
+                table: "status_changes",
+                columns: new[] { "station_key", "at", "fingerprint" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_tokens_operator_id_alias",
+                table: "tokens",
+                columns: new[] { "operator_id", "alias" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_tokens_operator_id_driver_id_id",
+                table: "tokens",
+                columns: new[] { "operator_id", "driver_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_tokens_operator_id_group_id_id",
+                table: "tokens",
+                columns: new[] { "operator_id", "group_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_trace_chunks_at",
+                table: "trace_chunks",
+                column: "at");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_trace_chunks_station_key_key_size",
+                table: "trace_chunks",
+                columns: new[] { "station_key", "key", "size" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_vehicles_mac",
+                table: "vehicles",
+                columns: new[] { "operator_id", "mac" },
+                filter: "mac IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_vehicles_operator_id_driver_id_id",
+                table: "vehicles",
+                columns: new[] { "operator_id", "driver_id", "id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_vehicles_vin",
+                table: "vehicles",
+                columns: new[] { "operator_id", "vin" },
+                filter: "vin IS NOT NULL");
+        }
+
+        /// <inheritdoc />
+        protected override void Down(MigrationBuilder migrationBuilder)
+        {
+            migrationBuilder.DropTable(
+                name: "accounts");
+
+            migrationBuilder.DropTable(
+                name: "api_keys");
+
+            migrationBuilder.DropTable(
+                name: "audit_entries");
+
+            migrationBuilder.DropTable(
+                name: "cached_tokens");
+
+            migrationBuilder.DropTable(
+                name: "certificate_authorities");
+
+            migrationBuilder.DropTable(
+                name: "connectors");
+
+            migrationBuilder.DropTable(
+                name: "contract_roots");
+
+            migrationBuilder.DropTable(
+                name: "counters");
+
+            migrationBuilder.DropTable(
+                name: "decisions");
+
+            migrationBuilder.DropTable(
+                name: "deliveries");
+
+            migrationBuilder.DropTable(
+                name: "drivers");
+
+            migrationBuilder.DropTable(
+                name: "event_definitions");
+
+            migrationBuilder.DropTable(
+                name: "events");
+
+            migrationBuilder.DropTable(
+                name: "evse_rules");
+
+            migrationBuilder.DropTable(
+                name: "file_chunks");
+
+            migrationBuilder.DropTable(
+                name: "firmware_images");
+
+            migrationBuilder.DropTable(
+                name: "grid_limits");
+
+            migrationBuilder.DropTable(
+                name: "groups");
+
+            migrationBuilder.DropTable(
+                name: "hold_releases");
+
+            migrationBuilder.DropTable(
+                name: "job_steps");
+
+            migrationBuilder.DropTable(
+                name: "jobs");
+
+            migrationBuilder.DropTable(
+                name: "list_states");
+
+            migrationBuilder.DropTable(
+                name: "local_lists");
+
+            migrationBuilder.DropTable(
+                name: "logos");
+
+            migrationBuilder.DropTable(
+                name: "maintenance_windows");
+
+            migrationBuilder.DropTable(
+                name: "operators");
+
+            migrationBuilder.DropTable(
+                name: "outages");
+
+            migrationBuilder.DropTable(
+                name: "outlets");
+
+            migrationBuilder.DropTable(
+                name: "protection_keys");
+
+            migrationBuilder.DropTable(
+                name: "quirk_sets");
+
+            migrationBuilder.DropTable(
+                name: "readings");
+
+            migrationBuilder.DropTable(
+                name: "refusals");
+
+            migrationBuilder.DropTable(
+                name: "reservations");
+
+            migrationBuilder.DropTable(
+                name: "revisions");
+
+            migrationBuilder.DropTable(
+                name: "rule_runs");
+
+            migrationBuilder.DropTable(
+                name: "rules");
+
+            migrationBuilder.DropTable(
+                name: "sessions");
+
+            migrationBuilder.DropTable(
+                name: "sign_ins");
+
+            migrationBuilder.DropTable(
+                name: "site_records");
+
+            migrationBuilder.DropTable(
+                name: "sites");
+
+            migrationBuilder.DropTable(
+                name: "station_certificates");
+
+            migrationBuilder.DropTable(
+                name: "station_groups");
+
+            migrationBuilder.DropTable(
+                name: "station_variables");
+
+            migrationBuilder.DropTable(
+                name: "status_changes");
+
+            migrationBuilder.DropTable(
+                name: "stored_lists");
+
+            migrationBuilder.DropTable(
+                name: "template_states");
+
+            migrationBuilder.DropTable(
+                name: "templates");
+
+            migrationBuilder.DropTable(
+                name: "tokens");
+
+            migrationBuilder.DropTable(
+                name: "trace_chunks");
+
+            migrationBuilder.DropTable(
+                name: "vehicles");
+
+            migrationBuilder.DropTable(
+                name: "stations");
+        }
+    }
+}
