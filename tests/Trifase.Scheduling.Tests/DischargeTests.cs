@@ -34,6 +34,17 @@ public class DischargeTests
     }
 
     [Fact]
+    public void A_floor_is_not_trusted_to_an_old_reading()
+    {
+        var garage = new Garage(SiteOf(40, "L1")).PlugIn(0);
+        Wish(garage, 0, kw: 4.6, downTo: 50);
+        garage.Bays[0].Session = garage.Bays[0].Session! with { StateOfChargeAt = garage.Now };
+
+        Assert.Equal([20], garage.Run(60).ExportAmps);
+        Assert.Equal([0], garage.Run(150).ExportAmps);
+    }
+
+    [Fact]
     public void It_ends_by_itself_when_the_server_has_gone()
     {
         var garage = new Garage(SiteOf(40, "L1")).PlugIn(0);

@@ -31,7 +31,9 @@ internal static class TransportSettings
             _ => throw ProblemException.Invalid("tls-suites must be modern or legacy."),
         };
         return files is [] ? null : new(
-            [.. files.Zip(keys is [] ? files : keys, (file, key) => new ServerCertificate(file, key, TimeProvider.System))], isLegacy);
+            [.. files.Zip(keys is [] ? files : keys, (file, key) =>
+                new ServerCertificate(file, key, TimeProvider.System, Console.Error.WriteLine))],
+            isLegacy);
     }
 
     public static TrustedProxies ReadProxies(this Settings settings) =>

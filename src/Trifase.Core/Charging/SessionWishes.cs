@@ -34,6 +34,8 @@ internal static class SessionWishes
                 $"The station '{turn.Station.Id}' is no outlet of a site, so nothing sets its current. Add it to one.");
         }
 
+        if (turn.Station.TakesNoLimits)
+            throw ProblemException.Conflict("The station's version of OCPP has no way to limit or pause a session.");
         if (after.Departure != before.Departure && after.Departure is not null && !IsPossible(after.Departure, turn))
             throw ProblemException.Invalid($"departure must lie within the next {LongestStay.Days} days.");
 

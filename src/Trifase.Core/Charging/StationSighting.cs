@@ -28,7 +28,8 @@ public sealed record EvseSighting(int Evse, bool IsAvailable, SessionSighting? S
 [GenerateSerializer, Immutable]
 public sealed record SessionSighting(
     long Key, string TransactionId, string? TokenId, string? GroupId, double EnergyWh, bool IsResting,
-    ChargingWishes Wishes, DateTimeOffset? NeedsAt, DateTimeOffset BeganAt, TimeSpan ClockLag, double? StateOfCharge)
+    ChargingWishes Wishes, DateTimeOffset? NeedsAt, DateTimeOffset BeganAt, TimeSpan ClockLag, double? StateOfCharge,
+    DateTimeOffset? StateOfChargeAt)
 {
     internal LiveSession ToLive(IReadOnlyDictionary<string, int> groupPriorities, bool canDischarge)
     {
@@ -44,6 +45,7 @@ public sealed record SessionSighting(
             AskedAt = NeedsAt,
             ClockLag = ClockLag,
             StateOfCharge = StateOfCharge,
+            StateOfChargeAt = StateOfChargeAt,
             CanDischarge = canDischarge,
         };
     }

@@ -34,7 +34,8 @@ internal sealed class StationWatch
             : session.StartedAt;
         return new(
             session.Key, session.TransactionId, session.TokenId, session.GroupId, session.EnergyWh ?? 0,
-            session.State == ChargingState.SuspendedEv, session.Wishes, session.NeedsAt, began, behind, session.StateOfCharge);
+            session.State == ChargingState.SuspendedEv, session.Wishes, session.NeedsAt, began, behind, session.StateOfCharge,
+            session.StateOfChargeAt + (behind.Duration() < TimeSpan.FromDays(1) ? behind : default));
     }
 
     private EvseSighting Look(Turn turn, int evse, Session? session)

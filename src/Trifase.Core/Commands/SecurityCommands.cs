@@ -50,5 +50,7 @@ public sealed record DeliverCertificateCommand(string Chain, int? RequestId) : S
 /// <param name="Interface">As in set-network-profile.</param>
 public sealed record RaiseRequest(Security Security, string? Url = null, string? Interface = null);
 
+/// <summary>On 2.x the answer's id is the slot of the new network profile.</summary>
+/// <param name="Slot">That of an earlier try.</param>
 [GenerateSerializer, Immutable]
-public sealed record SwitchSecurityCommand(Security Security, string Url, string? Interface) : StationCommand;
+public sealed record SwitchSecurityCommand(Security Security, string Url, string? Interface, int? Slot) : StationCommand;

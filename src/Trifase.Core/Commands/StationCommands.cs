@@ -13,7 +13,8 @@ using Trifase.Core.Trust;
 namespace Trifase.Core.Commands;
 
 /// <summary>Sends commands to stations and waits for their answers. Each is in the audit log before it leaves.</summary>
-public sealed class StationCommands(Database database, StationLinks links, TokenAuthority tokens, Telemetry telemetry, TimeProvider time)
+public sealed class StationCommands(
+    Database database, StationLinks links, TokenAuthority tokens, SecurityRatchet ratchet, Telemetry telemetry, TimeProvider time)
 {
     public Task<CommandResult> StartAsync(Caller caller, string stationId, StartRequest request) =>
         SendAsync(caller, stationId, Permission.Charge, "start", request, async (db, station) =>
@@ -46,6 +47,12 @@ public sealed class StationCommands(Database database, StationLinks links, Token
                 _ => throw ProblemException.Invalid("Give the session to stop, or its evse."),
             };
 
+            if (session.IsBus)
+            {
+                await db.Sessions.Where(row => row.Key == session.Key)
+                    .ExecuteUpdateAsync(set => set.SetProperty(row => row.StopSentAt, time.Now()));
+            }
+
             // A session that we ended provisionally may still be running at the station.
             return session.StationKey != station.Key
                 ? throw ProblemException.NotFound($"session of '{stationId}' with the id", request.Session!)
@@ -53,13 +60,19 @@ public sealed class StationCommands(Database database, StationLinks links, Token
                 : new StopTransactionCommand(session.TransactionId);
         });
 
-    public Task<CommandResult> SendAsync(Caller caller, string stationId, DirectCommand command) =>
-        SendAsync(caller, stationId, Permission.Command, VerbOf(command.GetType()), command, async (db, station) =>
+    public async Task<CommandResult> SendAsync(Caller caller, string stationId, DirectCommand command)
+    {
+        (Station? Station, string? PasswordHash) expected = default;
+        var result = await SendAsync(caller, stationId, Permission.Command, VerbOf(command.GetType()), command, async (db, station) =>
         {
             command.Validate();
-            await SecurityRatchet.AnticipateAsync(db, station, command);
+            expected = (station, await SecurityRatchet.AnticipateAsync(db, station, command));
             return command;
         });
+        if (!result.IsPositive && expected is ({ } told, { } declined))
+            await ratchet.ForgetPasswordAsync(told, declined);
+        return result;
+    }
 
     /// <summary>The answer may name a person, so it is for those who may see drivers, and is not kept.</summary>
     public Task<CommandResult> AskAboutCustomerAsync(Caller caller, string stationId, CustomerRequest request) =>

@@ -7,6 +7,8 @@ internal static partial class TokenAlias
 {
     public static string Of(string tag)
     {
+        if (tag.Split(':', '-') is { Length: 6 or 7 } parts && Array.TrueForAll(parts[^6..], part => part.Length is 1 or 2))
+            tag = string.Concat(parts.Select(part => part.PadLeft(2, '0')));
         var bare = string.Concat(tag.Where(char.IsLetterOrDigit)).ToUpperInvariant();
         return Prefixed().Match(bare) is { Success: true } prefixed ? prefixed.Groups["address"].Value
             : EmaidWithCheckDigit().IsMatch(bare) ? bare[..^1]

@@ -20,7 +20,7 @@ public sealed class TokenAuthority(Database database, StationLinks links) : IDis
             known = await (isBus ? byAlias : addressByAlias).FindAsync(station.OperatorId, alias);
 
         var judged = known?.Judge(station, now) ?? new(Verdict.Unknown, presented);
-        if (isBus && judged.VehicleId is null)
+        if (isBus)
             judged = await Buses.BusTags.WithVehicleAsync(database, station, judged, now);
         return !station.AcceptAnyToken || judged.IsMasterPass ? judged
             : judged.IsAccepted ? judged with { IsSingleSession = false }

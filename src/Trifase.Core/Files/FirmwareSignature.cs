@@ -24,7 +24,8 @@ public sealed record FirmwareSignature(string Signature, string Certificate)
         var (chain, bytes) = (Pem.Require(Certificate, "certificate"), new byte[Signature.Length]);
         if (!Convert.TryFromBase64String(Signature, bytes, out var length)
             || !Signs(chain[0], Convert.FromHexString(sha256), bytes[..length]))
-            throw ProblemException.Invalid("signature must be in base64, and made for this image with the certificate's key.");
+            throw ProblemException.Invalid(
+                "signature must be in base64, and made for this image with the certificate's key in a supported way.");
 
         return new(
             Check.RequiredText(Convert.ToBase64String(bytes, 0, length), "signature", LongestSignature),

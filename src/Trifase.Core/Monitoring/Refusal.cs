@@ -35,7 +35,7 @@ public sealed class Refusal : Row
         RefusalReason.UnknownStation =>
             "No station has this identity, in which letter case counts. Register it, or adopt it from the refusals.",
         RefusalReason.UnknownOperator =>
-            "The URL names an operator that does not exist. It must end in /ocpp/IDENTITY or /ocpp/OPERATOR/IDENTITY.",
+            "The URL names an operator that does not exist. It must end in /ocpp/IDENTITY, /ocpp/OPERATOR/IDENTITY or /soap/OPERATOR.",
         RefusalReason.WrongPath =>
             "The URL must end in /ocpp/IDENTITY or /ocpp/OPERATOR/IDENTITY. Many chargers append their identity themselves.",
         RefusalReason.NotWebSocket =>
@@ -51,6 +51,7 @@ public sealed class Refusal : Row
         RefusalReason.WrongCertificate => "The charger's certificate is not on record for this station. Add it there if it is right.",
         RefusalReason.ExpiredCertificate => "The charger's certificate has expired, or is not valid yet. Give it a new one.",
         RefusalReason.RevokedCertificate => "The charger's certificate has been revoked or replaced.",
+        RefusalReason.Unreadable => "The charger has posted what is no SOAP message of OCPP.",
         _ => "The charger offers no OCPP version that this server speaks.",
     };
 }
@@ -71,4 +72,5 @@ public enum RefusalReason
     WrongCertificate,
     ExpiredCertificate,
     RevokedCertificate,
+    Unreadable,
 }

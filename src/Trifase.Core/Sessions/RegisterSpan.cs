@@ -6,8 +6,9 @@ namespace Trifase.Core.Sessions;
 /// <param name="Lines">As in <see cref="MeterTotal"/>.</param>
 internal sealed record RegisterSpan(DateTimeOffset FirstAt, double FirstWh, DateTimeOffset LastAt, double LastWh, int Lines)
 {
-    /// <summary>Null if it went back.</summary>
-    internal double? Wh => LastWh >= FirstWh && FirstWh >= 0 ? Math.Round(LastWh - FirstWh, 3) : null;
+    /// <summary>Null if it went back, or was read only once.</summary>
+    internal double? Wh => LastWh >= FirstWh && FirstWh >= 0 && (FirstAt, FirstWh) != (LastAt, LastWh)
+        ? Math.Round(LastWh - FirstWh, 3) : null;
 
     public static RegisterSpan? From(string? stored) => Documents.FromStored<RegisterSpan>(stored);
 

@@ -14,6 +14,8 @@ public sealed partial class Session
 
     public bool HadBatteryFault { get; set; }
 
+    public bool HadChargerFault { get; set; }
+
     /// <summary>Each a <see cref="RegisterSpan"/>, of the readings that have both sides.</summary>
     public string? InletSpan { get; private set; }
 
@@ -29,14 +31,19 @@ public sealed partial class Session
             ? Math.Round(outletWh.Value / inletWh.Value, 3)
             : (double?)null;
         var isSated = State == ChargingState.SuspendedEv && !HadBatteryFault && EnergyWh is not 0 && !(StateOfCharge < SatedPercent);
-        BusOutcome? outcome = !HasStop ? null : StateOfCharge >= FullPercent || isSated ? BusOutcome.Full : BusOutcome.CutShort;
+        BusOutcome? outcome = !HasStop ? null
+            : StateOfCharge >= FullPercent || isSated ? BusOutcome.Full
+            : StateOfCharge is null && !HadBatteryFault && SideThatStopped() == Side.Vehicle ? BusOutcome.Unknown
+            : BusOutcome.CutShort;
         return new(outcome, outcome == BusOutcome.CutShort ? SideThatStopped() : null, efficiency, outletWh, HadBatteryFault);
     }
 
-    // With no card to show, a local stop is the driver's.
+    // Local is also what a stop without a reason means. With no card to show and no other cause, it is the driver's.
     private Side SideThatStopped() => StopReason switch
     {
         "remote" or "deAuthorized" or "unlockCommand" or "softReset" or "hardReset" or "immediateReset" or "masterPass" => Side.Operator,
+        "local" when EndReceivedAt - StopSentAt < TimeSpan.FromMinutes(2) => Side.Operator,
+        "local" when HadChargerFault => Side.Charger,
         "evDisconnected" or "stoppedByEV" or "local" => Side.Vehicle,
         "other" when HadBatteryFault => Side.Vehicle,
         _ => Side.Charger,
@@ -60,6 +67,9 @@ public enum BusOutcome
 {
     Full,
     CutShort,
+
+    /// <summary>It left by itself, and no reading tells its charge.</summary>
+    Unknown,
 }
 
 public enum Side

@@ -74,7 +74,11 @@ public sealed partial class Session
         if (reading.StateOfCharge is { } percent && !(at < StateOfChargeAt))
             (StateOfCharge, StateOfChargeAt) = (percent, at);
         if (reading.ExportRegister() is { } exported)
-            MeasureExport(at, exported);
+        {
+            MeasureExport(at, reading.ExportRegister(Sample.Begin) ?? exported);
+            MeasureExport(at, reading.ExportRegister(Sample.End) ?? exported);
+        }
+
         if (IsBus)
             MeasureBothSides(reading, at);
         Assess();

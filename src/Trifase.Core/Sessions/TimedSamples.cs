@@ -39,7 +39,7 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
     /// <param name="context">Only samples of this context count; null for any.</param>
     public MeterTotal? Register(string? context = null) => Total(Sample.EnergyRegister, "Wh", context);
 
-    public MeterTotal? ExportRegister() => Total(Sample.ExportRegister, "Wh", context: null);
+    public MeterTotal? ExportRegister(string? context = null) => Total(Sample.ExportRegister, "Wh", context);
 
     public TimedSamples Counting(bool inlet) => inlet == CountsInlet ? this : this with { CountsInlet = inlet };
 

@@ -43,6 +43,11 @@ internal static class ConnectorStatuses
             turn.Changes.Edit(connector!).Report(change, at, isUnchanged);
             if (StateOf(report.Status) is { } state && sessions.ActiveOn(report.Evse) is { } session)
                 turn.Changes.Edit(session).ChangeState(state, at);
+            if (report.Status == ConnectorStatus.Faulted)
+            {
+                foreach (var struck in sessions.Active.Where(active => active.IsBus && (report.Evse == 0 || active.Evse == report.Evse)))
+                    turn.Changes.Edit(struck).HadChargerFault = true;
+            }
         }
 
         return StationAnswer.Stored;

@@ -28,6 +28,9 @@ public sealed class Station : NamedRow
     /// <summary>What it is being raised to. It is let in with either, until it has come with this.</summary>
     public Security? NextSecurity { get; set; }
 
+    /// <summary>The slot that holds the network profile for that, which a repeat writes again.</summary>
+    public int? NextSlot { get; set; }
+
     /// <summary>Of the passwords that it was sent and has not yet used, oldest first and separated by spaces.</summary>
     public string? NextPasswordHashes { get; set; }
 
@@ -152,6 +155,8 @@ public sealed class Station : NamedRow
     internal int LongestToken => Speaks1x ? 20 : Speaks21 ? 255 : 36;
 
     internal bool Speaks1x => Protocol?.StartsWith("ocpp1", StringComparison.Ordinal) == true;
+
+    internal bool TakesNoLimits => Protocol is "ocpp1.2" or "ocpp1.5";
 
     internal bool Speaks21 => Protocol == "ocpp2.1";
 

@@ -107,7 +107,7 @@ public sealed class StationAdmission(
         await using var db = database.Open(attempt.OperatorId);
         var (fingerprint, now) = (StationCertificate.FingerprintOf(presented), time.Now());
         var known = await db.Set<StationCertificate>().FirstOrDefaultAsync(row => row.Sha256 == fingerprint && row.StationKey == login.Key);
-        return known is null ? (null, RefusalReason.WrongCertificate)
+        return known is null or { Origin: CertificateOrigin.Unasked } ? (null, RefusalReason.WrongCertificate)
             : known.RevokedAt is not null ? (null, RefusalReason.RevokedCertificate)
             : now < known.ValidFrom || now >= known.ValidUntil ? (null, RefusalReason.ExpiredCertificate)
             : (known, null);

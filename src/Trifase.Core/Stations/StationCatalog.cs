@@ -144,6 +144,9 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
             ? StationPassword.Generate()
             : null;
         var password = input.Password is null ? generated : Check.RequiredText(input.Password, "password", 128);
+        var isNewPassword = password is not null && !StationPassword.Matches(Encoding.UTF8.GetBytes(password), station.PasswordHash);
+        if (before is not null && (isNewPassword || station.Security > before.Security))
+            await ShutOldWaysAsync(change, station, isNewPassword);
         if (password is not null)
             (station.PasswordHash, station.NextPasswordHashes) = (StationPassword.Hash(Encoding.UTF8.GetBytes(password)), null);
 
@@ -160,6 +163,17 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
             AuthorizationKey = generated is null ? null : Convert.ToHexString(Encoding.UTF8.GetBytes(generated)),
         };
         return (station, new(view, Created: before is null));
+    }
+
+    /// <summary>Whoever knew the old password may be connected, or may have got a certificate by it.</summary>
+    private async Task ShutOldWaysAsync(Change change, Station station, bool isNewPassword)
+    {
+        change.Afterwards.Add(() => links.CloseAsync(station.Link, "Its password or security was changed"));
+        if (!isNewPassword)
+            return;
+        (station.NextSecurity, station.CertificateAskedUntil) = (null, null);
+        await StationCertificate.RevokeAsync(change.Db.Set<StationCertificate>()
+            .Where(row => row.StationKey == station.Key && row.Origin != CertificateOrigin.Added && row.FirstUsedAt == null), change.Now);
     }
 
     private StationView ToView(Station station, Caller caller) =>

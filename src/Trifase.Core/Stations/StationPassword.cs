@@ -10,6 +10,9 @@ internal static class StationPassword
     /// <summary>The least that OCPP allows, and too long to be found by guessing over a network.</summary>
     public const int StrongLength = 16;
 
+    /// <summary>OCPP 1.6 allows a key of 20 bytes.</summary>
+    public const int LongestHex = 40;
+
     // Few rounds by the standards of people's passwords: a whole network reconnects at once after an outage, and a generated
     // password has 116 random bits. The count is stored with each hash, so it can be raised.
     private const int Rounds = 256;
@@ -39,7 +42,8 @@ internal static class StationPassword
     /// A 1.6 key is configured in hex and sent decoded, though many chargers send the hex itself. Both are the same secret.
     /// </summary>
     private static byte[] Canonical(byte[] password) =>
-        password.Length is >= 32 and <= 40 && password.Length % 2 == 0 && password.All(character => char.IsAsciiHexDigit((char)character))
+        password.Length is >= 32 and <= LongestHex && password.Length % 2 == 0
+            && password.All(character => char.IsAsciiHexDigit((char)character))
             ? Convert.FromHexString(Encoding.ASCII.GetString(password))
             : password;
 }

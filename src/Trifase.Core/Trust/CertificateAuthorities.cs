@@ -35,6 +35,9 @@ public sealed class CertificateAuthorities(Database database, SecretBox secrets,
     /// <summary>A station whose clock is behind would take a new certificate for one from the future.</summary>
     private static readonly TimeSpan ClockSlack = TimeSpan.FromDays(1);
 
+    /// <summary>No handshake succeeds with a key on another.</summary>
+    private static readonly string?[] TlsCurves = ["1.2.840.10045.3.1.7", "1.3.132.0.34", "1.3.132.0.35"];
+
     private static readonly Oid ClientAuthentication = new("1.3.6.1.5.5.7.3.2");
 
     public async Task<AuthorityView> GetAsync(Caller caller)
@@ -50,8 +53,10 @@ public sealed class CertificateAuthorities(Database database, SecretBox secrets,
         var chain = Pem.Require(input.Certificate, "certificate");
         if (!chain[0].IsAuthority() || chain[0].ValidUntil() <= change.Now || chain[0].ValidFrom() > change.Now)
             throw ProblemException.Invalid("certificate must be an authority's, and valid now.");
+        if (chain.Zip(chain.Skip(1)).Any(pair => pair.First.Issuer != pair.Second.Subject))
+            throw ProblemException.Invalid("certificate must be followed only by the authorities above it, in order.");
         using var own = WithKey(Pem.Write(chain), input.PrivateKey)
-            ?? throw ProblemException.Invalid("privateKey must be the certificate's RSA or ECDSA key, in PEM form and without a password.");
+        ?? throw ProblemException.Invalid("privateKey must be the certificate's RSA or ECDSA key, in PEM form and without a password.");
 
         var row = await change.Db.Set<CertificateAuthority>().AsTracking().FirstOrDefaultAsync();
         var before = row is null ? null : ViewOf(row) with { Certificate = "" };
@@ -70,8 +75,8 @@ public sealed class CertificateAuthorities(Database database, SecretBox secrets,
     {
         using var rsaKey = asked.PublicKey.GetRSAPublicKey();
         using var curveKey = asked.PublicKey.GetECDsaPublicKey();
-        if (!(rsaKey?.KeySize >= 2048 || curveKey?.KeySize >= 224))
-            throw ProblemException.Invalid("The request's key must be RSA with at least 2048 bits, or ECDSA with at least 224.");
+        if (!(rsaKey?.KeySize >= 2048 || TlsCurves.Contains(curveKey?.ExportParameters(false).Curve.Oid?.Value)))
+            throw ProblemException.Invalid("The request's key must be RSA with at least 2048 bits, or ECDSA on P-256, P-384 or P-521.");
 
         var (row, now) = (await EnsureAsync(operatorId), time.Now());
         using var own = WithKey(row.Chain, secrets.Open(row.SealedKey, operatorId) ?? "")

@@ -9,7 +9,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Trust;
 
 /// <summary>Sends stations the certificates that were signed for them, and has them ask for new ones in time.</summary>
-internal sealed class CertificateKeeper(ChoreServices services) : IChore
+internal sealed class CertificateKeeper(ChoreServices services, CertificateAuthorities authorities) : IChore
 {
     private const int MostDeliveries = 10;
 
@@ -67,6 +67,9 @@ internal sealed class CertificateKeeper(ChoreServices services) : IChore
 
     private async Task RenewAsync(Station station, StationCertificate due)
     {
+        // A station takes only a certificate whose root it has. It may have it already and decline, so the answer does not count.
+        await services.Links.TrySendAsync(
+            station.Link!, new InstallCertificateCommand(RootKind.Server, await authorities.RootAsync(station.OperatorId)));
         await services.Database.WriteAsync(station.OperatorId, db => ExpectRequestAsync(db, station.Key, services.Now));
         await SendAsync(station, due, new PromptCertificateCommand(), (_, row, result) =>
         {

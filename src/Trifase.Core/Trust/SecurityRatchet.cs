@@ -20,19 +20,26 @@ public sealed class SecurityRatchet(Database database, OperatorPolicies policies
     private const int MostPasswords = 8;
 
     /// <summary>For a command that may change how the station logs in, in the transaction before it is sent.</summary>
-    internal static Task AnticipateAsync(TrifaseDb db, Station station, DirectCommand command)
+    /// <returns>The hash of the password that it sets, if any.</returns>
+    internal static async Task<string?> AnticipateAsync(TrifaseDb db, Station station, DirectCommand command)
     {
         static bool Is(ChangeConfigurationCommand change, string key) => change.Key.Equals(key, StringComparison.OrdinalIgnoreCase);
-
-        return command switch
+        switch (command)
         {
-            ChangeConfigurationCommand change when Is(change, "AuthorizationKey") || Is(change, "SecurityCtrlr.BasicAuthPassword") =>
-                ExpectPasswordAsync(db, station, change.Value),
-            ChangeConfigurationCommand { Value: "2" or "3" } change when Is(change, "SecurityProfile") =>
-                ExpectSecurityAsync(db, station, Enum.Parse<Security>(change.Value)),
-            SetNetworkProfileCommand { Security: Security.Certificate } => ExpectSecurityAsync(db, station, Security.Certificate),
-            _ => Task.CompletedTask,
-        };
+            case ChangeConfigurationCommand { Value: not "" } change
+                when Is(change, "AuthorizationKey") || Is(change, "SecurityCtrlr.BasicAuthPassword"):
+                return station.Speaks1x && change.Value.Length > StationPassword.LongestHex && change.Value.All(char.IsAsciiHexDigit)
+                    ? throw ProblemException.Invalid($"value must have at most {StationPassword.LongestHex} hex digits.")
+                    : await ExpectPasswordAsync(db, station, change.Value);
+            case ChangeConfigurationCommand { Value: "2" or "3" } change when Is(change, "SecurityProfile"):
+                await ExpectSecurityAsync(db, station, Enum.Parse<Security>(change.Value));
+                break;
+            case SetNetworkProfileCommand { Security: Security.Certificate }:
+                await ExpectSecurityAsync(db, station, Security.Certificate);
+                break;
+        }
+
+        return null;
     }
 
     /// <returns>Its hash.</returns>
@@ -41,7 +48,7 @@ public sealed class SecurityRatchet(Database database, OperatorPolicies policies
         var hash = StationPassword.Hash(Encoding.UTF8.GetBytes(password));
         await EditPasswordsAsync(db, station.Key, hashes => hashes.Length < MostPasswords
             ? [.. hashes, hash]
-            : throw ProblemException.Conflict("It has used none of its last new passwords. Restart it, or set one on both sides by hand."));
+            : throw ProblemException.Conflict("It has used none of its last new passwords. Set one on both sides by hand."));
         return hash;
     }
 
@@ -55,6 +62,11 @@ public sealed class SecurityRatchet(Database database, OperatorPolicies policies
     /// <summary>For one that the station has declined.</summary>
     internal Task ForgetPasswordAsync(Station station, string hash) =>
         database.WriteAsync(station.OperatorId, db => EditPasswordsAsync(db, station.Key, hashes => [.. hashes.Except([hash])]));
+
+    /// <summary>For a raise that the station has declined.</summary>
+    internal Task ForgetSecurityAsync(Station station) => database.WriteAsync(station.OperatorId, db =>
+        db.Stations.Where(row => row.Key == station.Key)
+            .ExecuteUpdateAsync(set => set.SetProperty(row => row.NextSecurity, (Security?)null)));
 
     internal async Task AdvanceAsync(string operatorId, long stationKey, Proof proof)
     {
@@ -72,7 +84,7 @@ public sealed class SecurityRatchet(Database database, OperatorPolicies policies
 
             if (station.NextSecurity is { } next && proof.Level >= next)
             {
-                (station.Security, station.NextSecurity) = (next, null);
+                (station.Security, station.NextSecurity, station.NextSlot) = (next, null, null);
                 db.Add(StationEvent.Of(
                     station, new(EventTypes.SecurityRaised, $"It now has the security profile {(int)next}"), now, policy));
             }

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Trust;
@@ -66,6 +67,10 @@ internal sealed class StationCertificate : LogRow
     public static Task RevokeAsync(IQueryable<StationCertificate> rows, DateTimeOffset now) => rows.Where(row => row.RevokedAt == null)
         .ExecuteUpdateAsync(set => set.SetProperty(row => row.RevokedAt, now).SetProperty(row => row.DueAt, (DateTimeOffset?)null));
 
+    /// <summary>A 2.x station is closed at its boot if it comes with one that does not (B01.FR.12).</summary>
+    public bool Suits(Station station) =>
+        station.Speaks1x || CommonName is null || CommonName == station.Id || CommonName == (station.Serial ?? CommonName);
+
     public CertificateView ToView(DateTimeOffset now)
     {
         var own = Pem.Certificates(Chain)[0];
@@ -84,7 +89,7 @@ public enum CertificateOrigin
     /// <summary>We have asked the station for its request, or it has sent one while it was logged in with a certificate.</summary>
     Asked,
 
-    /// <summary>Whoever had the station's password has sent the request.</summary>
+    /// <summary>Whoever had the station's password has sent the request, so it opens nothing.</summary>
     Unasked,
 
     /// <summary>By an operator.</summary>

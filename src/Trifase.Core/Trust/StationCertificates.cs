@@ -30,8 +30,10 @@ public sealed class StationCertificates(Database database, CertificateAuthoritie
         };
         var added = await database.ChangeAsync(caller, Permission.Manage, async change =>
         {
-            var row = StationCertificate.Of(
-                (await change.Db.Stations.GetAsync(caller, stationId)).Key, chain, CertificateOrigin.Added, change.Now);
+            var station = await change.Db.Stations.GetAsync(caller, stationId);
+            var row = StationCertificate.Of(station.Key, chain, CertificateOrigin.Added, change.Now);
+            if (!row.Suits(station))
+                throw ProblemException.Invalid("Its common name is neither the station's serial number nor its identity.");
             if (row.ValidUntil <= change.Now)
                 throw ProblemException.Invalid("certificate has expired.");
             if (await change.Db.Set<StationCertificate>().AnyAsync(other => other.Sha256 == row.Sha256))
@@ -88,6 +90,8 @@ public sealed class StationCertificates(Database database, CertificateAuthoritie
                 // The station waits only for the answer to its latest request.
                 await writer.Set<StationCertificate>().Where(row => row.StationKey == station.Key && row.InstalledAt == null)
                     .ExecuteUpdateAsync(set => set.SetProperty(row => row.DueAt, (DateTimeOffset?)null));
+                await writer.Stations.Where(row => row.Key == station.Key)
+                    .ExecuteUpdateAsync(set => set.SetProperty(row => row.CertificateAskedUntil, (DateTimeOffset?)null));
                 writer.Add(signed);
             });
             return null;
@@ -99,5 +103,6 @@ public sealed class StationCertificates(Database database, CertificateAuthoritie
     }
 
     private static CertificateRequest Read(string request) =>
-        Pem.Request(request) ?? throw ProblemException.Invalid("request must be a signing request in PEM form, signed by its own key.");
+        Pem.Request(request)
+        ?? throw ProblemException.Invalid("request must be a signing request in PEM form, signed by its own key and not with RSA-PSS.");
 }

@@ -73,8 +73,20 @@ public sealed class StationSecurity(
         if (station is { Security: Security.Basic, Node: not null } && security == Security.Tls && isEncrypted && request.Url is null)
             return await RatifyTlsAsync(caller, station);
 
-        var prepared = security == Security.Certificate ? await ProvideCertificateAsync(caller, station)
-            : station.Security == Security.None ? await SendPasswordAsync(caller, station, security)
+        var result = await PrepareAndSwitchAsync(
+            caller, station, request, new(security, url, Check.Text(request.Interface, "interface"), station.NextSlot));
+        // A repeat may be declined only because the first has worked.
+        if (!result.IsPositive && station.NextSecurity is null)
+            await ratchet.ForgetSecurityAsync(station);
+        return result.IsPositive && result.Id is { } slot ? await RestartAsync(caller, station, slot) : result;
+    }
+
+    private async Task<CommandResult> PrepareAndSwitchAsync(
+        Caller caller, Station station, RaiseRequest request, SwitchSecurityCommand change)
+    {
+        var hasUsedPassword = station is { NextSecurity: not null, PasswordHash: not null, NextPasswordHashes: null };
+        var prepared = change.Security == Security.Certificate ? await ProvideCertificateAsync(caller, station)
+            : station.Security == Security.None && !hasUsedPassword ? await SendPasswordAsync(caller, station, change.Security)
             : null;
         if (prepared is { IsPositive: false })
             return prepared;
@@ -84,11 +96,10 @@ public sealed class StationSecurity(
         {
             try
             {
-                var before = await FindAsync(caller, stationId);
-                return before.Security >= security ? new(CommandResult.Accepted) : await SendAsync(
-                    caller, stationId, "raiseSecurity", request,
-                    new SwitchSecurityCommand(security, url, Check.Text(request.Interface, "interface")),
-                    db => SecurityRatchet.ExpectSecurityAsync(db, before, security));
+                var before = await FindAsync(caller, station.Id);
+                return before.Security >= change.Security ? new(CommandResult.Accepted) : await SendAsync(
+                    caller, station.Id, "raiseSecurity", request, change,
+                    db => SecurityRatchet.ExpectSecurityAsync(db, before, change.Security));
             }
             catch (ProblemException problem) when (prepared is not null
                 && problem.Problem is Problem.StationOffline or Problem.StationSilent
@@ -96,6 +107,14 @@ public sealed class StationSecurity(
             {
             }
         }
+    }
+
+    /// <summary>A 2.x station tries its new network profile only then.</summary>
+    private async Task<CommandResult> RestartAsync(Caller caller, Station station, int slot)
+    {
+        await database.WriteAsync(station.OperatorId, db =>
+            db.Stations.Where(row => row.Key == station.Key).ExecuteUpdateAsync(set => set.SetProperty(row => row.NextSlot, slot)));
+        return await commands.SendAsync(caller, station.Id, new ResetCommand(ResetKind.Soft));
     }
 
     private async Task<Station> FindAsync(Caller caller, string stationId)
@@ -139,14 +158,12 @@ public sealed class StationSecurity(
     /// <summary>Null if it has one already.</summary>
     private async Task<CommandResult?> ProvideCertificateAsync(Caller caller, Station station)
     {
-        var (now, hasOne) = (time.Now(), false);
-        await database.WriteAsync(station.OperatorId, async db =>
-        {
-            // Whoever once knew its password must not stay in after that has stopped counting.
-            var own = db.Set<StationCertificate>().Where(row => row.StationKey == station.Key && row.RevokedAt == null);
-            await StationCertificate.RevokeAsync(own.Where(row => row.Origin == CertificateOrigin.Unasked), now);
-            hasOne = await own.AnyAsync(row => row.ValidUntil > now && (row.InstalledAt != null || row.Origin == CertificateOrigin.Added));
-        });
+        await using var db = database.Open(station.OperatorId);
+        var latest = await db.Set<StationCertificate>()
+            .Where(row => row.StationKey == station.Key && (row.InstalledAt != null || row.Origin == CertificateOrigin.Added))
+            .OrderByDescending(row => row.Key).FirstOrDefaultAsync();
+        var hasOne = latest is { RevokedAt: null, Origin: not CertificateOrigin.Unasked } && latest.ValidUntil > time.Now()
+            && latest.Suits(station);
         return hasOne ? null : await RenewCertificateAsync(caller, station.Id);
     }
 
@@ -156,7 +173,8 @@ public sealed class StationSecurity(
         {
             await using var db = database.Open(station.OperatorId);
             if (await db.Set<StationCertificate>()
-                .AnyAsync(row => row.StationKey == station.Key && row.At >= asked && row.InstalledAt != null))
+                .AnyAsync(row => row.StationKey == station.Key && row.At >= asked && row.InstalledAt != null
+                    && row.Origin == CertificateOrigin.Asked))
                 return new(CommandResult.Accepted);
             if (await db.Events.FirstOrDefaultAsync(row =>
                     row.StationKey == station.Key && row.At >= asked && row.Type == Monitoring.EventTypes.CertificateFailed) is { } failure)

@@ -1,4 +1,6 @@
 using System.Net;
+using System.Text;
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Trifase.Core;
@@ -13,7 +15,7 @@ using Trifase.Ocpp.Soap;
 namespace Trifase.Gateway.Soap;
 
 /// <summary>Where SOAP stations post. Each request is admitted as a socket's handshake is.</summary>
-internal sealed class SoapEndpoint(StationAdmission admission, RefusalRecorder refusals, SoapLinks links)
+internal sealed partial class SoapEndpoint(StationAdmission admission, RefusalRecorder refusals, SoapLinks links)
 {
     private const string Root = "/soap";
     private const int MostBytes = 1 << 20;
@@ -26,7 +28,7 @@ internal sealed class SoapEndpoint(StationAdmission admission, RefusalRecorder r
         SoapCall? call = null;
         try
         {
-            call = SoapCall.Read(await ReadBodyAsync(context));
+            call = Read(context, await ReadBodyAsync(context));
             await AdmitAsync(context, call);
         }
         catch (RpcException error)
@@ -64,13 +66,32 @@ internal sealed class SoapEndpoint(StationAdmission admission, RefusalRecorder r
         await context.Response.CompleteAsync();
     }
 
+    private static ConnectionAttempt AttemptOf(HttpContext context, string identity, string protocol) => Handshake.AttemptOf(
+        context, context.Request.Path.Value![Root.Length..].Trim('/') is { Length: > 0 } named ? named : Operator.Default, identity,
+        context.Request.Path.Value, protocol);
+
+    [GeneratedRegex(@"chargeBoxIdentity[^<>]{0,300}>\s{0,50}([^<\p{C}]{1,100})", RegexOptions.IgnoreCase)]
+    private static partial Regex Identity();
+
+    /// <summary>The station would otherwise drop its message with nobody the wiser.</summary>
+    private SoapCall Read(HttpContext context, byte[] body)
+    {
+        try
+        {
+            return SoapCall.Read(body);
+        }
+        catch (RpcException) when (Identity().Match(Encoding.UTF8.GetString(body)) is { Success: true } named)
+        {
+            refusals.Record(AttemptOf(context, named.Groups[1].Value.Trim(), protocol: ""), RefusalReason.Unreadable);
+            throw;
+        }
+    }
+
     private async Task AdmitAsync(HttpContext context, SoapCall call)
     {
-        var path = context.Request.Path.Value!;
-        var attempt = Handshake.AttemptOf(
-            context, path[Root.Length..].Trim('/') is { Length: > 0 } named ? named : Operator.Default,
-            call.Identity ?? throw new RpcException(RpcError.MissingField, "The header has no chargeBoxIdentity."),
-            path, call.Version.Ocpp.Subprotocol);
+        var attempt = AttemptOf(
+            context, call.Identity ?? throw new RpcException(RpcError.MissingField, "The header has no chargeBoxIdentity."),
+            call.Version.Ocpp.Subprotocol);
         var (station, refusal) = await admission.AdmitAsync(attempt);
         if (refusal is { } reason)
         {

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Security.Cryptography;
 using System.Threading.Channels;
 using Trifase.Core.Commands;
 using Trifase.Ocpp.Rpc;
@@ -13,22 +14,22 @@ internal sealed class ReportParts(TimeSpan timeout, TimeProvider time)
     private readonly ConcurrentDictionary<int, Report> expected = [];
 
     /// <param name="ask">Sends the request under the given id.</param>
-    /// <param name="goesOn">Whether a part announces another.</param>
+    /// <param name="placeOf">A part's number, and whether it announces another.</param>
     public async Task<(CommandResult Result, List<TPart> Parts)> GatherAsync<TPart>(
-        Func<int, Task<CommandResult>> ask, Func<TPart, bool?> goesOn)
+        Func<int, Task<CommandResult>> ask, Func<TPart, (long? Number, bool? GoesOn)> placeOf)
     {
         var (requestId, parts) = (Random.Shared.Next(1, int.MaxValue), new List<TPart>());
         var report = expected[requestId] = new(typeof(TPart));
         try
         {
             var result = await ask(requestId);
-            while (result.Status == CommandResult.Accepted && (parts is [] || goesOn(parts[^1]) == true))
+            while (result.Status == CommandResult.Accepted && !IsWhole(parts.ConvertAll(part => placeOf(part))))
             {
                 using var deadline = new CancellationTokenSource(timeout, time);
                 parts.Add((TPart)await report.Parts.Reader.ReadAsync(deadline.Token));
             }
 
-            return (result, parts);
+            return (result, [.. parts.OrderBy(part => placeOf(part).Number)]);
         }
         catch (OperationCanceledException)
         {
@@ -49,20 +50,25 @@ internal sealed class ReportParts(TimeSpan timeout, TimeProvider time)
     {
         if (expected.GetValueOrDefault(requestId) is not { } report || report.PartType != part.GetType())
             return false;
-        if (payload.Span.SequenceEqual(report.Last))
+        if (!report.Digests.Add(Convert.ToBase64String(SHA256.HashData(payload.Span))))
             return true;
 
-        (report.Last, report.Bytes) = (payload.ToArray(), report.Bytes + payload.Length);
+        report.Bytes += payload.Length;
         if (report.Bytes > MostBytes)
             report.Parts.Writer.TryComplete();
         return report.Parts.Writer.TryWrite(part);
     }
 
+    /// <summary>Some stations count from 1, and some give every part the same number.</summary>
+    private static bool IsWhole(List<(long? Number, bool? GoesOn)> parts) => parts.Exists(part => part.GoesOn != true)
+        && parts.Select(part => part.Number ?? 0).ToHashSet() is var numbers && numbers.Max() - numbers.Min() == numbers.Count - 1
+        && (numbers.Min() <= 1 || (numbers.Count == 1 && parts.Count > 1));
+
     private sealed record Report(Type PartType)
     {
         public Channel<object> Parts { get; } = Channel.CreateUnbounded<object>();
 
-        public byte[] Last { get; set; } = [];
+        public HashSet<string> Digests { get; } = [];
 
         public long Bytes { get; set; }
     }

@@ -12,16 +12,18 @@ public sealed class ServerCertificate
 
     private readonly string file, keyFile;
     private readonly TimeProvider time;
+    private readonly Action<string> warn;
     private readonly Lock gate = new();
     private SslStreamCertificateContext context;
     private (DateTime, DateTime) writtenAt;
     private long lookedAt;
+    private int failures;
 
     /// <param name="file">In PEM: the certificate, and then the authorities above it.</param>
     /// <param name="keyFile">In PEM. It may be the same file.</param>
-    public ServerCertificate(string file, string keyFile, TimeProvider time)
+    public ServerCertificate(string file, string keyFile, TimeProvider time, Action<string> warn)
     {
-        (this.file, this.keyFile, this.time) = (file, keyFile, time);
+        (this.file, this.keyFile, this.time, this.warn) = (file, keyFile, time, warn);
         try
         {
             (writtenAt, context) = (WrittenAt(), Read());
@@ -55,11 +57,13 @@ public sealed class ServerCertificate
         try
         {
             if (WrittenAt() is var now && now != writtenAt)
-                (context, writtenAt) = (Read(), now);
+                (context, writtenAt, failures) = (Read(), now, 0);
         }
         catch (Exception error) when (IsUnreadable(error))
         {
             // One of the two may be written and the other not yet. The old pair serves until the next look.
+            if (++failures == 2)
+                warn($"The changed certificate {file} cannot be used, so the one before it still is: {error.Message}");
         }
     }
 

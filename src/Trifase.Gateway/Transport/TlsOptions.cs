@@ -39,12 +39,18 @@ public sealed record TlsOptions(IReadOnlyList<ServerCertificate> Certificates, b
         https.OnAuthenticate = (connection, tls) => Prepare(connection, tls, suites);
     }
 
+    private static int Rank(X509Certificate2 certificate, ClientOffer offer)
+    {
+        using var key = certificate.GetECDsaPublicKey();
+        return key is null ? 1 : offer.EcdsaSizes.Contains(key.KeySize) ? 2 : 0;
+    }
+
     private void Prepare(ConnectionContext connection, SslServerAuthenticationOptions tls, CipherSuitesPolicy? suites)
     {
         var offer = connection.Features.Get<ClientOffer>() ?? ClientOffer.Unknown;
         (tls.ServerCertificate, tls.CipherSuitesPolicy) = (null, suites);
         tls.ServerCertificateContext = Certificates.Select(certificate => certificate.Current)
-            .MaxBy(context => context.TargetCertificate.PublicKey.Oid.FriendlyName != "RSA" == offer.TakesEcdsa);
+            .MaxBy(context => Rank(context.TargetCertificate, offer));
 
         // A browser would ask its user which one to show.
         tls.ClientCertificateRequired = !offer.IsBrowser;

@@ -99,7 +99,7 @@ internal static class Configuration2x
 
     private static async Task<(CommandResult, List<ReportData>)> ReportAsync(StationChannel channel, Func<int, Task<CommandResult>> ask)
     {
-        var (result, parts) = await channel.Reports.GatherAsync<NotifyReportRequest>(ask, part => part.Tbc);
+        var (result, parts) = await channel.Reports.GatherAsync<NotifyReportRequest>(ask, part => (part.SeqNo, part.Tbc));
         return (result, [.. parts.SelectMany(part => part.ReportData ?? [])]);
     }
 

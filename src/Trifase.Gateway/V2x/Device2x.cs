@@ -28,7 +28,7 @@ internal static class Device2x
     {
         var (result, parts) = await channel.Reports.GatherAsync<NotifyMonitoringReportRequest>(
             async id => (await channel.Rpc.CallAsync(new GetMonitoringReportRequest { RequestId = id })).Status.ToResult(),
-            part => part.Tbc);
+            part => (part.SeqNo, part.Tbc));
         return (result.Status == "emptyResultSet" ? new(CommandResult.Accepted) : result) with
         {
             Monitors =
@@ -78,7 +78,7 @@ internal static class Device2x
     {
         var (result, parts) = await channel.Reports.GatherAsync<NotifyDisplayMessagesRequest>(
             async id => (await channel.Rpc.CallAsync(new GetDisplayMessagesRequest { RequestId = id })).Status.ToResult(),
-            part => part.Tbc);
+            part => (null, part.Tbc));
 
         // Unknown is how a station says that it has none.
         return (result.Status == "unknown" ? new(CommandResult.Accepted) : result) with
@@ -131,7 +131,7 @@ internal static class Device2x
                 IdToken = customer.Token is null ? null : ToIdToken(customer.Token, customer.TokenType),
                 CustomerIdentifier = customer.Customer,
             })).Status.ToResult(),
-            part => part.Tbc);
+            part => (part.SeqNo, part.Tbc));
         return parts is [] ? result : result with { Information = string.Concat(parts.Select(part => part.Data)) };
     }
 

@@ -74,7 +74,7 @@ internal static class Profiles2x
                     .Select(mode => new EnergyTransferMode(mode))],
         })).Status.ToResult();
 
-    // What is fed back is negative (Q03).
+    // What is fed back is negative. Q03.FR.02 would leave the limits out, but then a vehicle that cannot follow might charge unbounded.
     private static ChargingSchedulePeriod ToWire(ProfilePeriod period, int? phases) => new()
     {
         StartPeriod = period.FromSecond,

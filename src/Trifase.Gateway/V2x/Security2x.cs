@@ -113,7 +113,7 @@ internal static class Security2x
                     ApnUserName = point.User,
                     ApnPassword = point.Password,
                     SimPin = point.SimPin,
-                    ApnAuthentication = point.User is null ? APNAuthentication.NONE : APNAuthentication.AUTO,
+                    ApnAuthentication = (point.User ?? point.Password) is null ? APNAuthentication.NONE : APNAuthentication.AUTO,
                 },
             },
         });
@@ -126,22 +126,20 @@ internal static class Security2x
     private static async Task<CommandResult> SwitchAsync(StationChannel channel, SwitchSecurityCommand raise)
     {
         var listed = await SlotsAsync(channel);
-        var active = Number(await Configuration2x.ValueAsync(channel, "OCPPCommCtrlr.ActiveNetworkProfile")) ?? listed[0];
-
+        var active = Number(await Configuration2x.ValueAsync(channel, "OCPPCommCtrlr.ActiveNetworkProfile"))
+            ?? listed.FirstOrDefault(slot => slot != raise.Slot, listed[0]);
         // Nothing says which slots a station has but its answer. A listed one is given up only if there is no other.
+        int[] slots = raise.Slot is { } used && used != active ? [used] : [.. ((int[])[1, 2, 3, 0]).Except(listed), .. listed.Reverse()];
         var result = new CommandResult(CommandResult.Rejected);
-        foreach (var slot in ((int[])[1, 2, 3, 0]).Except(listed).Concat(listed.Reverse()).Except([active]))
+        foreach (var slot in slots.Except([active]))
         {
-            var profile = new SetNetworkProfileCommand(slot, raise.Url, raise.Security, raise.Interface);
-            if ((result = await SetProfileAsync(channel, profile)).IsPositive)
-            {
-                result = await Configuration2x.ChangeAsync(
-                    channel.Rpc, new(PriorityKey, string.Join(',', listed.Except([slot]).Prepend(slot))));
-                break;
-            }
+            if (!(result = await SetProfileAsync(channel, new(slot, raise.Url, raise.Security, raise.Interface))).IsPositive)
+                continue;
+            var priority = string.Join(',', listed.Except([slot]).Prepend(slot));
+            return await Configuration2x.ChangeAsync(channel.Rpc, new(PriorityKey, priority)) with { Id = slot };
         }
 
-        return result.IsPositive ? await Commands2x.SendAsync(channel, new ResetCommand(ResetKind.Soft)) : result;
+        return result;
     }
 
     private static async Task<int[]> SlotsAsync(StationChannel channel) =>

@@ -78,7 +78,7 @@ internal sealed class Translation2x : ITranslation
             info.TransactionId, step, request.SeqNo, request.Timestamp.ToStationTime(), ToReadings(request.MeterValue ?? []),
             request.Evse?.Id, request.Evse?.ConnectorId, isButton ? null : token?.Value, As<ChargingState>(info.ChargingState?.Text),
             step == TransactionStep.Ended ? StopReason(info.StoppedReason) : null, token.Is("KeyCode"),
-            Limits2x.ToLimits(info.TransactionLimit)));
+            call.Is21 ? Limits2x.ToLimits(info.TransactionLimit) : null));
         return new()
         {
             IdTokenInfo = answer.Authorization is { } verdict ? ToIdTokenInfo(verdict) : isButton ? NoCheckNeeded : null,

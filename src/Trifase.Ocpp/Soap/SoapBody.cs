@@ -35,13 +35,14 @@ internal static class SoapBody
             return ToObject(element);
 
         var attributes = element.Attributes().Where(attribute => !attribute.IsNamespaceDeclaration
-            && attribute.Name.LocalName is "context" or "format" or "measurand" or "location" or "unit").ToList();
+            && attribute.Name.LocalName.ToLowerInvariant() is "context" or "format" or "measurand" or "location" or "unit" or "phase")
+            .ToList();
         if (attributes is [])
             return element.Value.Trim() is { Length: > 0 } text ? text : null;
 
         var sample = new JsonObject { ["value"] = element.Value.Trim() };
         foreach (var attribute in attributes)
-            sample[attribute.Name.LocalName] = attribute.Value;
+            sample[attribute.Name.LocalName.ToLowerInvariant()] = attribute.Value;
         return sample;
     }
 

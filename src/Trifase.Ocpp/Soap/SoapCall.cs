@@ -28,9 +28,10 @@ public sealed class SoapCall
             ? new(address.GetComponents(UriComponents.HttpRequestUrl, UriFormat.UriEscaped))
             : null;
 
-    internal string ActionName => envelope.Message.Name.LocalName is var name && name.EndsWith("Request", StringComparison.Ordinal)
-        ? char.ToUpperInvariant(name[0]) + name[1..Math.Max(1, name.Length - "Request".Length)]
-        : name;
+    internal string ActionName => envelope.Message.Name.LocalName is var name
+        && name.EndsWith("Request", StringComparison.OrdinalIgnoreCase) && name[..^"Request".Length] is var action
+            ? Version.Ocpp.Actions.Keys.FirstOrDefault(known => known.Equals(action, StringComparison.OrdinalIgnoreCase)) ?? action
+            : name;
 
     /// <exception cref="RpcException">It is no envelope with a message of a known version.</exception>
     public static SoapCall Read(byte[] bytes)

@@ -27,15 +27,16 @@ internal sealed class SoapEnvelope(XElement? header, XElement message)
     {
         try
         {
+            var text = XmlText.Of(bytes);
             // A tree is slow to build when it is deep, so the depth is measured first.
-            using var scout = XmlReader.Create(new MemoryStream(bytes), Guarded);
+            using var scout = XmlReader.Create(new StringReader(text), Guarded);
             while (scout.Read())
             {
                 if (scout.Depth > MaxDepth)
                     throw new XmlException("It is nested too deeply.");
             }
 
-            using var reader = XmlReader.Create(new MemoryStream(bytes), Guarded);
+            using var reader = XmlReader.Create(new StringReader(text), Guarded);
             var root = XElement.Load(reader);
             var message = Child(root, "Body")?.Elements().FirstOrDefault() ?? throw new XmlException("It has no body.");
             return new(Child(root, "Header"), message);

@@ -3,7 +3,7 @@ namespace Trifase.Scheduling.Live;
 /// <summary>Whether one session's car is to feed back, and how much. While it is, it gets no current.</summary>
 internal sealed class Discharge
 {
-    private static readonly TimeSpan AfterRefusal = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan AfterRefusal = TimeSpan.FromMinutes(5), OldestCharge = TimeSpan.FromMinutes(3);
 
     private (double? Kw, double? DownTo, DateTimeOffset? AskedAt) terms;
     private DateTimeOffset refusedUntil;
@@ -22,7 +22,7 @@ internal sealed class Discharge
     public void Update(LiveSession? session, bool isSignalled, DateTimeOffset now)
     {
         var fresh = (session?.Wishes.DischargeKw, session?.Wishes.DischargeDownTo, session?.AskedAt);
-        var isWanted = session is { CanDischarge: true, Wishes: { IsPaused: false } wishes }
+        var isWanted = session is { CanDischarge: true, Wishes: var wishes } && !wishes.IsPausedAt(now)
             && (wishes.DischargeKw > 0 || (isSignalled && wishes.DischargeDownTo is not null));
 
         // A vehicle states its needs again once it has agreed to feed back.
@@ -33,7 +33,8 @@ internal sealed class Discharge
         isDrained = isWanted && ((isDrained && (fresh.DischargeKw, fresh.DischargeDownTo) == (terms.Kw, terms.DownTo))
             || session!.StateOfCharge <= fresh.DischargeDownTo);
         terms = fresh;
-        IsOn = isWanted && !isDrained && now >= refusedUntil && (terms.DownTo is null || session!.StateOfCharge is not null);
+        var isChargeKnown = session?.StateOfCharge is not null && !(now - session.StateOfChargeAt > OldestCharge);
+        IsOn = isWanted && !isDrained && now >= refusedUntil && (terms.DownTo is null || isChargeKnown);
         Amps = 0;
     }
 

@@ -21,6 +21,9 @@ public sealed record LiveSession(string Id, DateTimeOffset StartedAt, string? To
     /// <summary>In per cent.</summary>
     public double? StateOfCharge { get; init; }
 
+    /// <summary>When that was read, by our clock.</summary>
+    public DateTimeOffset? StateOfChargeAt { get; init; }
+
     /// <summary>Its charger can be told to.</summary>
     public bool CanDischarge { get; init; }
 }

@@ -59,7 +59,8 @@ internal static class StatusReader
             OutletState.Free => account.Memory.Default.Accepted is null ? $"free, but it holds no default limit: {counted}" : "free",
             OutletState.Paused => "paused by the operator",
             OutletState.Discharging =>
-                dischargeKw > 0 ? Invariant($"feeding back {dischargeKw} kW") : "waiting for room to feed back",
+                dischargeKw > 0 ? Invariant($"feeding back {dischargeKw} kW")
+                : Invariant($"waiting to feed back: its setpoint or its share is below the least, {Current.Least * kwPerAmp:0.#} kW"),
             OutletState.Resting => "resting: the car draws nothing, so others may have its share",
             OutletState.Charging when control.Appetite.WantedAmps < control.Outlet.MaxAmps && reasons.HasAllItMay(index!.Value) =>
                 "charging: the car takes less than it could have",

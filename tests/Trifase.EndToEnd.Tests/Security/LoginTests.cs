@@ -122,6 +122,7 @@ public class LoginTests(SharedServer shared) : OperatorTests(shared)
 
         await Api.UntilListAsync("stations/CP1/certificates", new { status = "installed", origin = "asked" }, new { status = "inUse" });
         var signed = (await charger.Link.CalledAsync("CertificateSigned")).ShouldHave(new { requestId = 7 });
+        Assert.Single(charger.Link.CallsOf("InstallCertificate"));
         using var chain = new X509Chain { ChainPolicy = root.TrustingOnly() };
         chain.ChainPolicy.ExtraStore.ImportFromPem(signed.Text("certificateChain"));
         Assert.True(chain.Build(charger.Certificate));
@@ -152,6 +153,49 @@ public class LoginTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(Api.TlsStationUrl("CP1"), Showing(unasked)));
         await charger.ConnectAsync();
         Assert.Equal(3, (await Api.ListAsync("events?type=certificate.failed")).Count);
+    }
+
+    [Fact]
+    public async Task What_a_station_has_declined_opens_nothing()
+    {
+        using var charger = await new SecureCharger(Api, V16) { ChangeAnswer = "Rejected" }.RegisterAsync();
+
+        await Api.PostAsync("stations/CP1/commands/change-configuration", new { key = "AuthorizationKey", value = "1234" });
+        await Api.PostAsync("stations/CP1/commands/raise-security", new { security = "certificate" });
+
+        (await Api.GetAsync("stations/CP1")).ShouldHave(new { nextSecurity = Null, passwordChanging = false });
+        Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(Api.StationUrl("CP1"), Basic("CP1", "1234")));
+        Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(Api.TlsStationUrl("CP1"), Showing(charger.Certificate)));
+    }
+
+    [Fact]
+    public async Task A_leaked_password_yields_no_certificate_and_ends_when_another_is_set()
+    {
+        using var charger = await new SecureCharger(Api, V16).RegisterAsync();
+        await Api.PostAsync("stations/CP1/commands/raise-security", new { security = "certificate" });
+        var asked = charger.Certificate;
+
+        await charger.RequestAsync();
+        await Api.UntilListAsync("stations/CP1/certificates", new { status = "installed", origin = "unasked" }, new { origin = "asked" });
+        Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(Api.TlsStationUrl("CP1"), Showing(charger.Certificate)));
+
+        await Api.PutAsync("stations/CP1", new { password = "another-password-0123" });
+        await charger.Link.Closed.WaitAsync(Wait.Deadline, TestContext.Current.CancellationToken);
+        Assert.Equal(HttpStatusCode.Unauthorized, await KnockAsync(Api.TlsStationUrl("CP1"), Showing(asked)));
+    }
+
+    [Fact]
+    public async Task A_repeated_raise_writes_the_same_slot_and_a_certificate_that_would_be_closed_is_not_taken()
+    {
+        using var charger = await new SecureCharger(Api, V201).RegisterAsync();
+
+        for (var round = 0; round < 2; round++)
+            await Api.PostAsync("stations/CP1/commands/raise-security", new { security = "tls" });
+
+        Assert.Equal([2, 2], charger.Link.CallsOf("SetNetworkProfile").Select(call => (int)call["configurationSlot"]!));
+        (await Api.TryAsync(
+            "POST", "stations/CP1/certificates", new { certificate = TestCertificate.Authority("Maker").Issue("SN-2").Pem() }))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "common name");
     }
 
     [Fact]

@@ -9,6 +9,7 @@ public class BusTests(SharedServer shared) : OperatorTests(shared)
     [Theory]
     [InlineData("02:a1:b2:c3:d4:e5")]
     [InlineData("VID:02A1B2C3D4E5")]
+    [InlineData("2:a1:b2:c3:d4:e5")]
     [InlineData("vid:02-a1-b2-c3-d4-e5")]
     [InlineData("web62803013100001")]
     public async Task A_bus_is_known_in_any_notation_and_its_start_counts_once(string tag)
@@ -32,6 +33,7 @@ public class BusTests(SharedServer shared) : OperatorTests(shared)
 
         Assert.Equal("Invalid", await plain.VerdictAsync(Vin));
         Assert.Equal("Invalid", await charger.VerdictAsync("020000000001"));
+        await Api.PutAsync($"tokens/{Vin}");
         await Api.PutAsync("tokens/02:A1:B2:C3:D4:E5", new { status = "blocked" });
         Assert.Equal(("Blocked", "Blocked"), (await charger.VerdictAsync(Mac), await charger.VerdictAsync(Vin)));
         (await Api.TryAsync("PUT", "vehicles/b2", new { mac = Mac })).ShouldBeProblem(HttpStatusCode.Conflict, "b1");
@@ -71,6 +73,7 @@ public class BusTests(SharedServer shared) : OperatorTests(shared)
     [InlineData(40, "SuspendedEV", "Local", "cutShort", "vehicle")]
     [InlineData(88, "Charging", "EVDisconnected", "cutShort", "vehicle")]
     [InlineData(60, "Charging", "EmergencyStop", "cutShort", "charger")]
+    [InlineData(60, "Faulted", "Local", "cutShort", "charger")]
     [InlineData(60, "SuspendedEVSE", "Remote", "cutShort", "operator")]
     public async Task A_session_says_whether_the_bus_left_full(
         int percent, string status, string reason, string outcome, string? cutShortBy)

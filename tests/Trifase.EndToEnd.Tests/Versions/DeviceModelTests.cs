@@ -56,7 +56,7 @@ public class DeviceModelTests(SharedServer shared) : OperatorTests(shared)
         (await AskAsync(
                 charger, "commands/customer-information", new { token = Card, clear = true }, "CustomerInformation",
                 "NotifyCustomerInformation",
-                new { data = "Seen on " }, new { data = "Monday" }))
+                new { data = "Seen " }, new { data = "on " }, new { data = "Monday" }))
             .ShouldHave(new { information = "Seen on Monday" });
 
         charger.CallsOf("CustomerInformation")[0].ShouldHave(new { clear = true, idToken = new { idToken = Card, type = "ISO14443" } });
@@ -105,12 +105,14 @@ public class DeviceModelTests(SharedServer shared) : OperatorTests(shared)
         await Wait.Until(() => Assert.Equal("", held));
     }
 
-    /// <summary>Has the station answer with these parts, each but the last twice.</summary>
+    private static T[] InDisorder<T>(T[] parts) => parts.Length < 3 ? parts : [parts[0], parts[^1], parts[0], .. parts[1..^1]];
+
+    /// <summary>Has the station answer with these parts, one early and one twice.</summary>
     private async Task<JsonNode> AskAsync(Charger charger, string path, object? body, string request, string report, params object[] parts)
     {
         var answer = Api.PostAsync($"stations/CP1/{path}", body);
         var requestId = (int)(await charger.CalledAsync(request))["requestId"]!;
-        foreach (var (seqNo, part) in parts.Index().SelectMany(part => Enumerable.Repeat(part, part.Index < parts.Length - 1 ? 2 : 1)))
+        foreach (var (seqNo, part) in InDisorder([.. parts.Index()]))
         {
             var payload = JsonSerializer.SerializeToNode(part)!;
             (payload["requestId"], payload["seqNo"], payload["generatedAt"], payload["tbc"]) =

@@ -44,6 +44,21 @@ public class Ocpp21Tests(SharedServer shared) : OperatorTests(shared)
         await SessionsShouldBe(new { energyWh = 3000, exportedWh = 2500, flags = None });
     }
 
+    [Theory]
+    [InlineData("Transaction.Begin Transaction.End", 3000)]
+    [InlineData("Transaction.End", null)]
+    public async Task Energy_fed_back_takes_two_readings_which_may_come_together(string contexts, int? exportedWh)
+    {
+        using var charger = await Api.AddChargerAsync(protocol: V21);
+        var sampledValue = contexts.Split(' ')
+            .Select((context, index) => new { value = 9000 + 3000 * index, measurand = "Energy.Active.Export.Register", context });
+
+        await charger.EventAsync("Started", 0);
+        await charger.EventAsync("Ended", 1, new { meterValue = new[] { new { timestamp = At(10), sampledValue } } });
+
+        await SessionsShouldBe(new { status = "ended", exportedWh });
+    }
+
     [Fact]
     public async Task A_station_is_told_the_limits_that_it_keeps_until_it_confirms_them()
     {

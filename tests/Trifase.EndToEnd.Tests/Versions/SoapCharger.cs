@@ -29,6 +29,9 @@ public sealed class SoapCharger : IDisposable
 
     public string? Password { get; set; }
 
+    /// <summary>Of its bytes, whatever they declare.</summary>
+    public Encoding Encoding { get; init; } = Encoding.UTF8;
+
     /// <summary>The body's element of each command.</summary>
     public ConcurrentQueue<XElement> Received { get; } = new();
 
@@ -59,7 +62,7 @@ public sealed class SoapCharger : IDisposable
     public async Task<(HttpStatusCode Status, XElement Reply)> PostAsync(string xml)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, new Uri(api.Server.Url, $"/soap/{api.OperatorId}"));
-        request.Content = new StringContent(xml, Encoding.UTF8, "application/soap+xml");
+        request.Content = new StringContent(xml, Encoding, "application/soap+xml");
         request.Headers.ExpectContinue = xml.Length > 100_000;
         if (Password is not null)
             request.Headers.Authorization = new("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes($"{Id}:{Password}")));

@@ -5,6 +5,8 @@ public class SoapTests(SharedServer shared) : OperatorTests(shared)
     [Theory]
     [InlineData("1.2", "values", "<value>4500</value>")]
     [InlineData("1.5", "values", "<value unit='kWh'>4.5</value><value measurand='Current.Import' unit='Amp'>16</value><value/>")]
+    [InlineData(
+        "1.5", "values", "<value Unit='kWh' Phase='L1'>2.5</value><value phase='L2'>2000</value><value Measurand='Voltage'>230</value>")]
     [InlineData("1.6", "meterValue", "<sampledValue><value>4500</value></sampledValue>")]
     public async Task A_session_is_the_same_in_every_version_and_counts_once(string version, string list, string samples)
     {
@@ -24,6 +26,23 @@ public class SoapTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal(("/StopTransactionResponse", "urn:m"), (reply.Text("Action"), reply.Text("RelatesTo")));
         await SessionsShouldBe(new { status = "ended", energyWh = 7000, flags = Array.Empty<string>() });
         (await Api.GetAsync("stations/CP1")).ShouldHave(new { online = true, protocol = $"ocpp{version}" });
+    }
+
+    [Fact]
+    public async Task Faults_of_encoding_are_forgiven_and_a_message_beyond_mending_shows_among_the_refusals()
+    {
+        await Api.PutAsync("stations/CP1", new { security = "none" });
+        using var charger = new SoapCharger(Api, "1.5") { Encoding = System.Text.Encoding.Latin1 };
+        var boot = SoapCharger.Envelope(
+            "<chargeBoxIdentity>CP1</chargeBoxIdentity>",
+            "<BOOTNotificationRequest xmlns='urn://Ocpp/Cs/2012/06/'><chargePointVendor>Peña & Hijos\u0001</chargePointVendor>"
+            + "<chargePointModel><![CDATA[A&B]]></chargePointModel></BOOTNotificationRequest>");
+
+        Assert.Equal(HttpStatusCode.OK, (await charger.PostAsync($"\r\n<?xml version='1.0' encoding='utf-16'?>{boot}\0")).Status);
+        Assert.Equal(HttpStatusCode.BadRequest, (await charger.PostAsync(boot[..^20])).Status);
+
+        (await Api.GetAsync("stations/CP1")).ShouldHave(new { vendor = "Peña & Hijos", model = "A&B" });
+        await Api.UntilListAsync("refusals", new { identity = "CP1", reason = "unreadable" });
     }
 
     [Fact]

@@ -36,10 +36,17 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
         tuning = (station.BootedAt, true);
         if (Number(IntervalKey) is <= 0 or > LongestSampleSeconds)
             await links.SendAsync(station.Link!, new ChangeConfigurationCommand(IntervalKey, $"{LongestSampleSeconds}"));
-        if (settings.GetValueOrDefault(MeasurandsKey) is { } measurands && !measurands.Contains(Sample.Current, StringComparison.Ordinal))
+        // One at a time, since a station refuses a whole list for one that it lacks.
+        var measurands = settings.GetValueOrDefault(MeasurandsKey);
+        foreach (var wanted in station.CanDischarge
+            ? [Sample.Current, Sample.StateOfCharge, Sample.ExportRegister]
+            : new[] { Sample.Current })
         {
-            var withCurrent = $"{measurands},{Sample.Current}".TrimStart(',');
-            await links.SendAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, withCurrent));
+            if (measurands?.Contains(wanted, StringComparison.Ordinal) == false && $"{measurands},{wanted}".TrimStart(',') is var more
+                && (await links.SendAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, more))).IsPositive)
+            {
+                measurands = more;
+            }
         }
 
         return true;

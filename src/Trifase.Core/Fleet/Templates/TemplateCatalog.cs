@@ -91,6 +91,8 @@ public sealed class TemplateCatalog(Database database)
             Check.Text(setting.Value, $"settings[{index}].value", 1000);
             if (Redaction.HoldsSecret(Documents.ToStored(setting)))
                 throw ProblemException.Invalid($"settings[{index}].key names a secret, which would be stored. Set it on each station.");
+            if (!input.WatchOnly && setting.Key.Equals("SecurityProfile", StringComparison.OrdinalIgnoreCase))
+                throw ProblemException.Invalid($"settings[{index}].key could shut stations out. Use the command raise-security.");
             if (input.Settings.Take(index).Any(earlier => earlier.Key.Equals(setting.Key, StringComparison.OrdinalIgnoreCase)))
                 throw ProblemException.Invalid($"settings[{index}].key is given twice.");
         }

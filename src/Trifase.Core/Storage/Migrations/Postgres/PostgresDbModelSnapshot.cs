@@ -2337,6 +2337,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("had_battery_fault");
 
+                    b.Property<bool>("HadChargerFault")
+                        .HasColumnType("boolean")
+                        .HasColumnName("had_charger_fault");
+
                     b.Property<string>("InletSpan")
                         .HasColumnType("text")
                         .HasColumnName("inlet_span");
@@ -3011,6 +3015,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("NextSecurity")
                         .HasColumnType("text")
                         .HasColumnName("next_security");
+
+                    b.Property<int?>("NextSlot")
+                        .HasColumnType("integer")
+                        .HasColumnName("next_slot");
 
                     b.Property<string>("Node")
                         .HasColumnType("text")

@@ -2302,6 +2302,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("had_battery_fault");
 
+                    b.Property<bool>("HadChargerFault")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("had_charger_fault");
+
                     b.Property<string>("InletSpan")
                         .HasColumnType("TEXT")
                         .HasColumnName("inlet_span");
@@ -2974,6 +2978,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("NextSecurity")
                         .HasColumnType("TEXT")
                         .HasColumnName("next_security");
+
+                    b.Property<int?>("NextSlot")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("next_slot");
 
                     b.Property<string>("Node")
                         .HasColumnType("TEXT")

@@ -10,7 +10,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteDb))]
-    [Migration("20261221094735_Initial")]
+    [Migration("20261221101756_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -2305,6 +2305,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("had_battery_fault");
 
+                    b.Property<bool>("HadChargerFault")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("had_charger_fault");
+
                     b.Property<string>("InletSpan")
                         .HasColumnType("TEXT")
                         .HasColumnName("inlet_span");
@@ -2977,6 +2981,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("NextSecurity")
                         .HasColumnType("TEXT")
                         .HasColumnName("next_security");
+
+                    b.Property<int?>("NextSlot")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("next_slot");
 
                     b.Property<string>("Node")
                         .HasColumnType("TEXT")

@@ -11,7 +11,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresDb))]
-    [Migration("20261221094740_Initial")]
+    [Migration("20261221101802_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -2340,6 +2340,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("had_battery_fault");
 
+                    b.Property<bool>("HadChargerFault")
+                        .HasColumnType("boolean")
+                        .HasColumnName("had_charger_fault");
+
                     b.Property<string>("InletSpan")
                         .HasColumnType("text")
                         .HasColumnName("inlet_span");
@@ -3014,6 +3018,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("NextSecurity")
                         .HasColumnType("text")
                         .HasColumnName("next_security");
+
+                    b.Property<int?>("NextSlot")
+                        .HasColumnType("integer")
+                        .HasColumnName("next_slot");
 
                     b.Property<string>("Node")
                         .HasColumnType("text")
