@@ -23,5 +23,8 @@ public sealed record ChargerOptions
     public int MaxQueuedMessages { get; init; } = 20_000;
 
     /// <summary>For firmware downloads and log uploads.</summary>
+    /// <summary>A pantograph takes the server to know the bus extension before it has ever reached it.</summary>
+    public bool ExpectsBusExtension { get; init; }
+
     public ServerTrust Trust { get; init; } = ServerTrust.System;
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Trifase.Cli;
 using Trifase.Cli.Accounts;
 using Trifase.Cli.Backup;
+using Trifase.Cli.Billing;
 using Trifase.Cli.Imports;
 using Trifase.Cli.Replays;
 using Trifase.Cli.Serve;
@@ -10,7 +11,7 @@ using Trifase.Cli.Simulate;
 var root = new RootCommand("Runs electric-vehicle chargers.")
 {
     ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), ImportCommand.Create(), BackupCommand.Create(),
-    ResetPasswordCommand.Create(),
+    PriceCommand.Create(), LedgerCommand.Create(), ResetPasswordCommand.Create(),
 };
 var parsed = root.Parse(args);
 try

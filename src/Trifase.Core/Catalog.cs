@@ -53,7 +53,7 @@ public abstract class Catalog<TRow, TInput, TView>(
     internal async Task<Saved<TView>> SaveAsync(Change change, string id, Func<TView?, TInput> edit)
     {
         var row = await FindAsync(change.Db.Set<TRow>().AsTracking(), Check.Id(id, "id"));
-        if (row is not null && change.Caller.Sites is not null
+        if (row is not null && !change.Caller.Can(Permission.Manage)
             && await FindAsync(Visible(change.Db.Set<TRow>(), change.Caller), id) is null)
             throw ProblemException.Conflict($"Somebody else has a {kind} '{id}'. Choose another id.");
 

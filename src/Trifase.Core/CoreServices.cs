@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Buses;
 using Trifase.Core.Callbacks;
 using Trifase.Core.Charging;
@@ -11,8 +12,10 @@ using Trifase.Core.Files;
 using Trifase.Core.Fleet;
 using Trifase.Core.Imports;
 using Trifase.Core.Jobs;
+using Trifase.Core.Ledger;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
+using Trifase.Core.Reports;
 using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
@@ -96,9 +99,30 @@ public static class CoreServices
             .AddSingleton<FleetBoard>()
             .AddSingleton<SessionLimiter>()
             .AddSingleton<IChore, LimitKeeper>()
+            .AddMoneyServices()
             .AddTrustServices()
             .AddNetworkServices();
     }
+
+    private static IServiceCollection AddMoneyServices(this IServiceCollection services) => services
+        .AddSingleton<BillingSettingsCatalog>()
+        .AddSingleton<TariffCatalog>()
+        .AddSingleton<PriceSeriesCatalog>()
+        .AddSingleton<Quotes>()
+        .AddSingleton<SessionCosts>()
+        .AddSingleton<PrepaidCredit>()
+        .AddSingleton<Balances>()
+        .AddSingleton<Statements>()
+        .AddSingleton<MeterCatalog>()
+        .AddSingleton<CdrDrafts>()
+        .AddSingleton<CdrLog>()
+        .AddSingleton<LedgerLog>()
+        .AddSingleton<ReportDesk>()
+        .AddSingleton<Papers>()
+        .AddSingleton<SavedReportCatalog>()
+        .AddSingleton<IChore, CostKeeper>()
+        .AddSingleton<IChore, Biller>()
+        .AddSingleton<IChore, ReportMailer>();
 
     private static IServiceCollection AddTrustServices(this IServiceCollection services) => services
         .AddSingleton<SecretBox>()

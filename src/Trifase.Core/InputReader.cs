@@ -127,12 +127,13 @@ public static class InputReader
 
     private static string Describe(Type expected) => expected switch
     {
-        { IsEnum: true } type => $"one of {string.Join(", ", Enum.GetValues(type).Cast<Enum>().Select(Documents.NameOf))}",
+        { IsEnum: true } type =>
+            $"one of {string.Join(", ", Enum.GetValues(type).Cast<object>().Select(value => Documents.ToStored(value).Trim('"')))}",
         { IsArray: true } type => $"a list, each item {Describe(type.GetElementType()!)}",
         var type when type == typeof(string) => "a string, without NUL",
         var type when type == typeof(bool) => "true or false",
         var type when type == typeof(int) => "a whole number",
-        var type when type == typeof(double) => "a number",
+        var type when type == typeof(double) || type == typeof(decimal) => "a number",
         var type when type == typeof(DateTimeOffset) => "a time with its zone, such as 2026-01-31T12:00:00Z",
         var type => $"an object with {string.Join(", ", FieldsOf(type).Select(field => field.Name))}",
     };

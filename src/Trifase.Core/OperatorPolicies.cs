@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Storage;
@@ -9,7 +10,7 @@ namespace Trifase.Core;
 
 /// <summary>What an operator has set that bears on stations' messages.</summary>
 /// <param name="Rules">Those that are switched on.</param>
-internal sealed record OperatorPolicy(List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks);
+internal sealed record OperatorPolicy(List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks, bool HasTariffs);
 
 /// <summary>Keeps each operator's policy at hand, since every message needs it.</summary>
 public sealed class OperatorPolicies(Database database, TimeProvider time)
@@ -40,6 +41,6 @@ public sealed class OperatorPolicies(Database database, TimeProvider time)
         return new(
             await db.Set<EventDefinition>().OrderBy(row => row.Id).ToListAsync(),
             await db.Set<Rule>().Where(row => !row.IsDisabled).OrderBy(row => row.Id).ToListAsync(),
-            await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync());
+            await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync(), await db.Set<StoredTariff>().AnyAsync());
     }
 }

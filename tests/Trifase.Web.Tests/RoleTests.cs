@@ -5,15 +5,15 @@ public class RoleTests(SharedServer shared, Chromium chromium) : OperatorTests(s
     [Theory]
     [InlineData(
         "operator",
-        "/ /map /sites /stations /sessions /reservations /grid-limits /events /health /jobs /templates /refusals "
-            + "/drivers /tokens /vehicles /groups /import /accounts /keys /settings /audit",
+        "/ /map /sites /stations /sessions /reservations /cdrs /reports /grid-limits /events /health /jobs /templates /refusals "
+            + "/drivers /tokens /vehicles /fleet /groups /import /accounts /keys /settings /audit",
         "/operators")]
     [InlineData(
         "readOnly",
-        "/ /map /sites /stations /sessions /reservations /grid-limits /events /health /jobs /templates /refusals "
-            + "/drivers /tokens /vehicles /groups /audit",
+        "/ /map /sites /stations /sessions /reservations /cdrs /reports /grid-limits /events /health /jobs /templates /refusals "
+            + "/drivers /tokens /vehicles /fleet /groups /audit",
         "/keys")]
-    [InlineData("maintainer", "/ /map /sites /stations /events /health /jobs /templates /refusals", "/tokens")]
+    [InlineData("maintainer", "/ /map /sites /stations /reports /events /health /jobs /templates /refusals", "/tokens")]
     [InlineData("gridOperator", "/grid-limits", "/stations")]
     [InlineData("driver", "/drive /drive/charging /drive/bookings /drive/history /drive/cards", "/sessions")]
     public async Task The_menu_and_the_pages_follow_the_role(string role, string menu, string barred)

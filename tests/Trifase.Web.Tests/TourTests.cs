@@ -30,6 +30,7 @@ public class TourTests(Chromium chromium)
             "/remedies",
             "/mail", "/jobs", "/jobs/1", "/firmware", "/station-groups", "/templates", "/local-lists", "/quirks",
             "/certificates", "/fleet", "/stations/RAMBLA-DC/device", "/stations/RAMBLA-DC/security",
+            "/cdrs", "/cdrs/1", "/tariffs", "/tariffs/three-bands", "/prices", "/book", "/meters", "/ledger", "/reports",
         ];
         foreach (var path in paths)
         {
@@ -45,7 +46,7 @@ public class TourTests(Chromium chromium)
         await phone.GoAsync("/");
         await phone.ClickAsync("Explore as a driver");
         await phone.SeesAsync("Rambla twin DC");
-        foreach (var path in new[] { "/scan", "", "/at/default/RAMBLA-DC", "/charging", "/bookings", "/history", "/cards" })
+        foreach (var path in new[] { "/scan", "", "/at/default/RAMBLA-DC", "/charging", "/bookings", "/history", "/balance", "/cards" })
             await VisitAsync(phone, $"/drive{path}", "driver");
     }
 

@@ -15,7 +15,7 @@ internal sealed class BusExtension(Controller charger)
     private readonly Dictionary<int, (string? Vehicle, bool IsFaulty, string? Session)> told = [];
     private bool? toldMaintenance;
 
-    public bool IsAccepted { get; private set; } = charger.Memory.Take<string>(Key) is not null;
+    public bool IsAccepted { get; private set; } = charger.Memory.Take<string>(Key) is not null || charger.Options.ExpectsBusExtension;
 
     private bool IsSpoken => charger.Protocol is Protocol16 && charger.Nameplate.Evses.Any(evse => evse.Coupler == Coupler.Pantograph);
 

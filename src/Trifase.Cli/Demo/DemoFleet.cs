@@ -85,7 +85,7 @@ internal sealed partial class DemoFleet(string folder, IServiceProvider services
             [SampleInterval] = $"{station.HistoryInterval}",
         };
         var time = new SimulatedTime(start: TimeProvider.System.GetUtcNow() - past);
-        return (station.Plan with { Password = password, Settings = settings }).Build(dialer!, time, database);
+        return (station.Plan with { Password = password, Settings = settings, ExpectsBusExtension = true }).Build(dialer!, time, database);
     }
 
     private async Task LaunchAsync(DemoStation demo, SimulatedStation station, TimeSpan past, CancellationToken stopping)

@@ -1,5 +1,6 @@
 using Trifase.Cli.Simulate;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Commands;
 using Trifase.Core.Drivers;
 using Trifase.Core.Files;
@@ -22,6 +23,9 @@ internal sealed class DemoRegistry(IServiceProvider services)
 
     public async Task RegisterAsync(string password)
     {
+        await Get<BillingSettingsCatalog>().PutAsync(Demo, "", _ => new("Trifase demo", TimeZone: DemoNetwork.Zone.Id));
+        foreach (var (id, tariff) in DemoTariffs.All)
+            await Get<TariffCatalog>().PutAsync(Demo, id, _ => tariff);
         foreach (var site in DemoNetwork.Stations.Select(station => station.Site).Distinct())
             await Get<SiteCatalog>().PutAsync(Demo, site.Id, _ => DemoNetwork.Describe(site));
         foreach (var station in DemoNetwork.Stations)
@@ -32,6 +36,7 @@ internal sealed class DemoRegistry(IServiceProvider services)
             await RegisterAsync(regular);
 
         var driver = DemoNetwork.Regulars.First();
+        await Get<Balances>().PostAsync(Demo, "welcome", new(EntryKind.Bonus, 500, DemoTariffs.Currency, driver.Id));
         await Get<Core.Access.Accounts>().InviteAsync(Demo, new(OpenAccounts[Role.Operator], "Demo operator", Role.Operator));
         await Get<Core.Access.Accounts>().InviteAsync(Demo, new(OpenAccounts[Role.Driver], driver.Name, Role.Driver, Driver: driver.Id));
     }
@@ -64,7 +69,7 @@ internal sealed class DemoRegistry(IServiceProvider services)
         await Get<StationCatalog>().PutAsync(Demo, station.Plan.Id, _ => new(
             station.Name, site.Id, password, TimeZone: DemoNetwork.Zone.Id, Language: "es", Address: site.Address, Position: site.Position,
             Public: site.IsPublic, Reservable: site.IsPublic, LocalList: true,
-            Extension: station.Plan.Model == StationPlan.Pantograph ? Extension.Bus : null));
+            Extension: station.Plan.Model == StationPlan.Pantograph ? Extension.Bus : null, Tariff: DemoTariffs.Of(site.IsPublic)));
         for (var evse = 1; evse <= station.Timetables.Length; evse++)
             await Get<ConnectorCatalog>().PutAsync(Demo, station.Plan.Id, evse, number: 1, station.Connector);
     }

@@ -57,17 +57,7 @@ internal static class ReplayCommand
             : throw ProblemException.Invalid("The site has no outlets.");
     }
 
-    private static T Read<T>(string file, Func<byte[], T> read)
-    {
-        try
-        {
-            return File.Exists(file) ? read(File.ReadAllBytes(file)) : throw ProblemException.Invalid("There is no such file.");
-        }
-        catch (Exception error) when (error is ProblemException or InvalidSiteException or IOException or UnauthorizedAccessException)
-        {
-            throw ProblemException.Invalid(Summary.Printable($"{file}: {ReplayFlags.WithFlags(error.Message)}"));
-        }
-    }
+    private static T Read<T>(string file, Func<byte[], T> read) => UserFile.Read(file, read, ReplayFlags.WithFlags);
 
     private static void Tell(string file, string note) =>
         Console.Error.WriteLine(Summary.Printable($"{file}: {ReplayFlags.WithFlags(note)}"));

@@ -27,6 +27,9 @@ internal sealed record StationPlan(string Id)
 
     public string? Password { get; init; }
 
+    /// <inheritdoc cref="ChargerOptions.ExpectsBusExtension"/>
+    public bool ExpectsBusExtension { get; init; }
+
     public IReadOnlyDictionary<string, string> Settings { get; init; } = new Dictionary<string, string>();
 
     /// <summary>Null has drivers come by themselves.</summary>
@@ -57,6 +60,7 @@ internal sealed record StationPlan(string Id)
                 Settings = Settings,
                 Time = time,
                 Trust = dialer.Trust,
+                ExpectsBusExtension = ExpectsBusExtension && Model == Pantograph,
             });
         }
         catch (ArgumentException error)

@@ -15,7 +15,7 @@ public sealed record Caller(
         Role.Maintainer => permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.Charge or Permission.Command,
         Role.Driver => permission is Permission.ReadStations or Permission.ReadDrivers or Permission.Charge,
         Role.ReadOnly => permission is Permission.ReadStations or Permission.ReadDiagnostics or Permission.ReadDrivers
-            or Permission.ReadNetwork or Permission.ReadAudit or Permission.ReadGridLimits,
+            or Permission.ReadNetwork or Permission.ReadMoney or Permission.ReadAudit or Permission.ReadGridLimits,
         Role.GridOperator => permission is Permission.ReadGridLimits or Permission.LimitSites,
         Role.Meter => permission == Permission.ReportLoad,
         _ => false,
@@ -66,6 +66,9 @@ public enum Permission
 
     /// <summary>What spans all sites: station groups, templates, firmware, rules and everybody's jobs.</summary>
     ReadNetwork,
+
+    /// <summary>Tariffs, meters, the book and the ledger. A driver's own bills need only <see cref="ReadDrivers"/>.</summary>
+    ReadMoney,
     ReadAudit,
     ReadGridLimits,
 

@@ -33,27 +33,12 @@ public sealed record NetworkSettings(
         Check.Range(CertificateDays, "certificateDays", 1, 7300), RequireOcsp);
 }
 
-/// <summary>Each operator has exactly one, whatever id it is asked for by.</summary>
-public sealed class NetworkSettingsCatalog(Database database) : ICatalog<NetworkSettings, NetworkSettings>
+public sealed class NetworkSettingsCatalog(Database database) : SettingsCatalog<NetworkSettings>(database, Kind, Permission.ReadStations)
 {
     internal const string Kind = "settings";
 
-    public async Task<NetworkSettings> GetAsync(Caller caller, string id = "")
-    {
-        await using var db = database.Open(caller, Permission.ReadStations);
-        return await NetworkSettings.OfAsync(db);
-    }
+    private protected override NetworkSettings Read(Operator row) => NetworkSettings.From(row.Network);
 
-    public Task<Saved<NetworkSettings>> PutAsync(Caller caller, string id, Func<NetworkSettings?, NetworkSettings> edit) =>
-        database.ChangeAsync(caller, Permission.Manage, async change =>
-        {
-            var row = await change.Db.Operators.AsTracking().FirstAsync(one => one.Id == caller.OperatorId);
-            var before = NetworkSettings.From(row.Network);
-            var after = edit(before).Checked();
-            row.Network = Documents.ToStored(after);
-            change.Record(Kind, row.Id, before, after);
-            return new Saved<NetworkSettings>(after, Created: false);
-        });
-
-    public Task DeleteAsync(Caller caller, string id) => PutAsync(caller, id, _ => new());
+    private protected override void Write(Operator row, NetworkSettings? settings) =>
+        row.Network = Documents.ToStored(settings?.Checked() ?? new());
 }

@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Billing;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Access;
@@ -25,6 +26,9 @@ public sealed class Operator
 
     /// <summary><see cref="NetworkSettings"/> as JSON; null for the defaults.</summary>
     public string? Network { get; set; }
+
+    /// <summary><see cref="Core.Billing.BillingSettings"/> as JSON; null for the defaults.</summary>
+    public string? Billing { get; set; }
 }
 
 /// <param name="Id">Letters, digits, '-' and '_'. It is part of its stations' URL.</param>
@@ -91,7 +95,8 @@ public sealed partial class Operators(Database database) : ICatalog<OperatorInpu
         var row = await FindAsync(db, id);
         if (id == Operator.Default)
             throw ProblemException.Conflict("The default operator cannot be deleted.");
-        if (await db.Sessions.AnyAsync() || await db.Stations.AnyAsync(station => !station.IsRemoved))
+        if (await db.Sessions.AnyAsync() || await db.Set<BookEntry>().AnyAsync()
+            || await db.Stations.AnyAsync(station => !station.IsRemoved))
             throw ProblemException.Conflict("An operator with stations or sessions cannot be deleted. To shut it out, revoke its keys.");
 
         await db.DeleteEverythingAsync();

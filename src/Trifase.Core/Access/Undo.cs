@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
@@ -27,6 +28,9 @@ public sealed class Undo(Database database, IServiceProvider services)
         [Operators.Kind] = RevertAsync<Operators, OperatorInput, OperatorView>,
         [Account.Kind] = RevertAsync<Accounts, AccountInput, AccountView>,
         [NetworkSettingsCatalog.Kind] = RevertAsync<NetworkSettingsCatalog, NetworkSettings, NetworkSettings>,
+        [BillingSettingsCatalog.Kind] = RevertAsync<BillingSettingsCatalog, BillingSettings, BillingSettings>,
+        [StoredTariff.Kind] = RevertAsync<TariffCatalog, Tariff, Tariff>,
+        [Meter.Kind] = RevertAsync<MeterCatalog, MeterInput, MeterView>,
         [StationGroup.Kind] = RevertAsync<StationGroupCatalog, StationGroupInput, StationGroupView>,
         [QuirkSet.Kind] = RevertAsync<QuirkCatalog, QuirkSetInput, QuirkSetView>,
         [LocalList.Kind] = RevertAsync<LocalListCatalog, LocalListInput, LocalListView>,
@@ -64,8 +68,8 @@ public sealed class Undo(Database database, IServiceProvider services)
     private static IEnumerable<string> ChangedFields(AuditEntry entry)
     {
         var (before, after) = (Parse(entry.Before), Parse(entry.After));
-        return before.Where(field => field.Key != "password" && !JsonNode.DeepEquals(field.Value, after[field.Key]))
-            .Select(field => field.Key);
+        return before.Concat(after).Select(field => field.Key).Distinct()
+            .Where(field => field is not ("password" or "last_updated") && !JsonNode.DeepEquals(before[field], after[field]));
     }
 
     private static Task<Saved<TView>> RevertAsync<TCatalog, TInput, TView>(IServiceProvider services, Caller caller, AuditEntry entry)

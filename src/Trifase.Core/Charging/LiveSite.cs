@@ -41,6 +41,7 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
             : controller;
         (stored, rows, outlets) = (fresh, managed, (controller?.Site.Outlets ?? []).ToLookup(outlet => outlet.Station));
         controller?.GridLimits = fresh.GridLimits;
+        controller?.FedPrices = fresh.FedPrices;
 
         Array.ForEach(sightings, sighting => stations.See(sighting));
         foreach (var station in outlets)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Billing;
 using Trifase.Core.Sites;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
@@ -13,7 +14,8 @@ namespace Trifase.Core.Charging;
 /// <param name="Site">Null if it was deleted.</param>
 /// <param name="Stations">The keys of those that its outlets name and that exist.</param>
 internal sealed record StoredSite(
-    Site? Site, List<StoredOutlet> Outlets, List<long> Stations, List<Window> GridLimits, Dictionary<string, int> GroupPriorities);
+    Site? Site, List<StoredOutlet> Outlets, List<long> Stations, List<Window> GridLimits, Dictionary<string, int> GroupPriorities,
+    List<Window> FedPrices);
 
 /// <summary>An outlet's row, and what was last written to it.</summary>
 internal sealed class StoredOutlet(ManagedOutlet row)
@@ -69,11 +71,14 @@ internal sealed class SiteStore(string operatorId, string siteId, Database datab
             .Where(limit => limit.Until > now && limit.Sites.Contains(siteId))
             .OrderBy(limit => limit.Id)
             .ToListAsync();
+        var prices = site?.PriceSeriesId is { } series ? await FedPrice.Overlapping(db, series, now, now.AddDays(3))
+            .OrderBy(row => row.From).ToListAsync() : [];
         return new(
             site, outlets.ConvertAll(row => new StoredOutlet(row)),
             await db.Stations.Where(station => named.Contains(station.Id)).Select(station => station.Key).ToListAsync(),
             limits.ConvertAll(limit => limit.WindowOf(siteId)),
-            await db.Groups.Where(group => group.Priority != null).ToDictionaryAsync(group => group.Id, group => group.Priority!.Value));
+            await db.Groups.Where(group => group.Priority != null).ToDictionaryAsync(group => group.Id, group => group.Priority!.Value),
+            prices.ConvertAll(price => new Window(price.From, price.Until) { PerKwh = (double)price.PerKwh }));
     }
 
     /// <summary>Oldest first.</summary>

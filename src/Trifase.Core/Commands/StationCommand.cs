@@ -125,6 +125,10 @@ public sealed record AllowDischargeCommand(string TransactionId) : StationComman
 [GenerateSerializer, Immutable]
 public sealed record SupportedLimitsCommand : StationCommand;
 
+/// <summary>Tells the station what its session has cost so far, with VAT.</summary>
+[GenerateSerializer, Immutable]
+public sealed record ShowCostCommand(string TransactionId, decimal Cost) : StationCommand;
+
 /// <summary>Has the station say how its session stands.</summary>
 [GenerateSerializer, Immutable]
 public sealed record PromptSessionCommand(int? Evse) : StationCommand;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
@@ -14,7 +15,8 @@ namespace Trifase.Core.Commands;
 
 /// <summary>Sends commands to stations and waits for their answers. Each is in the audit log before it leaves.</summary>
 public sealed class StationCommands(
-    Database database, StationLinks links, TokenAuthority tokens, SecurityRatchet ratchet, Telemetry telemetry, TimeProvider time)
+    Database database, StationLinks links, TokenAuthority tokens, SecurityRatchet ratchet, PrepaidCredit credit, Telemetry telemetry,
+    TimeProvider time)
 {
     public Task<CommandResult> StartAsync(Caller caller, string stationId, StartRequest request) =>
         SendAsync(caller, stationId, Permission.Charge, "start", request, async (db, station) =>
@@ -25,8 +27,11 @@ public sealed class StationCommands(
                 throw ProblemException.NotFound(TokenCatalog.Kind, request.Token);
 
             // A station may start without asking us, and would deliver energy until its start was refused.
-            if (caller.DriverId is not null && await tokens.JudgeAsync(station, id, time.Now()) is { IsAccepted: false } refused)
-                throw new ProblemException(Problem.Forbidden, $"The token cannot charge here: {Documents.NameOf(refused.Verdict)}.");
+            var judged = await tokens.JudgeAsync(station, id, time.Now());
+            if (caller.DriverId is not null && !judged.IsAccepted)
+                throw new ProblemException(Problem.Forbidden, $"The token cannot charge here: {Documents.NameOf(judged.Verdict)}.");
+            if (!await credit.AllowsStartAsync(station, judged))
+                throw ProblemException.Conflict("The balance does not reach for a session. Top it up first.");
 
             var driver = token?.DriverId is { } driverId ? await db.Drivers.FirstOrDefaultAsync(row => row.Id == driverId) : null;
             var (groupId, evse) = (token?.GroupId ?? driver?.GroupId, Check.Range(request.Evse, "evse", 1, int.MaxValue));

@@ -14,6 +14,9 @@ public enum Verdict
 
     /// <summary>It ends sessions, and begins none.</summary>
     MasterPass,
+
+    /// <summary>Its payer's prepaid balance does not reach.</summary>
+    NoCredit,
 }
 
 /// <summary>What we decided about a token, and whose it is.</summary>
@@ -22,7 +25,8 @@ public enum Verdict
 [GenerateSerializer, Immutable]
 public sealed record Authorization(
     Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null,
-    string? VehicleId = null, bool IsSingleSession = false, bool IsMasterPass = false)
+    string? VehicleId = null, bool IsSingleSession = false, bool IsMasterPass = false, bool IsPaidByGroup = false,
+    bool IsPrepaid = false)
 {
     public bool IsAccepted => Verdict == Verdict.Accepted;
 
@@ -31,5 +35,7 @@ public sealed record Authorization(
 
     /// <summary>A station lets a token end the sessions of those with the same tag. A blocked or expired token gets none.</summary>
     public string? GroupTag =>
-        GroupId is not null && Verdict is Verdict.Accepted or Verdict.AlreadyCharging or Verdict.Reserved ? Group.TagOf(GroupId) : null;
+        GroupId is not null && Verdict is Verdict.Accepted or Verdict.AlreadyCharging or Verdict.Reserved or Verdict.NoCredit
+            ? Group.TagOf(GroupId)
+            : null;
 }

@@ -16,6 +16,16 @@ public sealed class Driver : NamedRow
     public Standing Status { get; set; }
 
     public string? GroupId { get; set; }
+
+    public BillingMode Billing { get; set; }
+}
+
+public enum BillingMode
+{
+    Postpaid,
+
+    /// <summary>No session starts or goes on without a balance.</summary>
+    Prepaid,
 }
 
 public enum Standing
@@ -28,9 +38,10 @@ public enum Standing
 /// <param name="Group">The group of those of their tokens that name none. It is created if it is new.</param>
 public sealed record DriverInput(
     string? Name = null, string? Email = null, string? Phone = null, string? Language = null, Standing Status = Standing.Active,
-    string? Group = null);
+    string? Group = null, BillingMode Billing = BillingMode.Postpaid);
 
-public sealed record DriverView(string Id, string? Name, string? Email, string? Phone, string? Language, Standing Status, string? Group);
+public sealed record DriverView(
+    string Id, string? Name, string? Email, string? Phone, string? Language, Standing Status, string? Group, BillingMode Billing);
 
 public sealed record DriverFilter(string? Search = null, string? Group = null);
 
@@ -55,11 +66,11 @@ public sealed class DriverCatalog(Database database, DriverErasure erasure)
         row.Language = Check.Language(input.Language);
         if ((row.Status, row.GroupId) != (input.Status, input.Group))
             await Withdrawal.OfTokensAsync(change, change.Db.Tokens.Where(token => token.DriverId == id));
-        row.Status = input.Status;
+        (row.Status, row.Billing) = (input.Status, input.Billing);
         row.GroupId = await GroupCatalog.EnsureAsync(change, input.Group);
         row.MakeFindableBy(row.Name, row.Email, row.Phone);
     }
 
     private protected override DriverView ToView(Driver row) =>
-        new(row.Id, row.Name, row.Email, row.Phone, row.Language, row.Status, row.GroupId);
+        new(row.Id, row.Name, row.Email, row.Phone, row.Language, row.Status, row.GroupId, row.Billing);
 }

@@ -1,11 +1,14 @@
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Fleet;
 using Trifase.Core.Jobs;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
+using Trifase.Core.Reports;
 using Trifase.Core.Reservations;
+using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -25,6 +28,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
                 throw ProblemException.NotFound(DriverCatalog.Kind, id);
 
             var traits = await FindTraitsAsync(db, id);
+            await ForgetInBillsAsync(db, id, traits);
             var stations = await AnonymiseHistoryAsync(db, id, traits);
             await ForgetInAuditLogAsync(db, id, traits);
             await ForgetReservationsAsync(change, id, traits);
@@ -51,12 +55,41 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         return new(tokens, [.. tokens.Union(used)], vehicles, keys);
     }
 
+    /// <summary>The CDRs' own records stay, so the ledger still holds.</summary>
+    private static async Task ForgetInBillsAsync(TrifaseDb db, string id, Traits traits)
+    {
+        await Book.RetireAsync(db, Holder.OfDriver(id));
+        var sessions = SessionsOf(db, id, traits);
+        await db.Set<Cdr>()
+            .Where(row => row.DriverId == id || (row.DriverId == null && sessions.Any(session => session.Key == row.SessionKey)))
+            .ExecuteUpdateAsync(set => set.SetProperty(row => row.Personal, (string?)null).SetProperty(row => row.DriverId, (string?)null)
+                .SetProperty(row => row.GroupId, (string?)null));
+        await db.Set<SavedReport>().Where(row => row.DriverId == id).ExecuteDeleteAsync();
+
+        // A signed record may name the card.
+        foreach (var key in await sessions.Where(session => session.HasSignedData).Select(session => session.Key).ToListAsync())
+        {
+            foreach (var reading in await db.Readings.Where(row => row.SessionKey == key).ToListAsync())
+            {
+                var samples = SamplePacking.Unpack(reading.Samples).ToList();
+                if (!samples.Exists(sample => sample.SignedData is not null))
+                    continue;
+                var plain = SamplePacking.Pack(
+                    [.. samples.Where(one => one.Value is not null).Select(one => one with { SignedData = null })]);
+                await db.Readings.Where(row => row.Key == reading.Key)
+                    .ExecuteUpdateAsync(set => set.SetProperty(row => row.Samples, plain));
+            }
+        }
+    }
+
+    // A card that was another driver's before keeps that driver's sessions.
+    private static IQueryable<Session> SessionsOf(TrifaseDb db, string id, Traits traits) =>
+        db.Sessions.Where(session => session.DriverId == id || (session.DriverId == null && traits.Tokens.Contains(session.TokenId!)));
+
     /// <summary>Returns the stations whose rows have changed.</summary>
     private static async Task<List<long>> AnonymiseHistoryAsync(TrifaseDb db, string id, Traits traits)
     {
-        // A card that was another driver's before keeps that driver's sessions.
-        var sessions = db.Sessions
-            .Where(session => session.DriverId == id || (session.DriverId == null && traits.Tokens.Contains(session.TokenId!)));
+        var sessions = SessionsOf(db, id, traits);
         var events = db.Events.Where(row => traits.PastTokens.Contains(row.TokenId!));
         var stations = await sessions.Select(session => session.StationKey).Union(events.Select(row => row.StationKey)).ToListAsync();
 

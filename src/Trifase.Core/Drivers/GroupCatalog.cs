@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
@@ -18,6 +19,10 @@ public sealed class Group : NamedRow
 
     public bool IsMasterPass { get; set; }
 
+    public string? TariffId { get; set; }
+
+    public BillingMode? Billing { get; set; }
+
     /// <summary>
     /// The group as stations are told it: its id where that fits their 20 ASCII characters, and otherwise a digest of it.
     /// </summary>
@@ -30,9 +35,14 @@ public sealed class Group : NamedRow
 /// <param name="MasterPass">
 /// Its tokens end any session and begin none, as the fire brigade needs. A station knows only one such group.
 /// </param>
-public sealed record GroupInput(string? Name = null, string[]? Sites = null, int? Priority = null, bool MasterPass = false);
+/// <param name="Tariff">Its members pay this one everywhere.</param>
+/// <param name="Billing">With one, the group pays for its members. Without, it pays only for tokens that have no driver.</param>
+public sealed record GroupInput(
+    string? Name = null, string[]? Sites = null, int? Priority = null, bool MasterPass = false, string? Tariff = null,
+    BillingMode? Billing = null);
 
-public sealed record GroupView(string Id, string? Name, string[]? Sites, int? Priority, bool MasterPass);
+public sealed record GroupView(
+    string Id, string? Name, string[]? Sites, int? Priority, bool MasterPass, string? Tariff, BillingMode? Billing);
 
 public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput, GroupView>(database, Kind, Permission.ReadDrivers)
 {
@@ -49,7 +59,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         change.NewGroups.Add(id);
         created.MakeFindableBy();
         change.Db.Add(created);
-        change.Record(Kind, id, null, new GroupView(id, null, null, null, false));
+        change.Record(Kind, id, null, new GroupView(id, null, null, null, false, null, null));
         return id;
     }
 
@@ -73,6 +83,7 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
 
         row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
         (row.Priority, row.IsMasterPass) = (Check.Priority(input.Priority), input.MasterPass);
+        (row.TariffId, row.Billing) = (await TariffCatalog.RequireAsync(change.Db, input.Tariff), input.Billing);
         row.MakeFindableBy(row.Name);
     }
 
@@ -82,9 +93,11 @@ public sealed class GroupCatalog(Database database) : Catalog<Group, GroupInput,
         var db = change.Db;
         if (await db.Tokens.AnyAsync(token => token.GroupId == row.Id) || await db.Drivers.AnyAsync(driver => driver.GroupId == row.Id))
             throw ProblemException.Conflict($"The group '{row.Id}' still has tokens or drivers. Move them first.");
+        await Book.RetireAsync(db, Holder.OfGroup(row.Id));
     }
 
-    private protected override GroupView ToView(Group row) => new(row.Id, row.Name, row.Sites, row.Priority, row.IsMasterPass);
+    private protected override GroupView ToView(Group row) =>
+        new(row.Id, row.Name, row.Sites, row.Priority, row.IsMasterPass, row.TariffId, row.Billing);
 
     private static async Task RequireDistinctAsync(Change change, string id)
     {

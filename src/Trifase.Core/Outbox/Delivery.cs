@@ -45,7 +45,7 @@ public enum DeliveryChannel
 }
 
 /// <summary>A mail in English, which is translated line by line as it leaves. The names of its properties are a stored format.</summary>
-public sealed record Letter(string Subject, string[] Lines, string? Language)
+public sealed record Letter(string Subject, string[] Lines, string? Language, ReportAttachment? Attachment = null)
 {
     public static Letter Of(Delivery delivery) => Documents.FromStored<Letter>(delivery.Payload)!;
 
@@ -55,6 +55,9 @@ public sealed record Letter(string Subject, string[] Lines, string? Language)
     internal static string TimeOf(DateTimeOffset at, string? zone) => Instant.FromDateTimeOffset(at)
         .InZone(DateTimeZoneProviders.Tzdb[zone ?? "UTC"]).ToString("uuuu-MM-dd HH:mm '('z')'", CultureInfo.InvariantCulture);
 }
+
+/// <summary>A saved report, for the range that it has at that time. The names of its properties are a stored format.</summary>
+public sealed record ReportAttachment(string Report, DateTimeOffset AsOf);
 
 /// <summary>Takes the deliveries of one channel where they go.</summary>
 public interface ICourier
@@ -72,4 +75,6 @@ public sealed record DeliveryFailure(string Reason, bool IsFinal = false);
 public interface ITranslator
 {
     string Translate(string message, string? language);
+
+    string NameOf(Enum value, string? language);
 }

@@ -87,6 +87,9 @@ internal sealed class Reservation : LogRow
 
     public DateTimeOffset? EndedAt { get; private set; }
 
+    /// <summary>It has expired while the station held it, and the tariff may ask something for that.</summary>
+    public bool IsToBill { get; set; }
+
     /// <summary>Rises with each change, so that a decision about an earlier state is dropped.</summary>
     public int Revision { get; private set; }
 
@@ -148,7 +151,7 @@ internal sealed class Reservation : LogRow
 
     public void End(ReservationStatus status, DateTimeOffset now)
     {
-        (IsOpen, EndedAt) = (false, now);
+        (IsOpen, EndedAt, IsToBill) = (false, now, status == ReservationStatus.Expired && Holds > 0);
         if (status != ReservationStatus.Failed)
             (Trouble, Alternatives) = (null, null);
         Become(status);

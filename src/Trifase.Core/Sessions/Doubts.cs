@@ -45,4 +45,10 @@ public enum Doubts : long
 
     /// <summary>The real stop came after an operator had closed or corrected it.</summary>
     StopAfterReview = 1 << 13,
+
+    /// <summary>This and the next three are the <see cref="Billing.SignatureVerdict"/> that holds its CDR.</summary>
+    MissingSignature = 1 << 14,
+    BadSignature = 1 << 15,
+    IncompleteSignedRecords = 1 << 16,
+    SignedEnergyDiffers = 1 << 17,
 }

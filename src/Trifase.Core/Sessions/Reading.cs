@@ -27,6 +27,8 @@ public sealed class Reading : LogRow
         if (session?.IsActive != false && (session?.Evse ?? evse) is > 0 and var outlet)
             turn.Readings?.Add((outlet, reading));
 
+        if (session is { HasSignedData: false } && Array.Exists(reading.Samples, sample => sample.SignedData is not null))
+            turn.Changes.Edit(session).HasSignedData = true;
         var packed = SamplePacking.Pack(reading.Samples);
         turn.Changes.Add(new Reading
         {

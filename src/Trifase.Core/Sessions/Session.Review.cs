@@ -39,5 +39,6 @@ public sealed partial class Session
             Assign(token with { Verdict = Verdict ?? token.Verdict }, sequence: -1);
         Assess();
         (ReviewedFlags, NeedsReview, ReviewedAt, ReviewedBy, ReviewReason) = (Flags, false, now, reviewer, amendment.Reason);
+        AssessBilling();
     }
 }

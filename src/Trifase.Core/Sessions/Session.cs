@@ -102,6 +102,8 @@ public sealed partial class Session : Row
         StartedAt = at.At,
         Flags = Doubts.MissingStart,
         NeedsReview = true,
+        LearntAt = at.Received,
+        Lacks = (Place: true, Group: false),
     };
 
     internal bool Covers(DateTimeOffset at) => at >= StartedAt && !(at >= EndedAt);
@@ -156,6 +158,7 @@ public sealed partial class Session : Row
     {
         if (state == ChargingState.Charging)
             ChargingSince = Clock.Earlier(ChargingSince ?? at.At, at.At);
+        Timeline = StateTimeline.Add(Timeline, at.At, state);
         if (!(sequence < SequenceRanges.Highest(Sequences)))
             State = state;
         Assess();
@@ -202,22 +205,25 @@ public sealed partial class Session : Row
         VehicleId = authorization.VehicleId;
         GroupId = authorization.GroupId;
         TokenExpiresAt = authorization.ExpiresAt;
+        (IsPaidByGroup, IsPrepaid, Lacks) = (authorization.IsPaidByGroup, authorization.IsPrepaid, Lacks with { Group = true });
         Assess();
     }
 
     private void Assess()
     {
         const Doubts Seen =
-            Doubts.GuessedStop | Doubts.ConflictingStop | Doubts.ImpossibleTime | Doubts.IncompleteMessage | Doubts.StopAfterReview;
+            Doubts.GuessedStop | Doubts.ConflictingStop | Doubts.ImpossibleTime | Doubts.IncompleteMessage | Doubts.StopAfterReview
+            | Doubts.MissingSignature | Doubts.BadSignature | Doubts.IncompleteSignedRecords | Doubts.SignedEnergyDiffers;
         var (measuredWh, ofMeter) = AssessMeter();
         Flags = (Flags & Seen) | ofMeter
             | If(!HasStart, Doubts.MissingStart)
             | If(!IsActive && !HasStop, Doubts.MissingStop)
             | If(SequenceRanges.HasGap(Sequences), Doubts.SequenceGap)
-            | If(Verdict is not (null or Drivers.Verdict.Accepted), Doubts.NotAuthorized);
+            | If(Verdict is not (null or Drivers.Verdict.Accepted or Drivers.Verdict.NoCredit), Doubts.NotAuthorized);
         EnergyWh = CorrectedEnergyWh ?? measuredWh;
         NeedsReview = (Flags & ~ReviewedFlags) != Doubts.None;
         IsWatched = IsActive && (Limits is not null || IsStopAsked);
+        AssessBilling();
     }
 
     private static Doubts If(bool condition, Doubts doubt) => condition ? doubt : Doubts.None;
@@ -233,6 +239,7 @@ public enum Numbering
     Unknown,
 }
 
+/// <summary>The values are stored: never renumber them.</summary>
 public enum ChargingState
 {
     Charging,

@@ -1,3 +1,4 @@
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
@@ -28,7 +29,7 @@ internal sealed class SessionAdmission(DeskServices services)
     }
 
     /// <summary>A card held to the reader, to start or to stop.</summary>
-    public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret, bool mayBeToStop)
+    public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret, Session[] active)
     {
         var judged = await LookUpAsync(turn, token);
         if (judged.IsMasterPass)
@@ -37,8 +38,11 @@ internal sealed class SessionAdmission(DeskServices services)
         var verdict = judged is { IsAccepted: true, IsSingleSession: true }
             && await services.Tokens.IsChargingElsewhereAsync(turn.Station, null, judged.Token)
             ? Verdict.AlreadyCharging
-            : !mayBeToStop && await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse: null, judged, new(null, turn.Now))
+            : active is [] && await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse: null, judged, new(null, turn.Now))
                 ? Verdict.Reserved
+            : !Array.Exists(active, session => session.HasToken(token) || (judged.GroupId is not null && session.GroupId == judged.GroupId))
+                && !await services.Credit.AllowsStartAsync(turn.Station, judged)
+                ? Verdict.NoCredit
             : judged.Verdict;
         return Conclude(turn, judged with { Verdict = verdict }, evse: null, isSecret);
     }
@@ -50,6 +54,7 @@ internal sealed class SessionAdmission(DeskServices services)
         var verdict = judged.EndsAnySession ? Verdict.MasterPass
             : await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at) ? Verdict.Reserved
             : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, judged.Token, evse) ? Verdict.AlreadyCharging
+            : !await ClaimCreditAsync(turn, judged) ? Verdict.NoCredit
             : judged.Verdict;
         return Conclude(turn, judged with { Verdict = verdict }, evse, isSecret);
     }
@@ -61,6 +66,7 @@ internal sealed class SessionAdmission(DeskServices services)
             Verdict.Accepted => null,
             Verdict.Blocked => "it is blocked",
             Verdict.Expired => "it has expired",
+            Verdict.NoCredit => "its balance does not reach",
             Verdict.NotAtThisSite => "it is not valid at this site",
             Verdict.AlreadyCharging => "it is charging elsewhere",
             Verdict.Reserved => "the outlet is reserved for another",
@@ -71,6 +77,19 @@ internal sealed class SessionAdmission(DeskServices services)
         if (cause is not null)
             turn.Raise(new(EventTypes.TokenRefused, $"A token was refused: {cause}", Evse: evse), named);
         return result;
+    }
+
+    /// <summary>Two starts on one balance take turns, so that the second sees the first.</summary>
+    private async ValueTask<bool> ClaimCreditAsync(Turn turn, Authorization judged)
+    {
+        if (judged is not { IsAccepted: true, IsPrepaid: true })
+            return true;
+        var claim = services.Grains.GetGrain<ITokenClaimGrain>($"{turn.Station.OperatorId}/{Holder.OfPayer(judged)}");
+        var earlier = turn.Afterwards;
+        turn.Afterwards = () => Task.WhenAll(claim.ReleaseAsync(turn.Station.Key), earlier?.Invoke() ?? Task.CompletedTask);
+        for (var tries = 0; tries < 100 && !await claim.TryClaimAsync(turn.Station.Key); tries++)
+            await Task.Delay(TimeSpan.FromMilliseconds(30), services.Time);
+        return await services.Credit.AllowsStartAsync(turn.Station, judged);
     }
 
     private async Task<bool> ClaimAsync(Turn turn, string token, int? evse)

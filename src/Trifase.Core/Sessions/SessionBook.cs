@@ -1,5 +1,6 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Billing;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -112,6 +113,21 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
         var found = await query(db.Sessions.Where(session => session.StationKey == station.Key)).ToListAsync();
         held.AddRange(found.ExceptBy([.. held.Select(session => session.Key)], session => session.Key));
         return found.ConvertAll(stored => held.Find(session => session.Key == stored.Key)!);
+    }
+
+    /// <summary>Gives the sessions that were opened, or got a token, in this turn their tariffs.</summary>
+    public async ValueTask SettleTermsAsync(Turn turn)
+    {
+        foreach (var session in held)
+        {
+            (var lacks, session.Lacks) = (session.Lacks, default);
+            if (lacks == default || (!turn.Policy.HasTariffs && session.TariffKey is null))
+                continue;
+            await using var db = database.Open(station.OperatorId);
+            session.Settle(
+                lacks.Place ? await Terms.OfAsync(db, station, session.LearntAt) : null,
+                await Terms.OfGroupAsync(db, session.GroupId, session.LearntAt));
+        }
     }
 
     public void ForgetEnded()

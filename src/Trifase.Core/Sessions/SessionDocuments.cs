@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Serialization;
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 
 namespace Trifase.Core.Sessions;
@@ -79,8 +80,11 @@ public sealed record SessionView
     /// <summary>Null unless its station had the bus extension.</summary>
     public required BusSession? Bus { get; init; }
 
-    /// <summary>Null without a tariff.</summary>
+    /// <summary>So far, and as on its CDR once it has one. Null without a tariff.</summary>
     public Cost? Cost { get; init; }
+
+    /// <summary>Its latest. Null until it is billed.</summary>
+    public required string? Cdr { get; init; }
 
     internal static SessionView Of(Session session) => new()
     {
@@ -103,6 +107,7 @@ public sealed record SessionView
         Limits = Documents.FromStored<SessionLimits>(session.Limits),
         StationLimits = Documents.FromStored<SessionLimits>(session.StationLimits)?.WithinReach(),
         Bus = session.AsBus(),
+        Cdr = session.CdrNumber is { } cdr ? Documents.IdOf(cdr) : null,
         PowerW = session.IsActive ? session.PowerW : null,
         StateOfCharge = session.StateOfCharge,
         ChargingState = session.IsActive ? session.State : null,
@@ -124,8 +129,6 @@ public sealed record SessionReview(DateTimeOffset At, string By, string Reason, 
 public sealed record ReportedSession(
     DateTimeOffset? StartedAt, DateTimeOffset? StartReceivedAt, double? MeterStartWh,
     DateTimeOffset? EndedAt, DateTimeOffset? EndReceivedAt, double? MeterStopWh);
-
-public sealed record Cost(string Currency, decimal ExclVat, decimal InclVat);
 
 public sealed record SessionFilter(
     string? Station = null, string? Site = null, int? Evse = null, string? Token = null, string? Driver = null, string? Vehicle = null,

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -8,7 +9,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Sessions;
 
 /// <summary>An operator's sessions: found, corrected and closed.</summary>
-public sealed class SessionLog(Database database, IGrainFactory grains)
+public sealed class SessionLog(Database database, IGrainFactory grains, SessionCosts costs)
 {
     public async Task<Page<SessionView>> ListAsync(Caller caller, SessionFilter filter, Period period, PageRequest page)
     {
@@ -32,13 +33,16 @@ public sealed class SessionLog(Database database, IGrainFactory grains)
                 filter.Flagged,
                 filter.Flagged == true ? session => session.Flags != Doubts.None : session => session.Flags == Doubts.None)
             .WhereGiven(filter.NeedsReview, filter.NeedsReview == true ? session => session.NeedsReview : session => !session.NeedsReview);
-        return (await sessions.PageNewestFirstAsync(page, period, nameof(Session.StartedAt))).Select(SessionView.Of);
+        var (found, views) = (await sessions.PageNewestFirstAsync(page, period, nameof(Session.StartedAt)), new List<SessionView>());
+        foreach (var session in found.Items)
+            views.Add(await ViewOfAsync(db, session));
+        return new(views, found.Next);
     }
 
     public async Task<SessionView> GetAsync(Caller caller, string id)
     {
         await using var db = database.Open(caller, Permission.ReadDrivers);
-        return SessionView.Of(await FindAsync(db, caller, id));
+        return await ViewOfAsync(db, await FindAsync(db, caller, id));
     }
 
     public Task<SessionView> CorrectAsync(Caller caller, string id, SessionCorrection correction) => AmendAsync(
@@ -58,6 +62,9 @@ public sealed class SessionLog(Database database, IGrainFactory grains)
             ? await Visible(db, caller).FirstOrDefaultAsync(session => session.Key == key)
             : null)
         ?? throw ProblemException.NotFound(Session.Kind, id);
+
+    private async Task<SessionView> ViewOfAsync(TrifaseDb db, Session session) =>
+        SessionView.Of(session) with { Cost = await costs.OfAsync(db, session) };
 
     private async Task<SessionView> AmendAsync(Caller caller, string id, SessionAmendment amendment)
     {

@@ -35,7 +35,8 @@ internal static class StationNamedSessions
 
         if (!wasSettled)
             await book.OccupyAsync(turn, session);
-        return new(authorization, Limits: session.ExchangeLimits(report.Limits));
+        var isPriced = report.Step == TransactionStep.Ended && session.TariffKey is not null;
+        return new(authorization, Limits: session.ExchangeLimits(report.Limits), PricedSession: isPriced ? session.Key : null);
     }
 
     private static void Stop(Turn turn, Session session, TransactionReport report, Moment at, TimedSamples[] readings)

@@ -19,6 +19,15 @@ public sealed class Site : NamedRow
     /// <summary>As in the document, for events.</summary>
     public string? Camera { get; private set; }
 
+    /// <summary>As in the document, for billing, and so are the next three.</summary>
+    public string? TariffId { get; private set; }
+
+    public string? TimeZone { get; private set; }
+
+    public string? PriceSeriesId { get; private set; }
+
+    public decimal? HostShare { get; private set; }
+
     /// <summary>A <see cref="SiteInput"/> as JSON.</summary>
     public string Document { get; private set; } = "{}";
 
@@ -27,6 +36,7 @@ public sealed class Site : NamedRow
     internal void Describe(SiteInput input)
     {
         (Name, Camera, Document) = (input.Name, input.Camera, JsonSerializer.Serialize(input, Stored));
+        (TariffId, TimeZone, PriceSeriesId, HostShare) = (input.Tariff, input.TimeZone, input.PriceSeries, (decimal?)input.HostShare);
         MakeFindableBy(input.Name, input.Address);
     }
 }
@@ -40,6 +50,12 @@ public record SiteInput : SiteDocument
 
     /// <summary>The one that its sessions pay.</summary>
     public string? Tariff { get; init; }
+
+    /// <summary>What the site pays for energy, in place of its prices wherever the series has one.</summary>
+    public string? PriceSeries { get; init; }
+
+    /// <summary>The per cent of its sales without VAT that its host is credited.</summary>
+    public double? HostShare { get; init; }
 }
 
 public sealed record SiteView(string Id) : SiteInput;

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Fleet;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -21,7 +22,7 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
     private protected override IQueryable<Site> Visible(IQueryable<Site> rows, Caller caller) =>
         rows.WhereGiven(caller.Sites, site => caller.Sites!.Contains(site.Id));
 
-    private protected override Task ApplyAsync(Change change, Site row, string id, SiteInput input)
+    private protected override async Task ApplyAsync(Change change, Site row, string id, SiteInput input)
     {
         var outlets = ManagedOutletsOf(input);
         row.Describe(input with
@@ -30,8 +31,10 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
             Address = Check.Text(input.Address, "address", 500),
             Camera = Check.WebAddress(input.Camera, "camera"),
             Tariff = input.Tariff is null ? null : Check.Id(input.Tariff, "tariff"),
+            PriceSeries = await change.Db.Set<PriceSeries>().RequireAsync("priceSeries", input.PriceSeries),
+            HostShare = Check.Range(input.HostShare, "hostShare", 0, 100),
         });
-        return ManagedOutlets.ReplaceAsync(change, grains, id, outlets);
+        await ManagedOutlets.ReplaceAsync(change, grains, id, outlets);
     }
 
     // A limit that named a deleted site would silently apply to a later site of the same id.
@@ -49,6 +52,7 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
         if (user is not null)
             throw ProblemException.Conflict($"A {user} still refers to the site '{row.Id}'. Change or remove it first.");
 
+        await Book.RetireAsync(db, Holder.OfSite(row.Id));
         await ManagedOutlets.ReplaceAsync(change, grains, row.Id, []);
         await db.SiteRecords.Where(record => record.SiteId == row.Id).ExecuteDeleteAsync();
         await db.Decisions.Where(decision => decision.SiteId == row.Id).ExecuteDeleteAsync();

@@ -30,6 +30,9 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
     /// <param name="supported">The kinds that the station keeps by itself.</param>
     Task LimitAsync(Caller caller, long sessionKey, SessionLimits limits, LimitKinds supported);
 
+    /// <summary>Holds a session for review.</summary>
+    Task DoubtSessionAsync(long sessionKey, Doubts doubts);
+
     /// <summary>Counts it as silent, unless it has been heard within this time.</summary>
     Task CheckSilenceAsync(TimeSpan allowed);
 

@@ -47,7 +47,7 @@ internal static class ReportHandling
 
     private static async ValueTask<StationAnswer> AuthorizeAsync(Turn turn, SessionBook sessions, AuthorizeReport report)
     {
-        var authorization = await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret, mayBeToStop: sessions.Active.Any());
+        var authorization = await sessions.Admission.AskAsync(turn, report.Token, report.IsTokenSecret, [.. sessions.Active]);
 
         // A later version's station does this by itself.
         if (authorization.Verdict == Drivers.Verdict.MasterPass)

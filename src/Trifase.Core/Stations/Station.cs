@@ -21,6 +21,8 @@ public sealed class Station : NamedRow
 
     public string? SiteId { get; set; }
 
+    public string? TariffId { get; set; }
+
     public Security Security { get; set; }
 
     public string? PasswordHash { get; set; }

@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
@@ -90,7 +91,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
         station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
         station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic,
-        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl, station.Extension);
+        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl, station.Extension, station.TariffId);
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
     {
@@ -109,6 +110,7 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         (station.SiteId, station.IsManaged) = (manager ?? await db.Sites.RequireAsync("site", input.Site), manager is not null);
         station.Quirks = input.Quirks is { } quirks ? Documents.ToStored(quirks.Checked()) : null;
         station.HeartbeatSeconds = Check.Range(input.HeartbeatSeconds, "heartbeatSeconds", 1, 86_400);
+        station.TariffId = await TariffCatalog.RequireAsync(db, input.Tariff);
         station.SoapUrl = Check.WebAddress(input.SoapUrl, "soapUrl");
         station.TimeZone = Check.TimeZone(input.TimeZone);
         station.Language = Check.Language(input.Language);

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Billing;
 using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
@@ -12,7 +13,7 @@ namespace Trifase.Core.Stations;
 /// <summary>What all stations' desks share.</summary>
 internal sealed record DeskServices(
     Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains,
-    StationLinks Links, OperatorPolicies Policies, ServerOptions Options, TimeProvider Time);
+    StationLinks Links, OperatorPolicies Policies, PrepaidCredit Credit, ServerOptions Options, TimeProvider Time);
 
 /// <summary>
 /// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a
@@ -52,6 +53,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             var policy = await services.Policies.OfAsync(operatorId);
             turn = new(station, services.Time.Now(), policy);
             var result = await work(turn, sessions);
+            await sessions.SettleTermsAsync(turn);
             await services.Commits.CommitAsync(turn.Changes);
             sessions.ForgetEnded();
             if (station.IsManaged)

@@ -13,11 +13,13 @@ namespace Trifase.Core.Stations;
 /// <param name="Reservable">Its EVSEs can be booked, but for those with a rule of their own.</param>
 /// <param name="LocalList">All of the operator's tokens are kept on it, so that they work offline.</param>
 /// <param name="SoapUrl">Where it takes SOAP calls, in place of the address that it names itself.</param>
+/// <param name="Tariff">In place of its site's.</param>
 public sealed record StationInput(
     string? Name = null, string? Site = null, string? Password = null, Security? Security = null,
     Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
     string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false,
-    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false, string? SoapUrl = null, Extension? Extension = null);
+    Quirks? Quirks = null, bool Reservable = false, bool LocalList = false, string? SoapUrl = null, Extension? Extension = null,
+    string? Tariff = null);
 
 public sealed record Position(double Latitude, double Longitude);
 
@@ -54,6 +56,8 @@ public sealed record StationView
 
     // The rest is null for drivers.
     public bool? LocalList { get; init; }
+
+    public string? Tariff { get; init; }
 
     public Security? Security { get; init; }
 
@@ -179,6 +183,7 @@ public sealed record StationView
             ConnectedAt = station.ConnectedAt,
             LastSeenAt = station.LastSeenAt,
             LocalList = station.KeepsAllTokens,
+            Tariff = station.TariffId,
             SilentSince = station.SilentSince,
             ProbedAt = station.ProbedAt,
             UnreachableSince = station.UnreachableSince,

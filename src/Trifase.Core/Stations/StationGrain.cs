@@ -74,6 +74,14 @@ internal sealed class StationGrain : Grain, IStationGrain
     public async Task LimitAsync(Caller caller, long sessionKey, SessionLimits limits, LimitKinds supported) =>
         await desk.TakeTurnAsync((turn, sessions) => SessionLimiter.ApplyAsync(turn, sessions, caller, sessionKey, limits, supported));
 
+    public async Task DoubtSessionAsync(long sessionKey, Doubts doubts) => await desk.TakeTurnAsync(async (turn, sessions) =>
+    {
+        var session = await sessions.FirstAsync(rows => rows.Where(row => row.Key == sessionKey).OrderBy(row => row.Key));
+        turn.Changes.Edit(session!).Doubt(doubts);
+        turn.Raise(new(EventTypes.SignatureFailed, $"The signed readings of session {sessionKey} do not hold", Evse: session!.Evse));
+        return session;
+    });
+
     public async Task CheckSilenceAsync(TimeSpan allowed) => await desk.TakeTurnAsync((turn, _) =>
     {
         desk.Vitals.CheckSilence(turn, allowed);

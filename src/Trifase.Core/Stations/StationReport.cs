@@ -66,11 +66,12 @@ public sealed record HoldEndReport(int? ReservationId, bool HasExpired) : Statio
 public sealed record NoticeReport(Notice[] Notices) : StationReport;
 
 /// <summary>Our answer to a report. Which parts it has depends on the report.</summary>
+/// <param name="PricedSession">The key of a session with a tariff, which the report has ended.</param>
 /// <param name="IsProfileComing">The vehicle's needs will be answered with a charging profile.</param>
 [GenerateSerializer, Immutable]
 public sealed record StationAnswer(
     Authorization? Authorization = null, int TransactionId = 0, BootAnswer? Boot = null, bool IsProfileComing = false,
-    SessionLimits? Limits = null, Buses.TransferStatus Transfer = default)
+    SessionLimits? Limits = null, Buses.TransferStatus Transfer = default, long? PricedSession = null)
 {
     public static StationAnswer Stored { get; } = new();
 }

@@ -24,6 +24,7 @@ internal static class Schema
         DefineMonitoring(model);
         DefineTrust(model);
         NetworkSchema.Define(model);
+        MoneySchema.Define(model);
     }
 
     private static void DefineAccess(ModelBuilder model)

@@ -100,6 +100,9 @@ internal abstract class TrifaseDb(DbContextOptions options) : DbContext(options)
         // SQLite cannot order by DateTimeOffset, and integers mean the same in both databases.
         configurationBuilder.Properties<DateTimeOffset>().HaveConversion<UnixMilliseconds>();
         configurationBuilder.Properties<Enum>().HaveConversion<string>();
+
+        // SQLite has no exact decimals.
+        configurationBuilder.Properties<decimal>().HaveConversion<Millionths>();
     }
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)
@@ -113,6 +116,9 @@ internal abstract class TrifaseDb(DbContextOptions options) : DbContext(options)
             entity.SetQueryFilter(Expression.Lambda(Expression.Equal(owner, current), row));
         }
     }
+
+    private sealed class Millionths() : ValueConverter<decimal, long>(
+        amount => (long)Math.Round(amount * 1_000_000), number => number / 1_000_000m);
 
     private sealed class UnixMilliseconds() : ValueConverter<DateTimeOffset, long>(
         moment => moment.ToUnixTimeMilliseconds(), number => DateTimeOffset.FromUnixTimeMilliseconds(number));

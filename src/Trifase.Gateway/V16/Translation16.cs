@@ -99,6 +99,7 @@ internal sealed class Translation16 : ITranslation
             Verdict.Expired => AuthorizationStatus.Expired,
 
             // A station caches any other refusal, and would go on refusing the card after the reservation, or keep a master pass from us.
+            Verdict.NoCredit => AuthorizationStatus.Blocked,
             Verdict.AlreadyCharging or Verdict.Reserved or Verdict.MasterPass => AuthorizationStatus.ConcurrentTx,
             _ => AuthorizationStatus.Invalid,
         },

@@ -52,6 +52,9 @@ internal static class Commands2x
             case AllowDischargeCommand allow:
                 return await Profiles2x.AllowDischargeAsync(rpc, allow);
 
+            case ShowCostCommand cost:
+                await rpc.CallAsync(new CostUpdatedRequest { TransactionId = cost.TransactionId, TotalCost = cost.Cost });
+                return new(CommandResult.Accepted);
             case SupportedLimitsCommand:
                 return await Limits2x.SupportedAsync(channel);
 

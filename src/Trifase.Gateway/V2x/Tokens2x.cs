@@ -31,6 +31,7 @@ internal static class Tokens2x
             Verdict.Accepted => AuthorizationStatus.Accepted,
             Verdict.Blocked => AuthorizationStatus.Blocked,
             Verdict.Expired => AuthorizationStatus.Expired,
+            Verdict.NoCredit => AuthorizationStatus.NoCredit,
             Verdict.AlreadyCharging => AuthorizationStatus.ConcurrentTx,
             Verdict.Reserved or Verdict.MasterPass => AuthorizationStatus.NotAtThisTime,
             Verdict.NotAtThisSite => AuthorizationStatus.NotAtThisLocation,

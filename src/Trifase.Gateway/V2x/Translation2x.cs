@@ -82,6 +82,7 @@ internal sealed class Translation2x : ITranslation
         return new()
         {
             IdTokenInfo = answer.Authorization is { } verdict ? ToIdTokenInfo(verdict) : isButton ? NoCheckNeeded : null,
+            TotalCost = answer.PricedSession is { } key ? await call.Services.Costs.ToShowAsync(call.Station.OperatorId, key) : null,
             TransactionLimit = call.Is21 ? Limits2x.ToWire(answer.Limits) : null,
         };
     }

@@ -1,13 +1,16 @@
 using MailKit.Net.Smtp;
 using MimeKit;
+using Trifase.Core;
+using Trifase.Core.Files;
 using Trifase.Core.Outbox;
+using Trifase.Core.Reports;
 
 namespace Trifase.Integrations.Mail;
 
 /// <summary>Sends letters as plain text, so that nothing a charger or a user has written can be more than text.</summary>
-public sealed class MailCourier(MailServer server, ITranslator translator) : ICourier
+public sealed class MailCourier(MailServer server, ITranslator translator, SavedReportCatalog reports) : ICourier
 {
-    private const int TimeoutMs = 30_000, LongestSubject = 150;
+    private const int TimeoutMs = 30_000, LongestSubject = 150, MostAttachedMebibytes = 15;
 
     public DeliveryChannel Channel => DeliveryChannel.Mail;
 
@@ -17,6 +20,10 @@ public sealed class MailCourier(MailServer server, ITranslator translator) : ICo
         try
         {
             using var message = MessageOf(delivery);
+            if (Letter.Of(delivery).Attachment is { } attachment)
+                message.Body =
+                    new Multipart { message.Body!,
+                        await PartOfAsync(await reports.ExportAsync(delivery.OperatorId, attachment), cancellation) };
             await client.ConnectAsync(server.Host, server.Port, server.Security, cancellation);
             if (server.User is not null)
                 await client.AuthenticateAsync(server.User, server.Password ?? "", cancellation);
@@ -25,7 +32,7 @@ public sealed class MailCourier(MailServer server, ITranslator translator) : ICo
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             // A refused sender or login is the server's setting, which somebody may mend in time.
-            return new(error.Message, IsFinal: error is ParseException
+            return new(error.Message, IsFinal: error is ParseException or ProblemException { Problem: not Problem.StorageUnavailable }
                 or SmtpCommandException
             {
                 ErrorCode: SmtpErrorCode.RecipientNotAccepted,
@@ -35,6 +42,28 @@ public sealed class MailCourier(MailServer server, ITranslator translator) : ICo
 
         await client.DisconnectAsync(quit: true, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return null;
+    }
+
+    private static async Task<MimePart> PartOfAsync(Export file, CancellationToken cancellation)
+    {
+        var content = new MemoryStream();
+        using var bounded = new MimeKit.IO.BoundStream(content, 0, MostAttachedMebibytes << 20, leaveOpen: true);
+        try
+        {
+            await file.WriteAsync(bounded, cancellation);
+        }
+        catch (IOException)
+        {
+            throw new ProblemException(Problem.TooLarge, $"The report is larger than {MostAttachedMebibytes} MiB. Narrow its filter.");
+        }
+
+        return new(ContentType.Parse(file.ContentType))
+        {
+            Content = new MimeContent(content),
+            ContentDisposition = new(ContentDisposition.Attachment),
+            ContentTransferEncoding = ContentEncoding.Base64,
+            FileName = file.FileName,
+        };
     }
 
     private MimeMessage MessageOf(Delivery delivery)

@@ -30,7 +30,8 @@ public sealed class SoapCall
 
     internal string ActionName => envelope.Message.Name.LocalName is var name
         && name.EndsWith("Request", StringComparison.OrdinalIgnoreCase) && name[..^"Request".Length] is var action
-            ? Version.Ocpp.Actions.Keys.FirstOrDefault(known => known.Equals(action, StringComparison.OrdinalIgnoreCase)) ?? action
+            ? Version.Ocpp.Actions.Keys.FirstOrDefault(known => known.Equals(action, StringComparison.OrdinalIgnoreCase))
+                ?? (action is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : name)
             : name;
 
     /// <exception cref="RpcException">It is no envelope with a message of a known version.</exception>

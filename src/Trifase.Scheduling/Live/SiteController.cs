@@ -36,6 +36,8 @@ public sealed class SiteController
 
     public IReadOnlyList<Window> GridLimits { get; set; } = [];
 
+    public IReadOnlyList<Window> FedPrices { get; set; } = [];
+
     public double MonthPeakKw { get; set; }
 
     /// <summary>Rises with each new decision.</summary>
@@ -124,6 +126,7 @@ public sealed class SiteController
             car with { DeliveredKwh = 0, Amps = 0, Since = default }, control.Appetite.IsProbeDue(situation.Now))),
         .. situation.Fixed.Select(load => (object)(load.Car.Outlet, load.Car.Pins, load.Amps)),
         .. situation.Reserves!.Cast<object>(), .. situation.Buildings.Cast<object>(), .. situation.Windows,
+        .. situation.FedPrices,
     ];
 
     private Situation Describe(OutletControl[] reliable, DateTimeOffset now)
@@ -140,6 +143,7 @@ public sealed class SiteController
                 .Select(circuit => (Circuit: circuit, Amps: meters.GetValueOrDefault(circuit.Id)?.Counted(circuit.Building!, now)))
                 .Where(reading => reading.Amps is not null).ToDictionary(reading => reading.Circuit, reading => reading.Amps!.Value),
             Windows = [.. calendar.Windows.Concat(GridLimits).Where(window => window.Overlaps(now, now + Situation.Horizon))],
+            FedPrices = [.. FedPrices.Where(window => window.Overlaps(now, now + Situation.Horizon))],
             Lead = Lead,
             Habits = Habits,
             MonthPeakKw = MonthPeakKw,

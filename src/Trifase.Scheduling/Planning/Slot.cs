@@ -16,7 +16,7 @@ internal sealed record Slot(int Index, double Start, double End, double Price, I
     {
         var (now, first) = (situation.Now, Situation.Step.TotalHours);
         var last = Math.Clamp(outlooks.Max(outlook => outlook.LatestDeparture), first, Situation.Horizon.TotalHours);
-        var changes = situation.Windows.SelectMany(window => new[] { window.From, window.Until })
+        var changes = situation.Windows.Concat(situation.FedPrices).SelectMany(window => new[] { window.From, window.Until })
             .Concat(situation.Site.Calendar.PriceChanges(now, now.AddHours(last)))
             .Select(at => (at - now).TotalHours);
         var departures = outlooks.Where(outlook => outlook.IsDepartureSure).Select(outlook => outlook.LatestDeparture)

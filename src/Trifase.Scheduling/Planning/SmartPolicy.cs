@@ -27,7 +27,8 @@ internal sealed class SmartPolicy : IPolicy
     }
 
     private static bool HasPrices(Situation situation) =>
-        situation.Site.Calendar.HasPrices || situation.Site.PeakPrice > 0 || situation.Windows.Any(window => window.PerKwh is not null);
+        situation.Site.Calendar.HasPrices || situation.Site.PeakPrice > 0
+        || situation.Windows.Concat(situation.FedPrices).Any(window => window.PerKwh is not null);
 
     private static bool FitsAll(Allocation none)
     {

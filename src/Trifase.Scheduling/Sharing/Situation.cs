@@ -20,6 +20,9 @@ public sealed record Situation(SiteLayout Site, DateTimeOffset Now, IReadOnlyLis
     /// <summary>The site's profiles and the grid's limits, within the horizon.</summary>
     public IReadOnlyList<Window> Windows { get; init; } = [];
 
+    /// <summary>They go before the site's own prices, and after those of <see cref="Windows"/>.</summary>
+    public IReadOnlyList<Window> FedPrices { get; init; } = [];
+
     /// <summary>A limit that begins within this time counts already.</summary>
     public TimeSpan Lead { get; init; } = Step;
 
@@ -55,7 +58,10 @@ public sealed record Situation(SiteLayout Site, DateTimeOffset Now, IReadOnlyLis
     }
 
     public double PriceAt(DateTimeOffset at) =>
-        Windows.Where(window => window.From <= at && at < window.Until).Min(window => window.PerKwh) ?? Site.Calendar.PriceAt(at);
+        Windows.Where(window => window.From <= at && at < window.Until).Min(window => window.PerKwh)
+        ?? FedPrices.FirstOrDefault(window => window.From <= at && at < window.Until)?.PerKwh
+        // An hour that the market has not priced yet is not free.
+        ?? (Site.Calendar.HasPrices ? null : FedPrices.Average(window => window.PerKwh)) ?? Site.Calendar.PriceAt(at);
 
     /// <summary>What reaches the battery in an hour at one ampere.</summary>
     public double KwhPerAmpHour(Car car) => Site.KwPerAmp(car.Coupling) * car.Outlet.Efficiency;

@@ -42,7 +42,7 @@ public class SoapTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal(HttpStatusCode.BadRequest, (await charger.PostAsync(boot[..^20])).Status);
 
         (await Api.GetAsync("stations/CP1")).ShouldHave(new { vendor = "Peña & Hijos", model = "A&B" });
-        await Api.UntilListAsync("refusals", new { identity = "CP1", reason = "unreadable" });
+        await Api.UntilListAsync("refusals", new { station = "CP1", reason = "unreadable" });
     }
 
     [Fact]

@@ -35,6 +35,7 @@ public static class EventTypes
     public const string StopRefused = "session.stopRefused";
     public const string ConflictingStop = "session.conflictingStop";
     public const string StartOutOfService = "session.outOfService";
+    public const string SignatureFailed = "session.signatureFailed";
     public const string NoReadings = "session.noReadings";
     public const string Overdraw = "outlet.overdraw";
     public const string LimitRefused = "outlet.limitRefused";
@@ -65,7 +66,7 @@ public static class EventTypes
         Silent or Unreachable or Faulted or Overdraw or FirmwareFailed or RolloutHalted or BatteryError => Severity.Error,
         Flapping or WrongClock or Security or Error or ConflictingStop or StartOutOfService or NoReadings or LimitRefused or ListFull
             or ListFailed or CacheNotCleared or Drift or BookingAtRisk or BookingFailed or AnswerRefused or GridAlarm
-            or CertificateFailed or StopRefused => Severity.Warning,
+            or CertificateFailed or StopRefused or SignatureFailed => Severity.Warning,
         _ => Severity.Info,
     };
 

@@ -66,7 +66,7 @@ public sealed class Uptimes(Database database, StationLinks links, TimeProvider 
         return new(evse, observed > 0 ? Math.Round(seconds[0] / observed, 5) : null, whole.Sum(), whole[1], whole[2], whole[3]);
     }
 
-    private async Task<StationHealth> HealthOfAsync(TrifaseDb db, Station station, Period period)
+    internal async Task<StationHealth> HealthOfAsync(TrifaseDb db, Station station, Period period)
     {
         var until = Clock.Earlier(period.Until ?? time.Now(), time.Now());
         var from = period.From ?? until.AddDays(-30);

@@ -6,8 +6,11 @@ public sealed partial class Session
     /// <summary>A station that keeps the time itself gets this long to say that it is up.</summary>
     private static readonly TimeSpan TimeToReport = TimeSpan.FromSeconds(30);
 
-    /// <summary>The operator's.</summary>
+    /// <summary>The operator's or the driver's.</summary>
     public string? Limits { get; private set; }
+
+    /// <summary>Its driver has set them, and may change them.</summary>
+    public bool AreLimitsDrivers { get; set; }
 
     /// <summary>Those in force at the station, whoever set them.</summary>
     public string? StationLimits { get; private set; }

@@ -3,7 +3,7 @@ namespace Trifase.Core.Sessions;
 /// <summary>A session is over at the first that it reaches. The names of its properties are a stored format.</summary>
 /// <param name="Seconds">From its start.</param>
 /// <param name="StateOfCharge">In per cent.</param>
-/// <param name="Cost">By the station's own tariff, so only one that speaks OCPP 2.1 can keep it.</param>
+/// <param name="Cost">With VAT, by its tariff. Without one, only a 2.1 station with a tariff of its own can keep it.</param>
 [GenerateSerializer, Immutable]
 public sealed record SessionLimits(double? EnergyWh = null, int? Seconds = null, int? StateOfCharge = null, double? Cost = null)
 {

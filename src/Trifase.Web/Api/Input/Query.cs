@@ -32,7 +32,9 @@ internal sealed class Query<T>(T value) : IEndpointParameterMetadataProvider
             if (values.Count > 1)
                 throw ProblemException.Invalid($"{name} can be given only once.");
             if (InputReader.FindField(typeof(T), name) is { } field)
-                given.Add(new(name, ToJson(values.ToString(), Nullable.GetUnderlyingType(field.PropertyType))));
+                given.Add(
+                    new(name, ToJson(values.ToString(), field.PropertyType == typeof(int) ? typeof(int) : Nullable.GetUnderlyingType(
+                        field.PropertyType))));
         }
 
         return new(new Query<T>(InputReader.Read<T>(given)));

@@ -9,7 +9,7 @@ namespace Trifase.Web.Api.Routes;
 /// <summary>The REST API. Routes only carry requests to the application services, which do all checking.</summary>
 internal static class ApiRoutes
 {
-    public const string Prefix = "/api/v1";
+    public const string Prefix = "/api/v1", LedgerPrefix = "/api/ledger";
 
     public static void MapApi(this IEndpointRouteBuilder app)
     {
@@ -24,8 +24,11 @@ internal static class ApiRoutes
         FleetRoutes.Map(api);
         JobRoutes.Map(api);
         MonitoringRoutes.Map(api);
+        MoneyRoutes.Map(api);
+        ReportRoutes.Map(api);
         ImportRoutes.Map(api);
         AccessRoutes.Map(api);
+        MoneyRoutes.MapPublic(app.MapGroup($"{LedgerPrefix}/{{owner}}").WithTags("CDRs"));
     }
 
     /// <summary>Names an operation for generated clients, and says what it does.</summary>
@@ -67,6 +70,18 @@ internal static class ApiRoutes
             http.RequestServices.GetRequiredService<TCatalog>().ListAsync(caller, filter.Value.Search, page))
             .Is($"list{TitleOf(kind)}s", $"List {kind}s by id");
         group.MapObject<TCatalog, TInput, TView>(kind, deletion);
+    }
+
+    /// <summary>Adds GET and PATCH of settings that each operator has once.</summary>
+    public static void MapSettings<TCatalog, T>(this RouteGroupBuilder group, string kind, string summary)
+        where TCatalog : SettingsCatalog<T>
+        where T : class
+    {
+        group.MapGet("", (HttpContext http, Caller caller) => http.RequestServices.GetRequiredService<TCatalog>().GetAsync(caller))
+            .Is($"get{TitleOf(kind)}", summary);
+        group.MapPatch("", async (HttpContext http, Caller caller, Body<T> body) =>
+                (await http.RequestServices.GetRequiredService<TCatalog>().PutAsync(caller, "", present => body.AsPatchOf(present!))).View)
+            .Is($"patch{TitleOf(kind)}", $"Change the given {kind}");
     }
 
     public static Results<Ok<TView>, Created<TView>> ToResult<TView>(Saved<TView> saved) =>

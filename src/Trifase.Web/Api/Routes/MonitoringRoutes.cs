@@ -20,11 +20,8 @@ internal static class MonitoringRoutes
         monitoring.MapGet("stations/{id}/health", (Uptimes uptimes, Caller caller, string id, Query<Period> period) =>
             uptimes.OfStationAsync(caller, id, period)).Is("getHealth", "One station's health, and its EVSEs' uptime");
 
-        var settings = api.MapGroup("settings").WithTags("Operators");
-        settings.MapGet("", (NetworkSettingsCatalog catalog, Caller caller) => catalog.GetAsync(caller))
-            .Is("getSettings", "The operator's times for health, reservations and retention");
-        settings.MapPatch("", async (NetworkSettingsCatalog catalog, Caller caller, Body<NetworkSettings> body) =>
-            (await catalog.PutAsync(caller, "", present => body.AsPatchOf(present!))).View).Is("patchSettings", "Change the given ones");
+        api.MapGroup("settings").WithTags("Operators").MapSettings<NetworkSettingsCatalog, NetworkSettings>(
+            "settings", "The operator's times for health, reservations and retention");
     }
 
     private static void MapEvents(RouteGroupBuilder api)

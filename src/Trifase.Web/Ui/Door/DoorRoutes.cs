@@ -4,8 +4,6 @@ using Microsoft.AspNetCore.Antiforgery;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Trifase.Core;
 using Trifase.Core.Access;
-using Trifase.Core.Jobs;
-using Trifase.Web.Api.Routes;
 using Trifase.Web.Ui.Door;
 
 namespace Trifase.Web.Ui;
@@ -22,21 +20,7 @@ internal static class DoorRoutes
         door.MapMethods("/sign-in", Methods, SignInAsync);
         door.MapMethods("/setup", Methods, SetUpAsync);
         door.MapMethods(Accounts.InvitationPath + "{secret}", Methods, JoinAsync);
-        door.MapGet("/logs/{station}/{job}", DownloadLogAsync);
-    }
-
-    private static async Task<IResult> DownloadLogAsync(HttpContext http, Visitor visitor, JobSteps steps, string station, string job)
-    {
-        try
-        {
-            return visitor.Person is { Caller: var caller }
-                ? (await steps.OpenLogAsync(caller, station, job)).ToResult()
-                : Results.Redirect(SignInPath(http.Request.Path));
-        }
-        catch (ProblemException)
-        {
-            return new RazorComponentResult<MissingPage> { StatusCode = StatusCodes.Status404NotFound };
-        }
+        DownloadRoutes.Map(door);
     }
 
     private static async Task<IResult> SignInAsync(

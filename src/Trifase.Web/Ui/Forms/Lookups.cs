@@ -1,5 +1,6 @@
 using NodaTime.TimeZones;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
@@ -9,7 +10,8 @@ namespace Trifase.Web.Ui.Forms;
 
 /// <summary>What fields suggest as somebody types.</summary>
 public sealed class Lookups(
-    DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations, Accounts accounts)
+    DriverCatalog drivers, GroupCatalog groups, VehicleCatalog vehicles, TokenCatalog tokens, StationCatalog stations, Accounts accounts,
+    TariffCatalog tariffs, PriceSeriesCatalog series)
 {
     private static readonly PageRequest Few = new(15);
 
@@ -34,6 +36,12 @@ public sealed class Lookups(
 
     public async Task<IEnumerable<Choice>> GroupsAsync(Caller caller, string typed) =>
         (await groups.ListAsync(caller, typed, Few)).Items.Select(group => new Choice(group.Id, group.Name ?? ""));
+
+    public async Task<IEnumerable<Choice>> TariffsAsync(Caller caller, string typed) =>
+        (await tariffs.ListAsync(caller, typed, Few)).Items.Select(tariff => new Choice(tariff.Id!, tariff.Currency));
+
+    public async Task<IEnumerable<Choice>> PriceSeriesAsync(Caller caller, string typed) =>
+        (await series.ListAsync(caller, typed, Few)).Items.Select(one => new Choice(one.Id, one.Name ?? ""));
 
     public async Task<IEnumerable<Choice>> VehiclesAsync(Caller caller, string typed) =>
         (await vehicles.ListAsync(caller, new(typed), Few)).Items.Select(vehicle => new Choice(vehicle.Id, vehicle.Name ?? ""));

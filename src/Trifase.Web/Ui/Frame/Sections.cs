@@ -22,6 +22,14 @@ public static class Sections
             new("/station-groups", Permission.ReadNetwork, t => t["Station groups"]),
         ],
         [
+            new("/cdrs", Permission.ReadMoney, t => t["Billing"]),
+            new("/tariffs", Permission.ReadMoney, t => t["Tariffs"]),
+            new("/prices", Permission.ReadMoney, t => t["Hourly prices"]),
+            new("/book", Permission.ReadMoney, t => t["Balances"]),
+            new("/meters", Permission.ReadMoney, t => t["Meters"]),
+            new("/ledger", Permission.ReadMoney, t => t["Ledger"]),
+        ],
+        [
             new("/templates", Permission.ReadDiagnostics, t => t["Templates"]),
             new("/local-lists", Permission.ReadDiagnostics, t => t["Local lists"]),
             new("/quirks", Permission.ReadDiagnostics, t => t["Quirks"]),

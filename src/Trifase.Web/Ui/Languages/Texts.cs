@@ -1,6 +1,7 @@
 using System.Globalization;
 using NodaTime;
 using NodaTime.Extensions;
+using Trifase.Core.Billing;
 
 namespace Trifase.Web.Ui;
 
@@ -58,6 +59,15 @@ public sealed class Texts
             : Name("Field", step)));
 
     public string Number(double? value, string format = "#,0.#") => value?.ToString(format, Culture) ?? Unknown;
+
+    public string Money(decimal? amount, string? currency) =>
+        amount is null ? Unknown : $"{amount.Value.ToString($"N{Currencies.DecimalsOf(currency ?? "")}", Culture)}\u00A0{currency}".Trim();
+
+    /// <summary>With VAT, as it is billed.</summary>
+    public string Money(Cost? cost) => Money(cost?.Rounded().InclVat, cost?.Currency);
+
+    /// <summary>Of a unit, which may have more decimals than a coin.</summary>
+    public string Price(decimal price) => price.ToString("#,0.00##", Culture);
 
     public string Amps(double? amps) => WithUnit(amps, "#,0.#", "A");
 

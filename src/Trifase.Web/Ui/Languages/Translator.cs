@@ -5,6 +5,11 @@ namespace Trifase.Web.Ui;
 /// <summary>Lends the pages' languages to mail.</summary>
 internal sealed class Translator : ITranslator
 {
-    public string Translate(string message, string? language) =>
-        Language.All.GetValueOrDefault((language ?? "").Split('-')[0].ToLowerInvariant())?.Translate(message) ?? message;
+    public string Translate(string message, string? language) => Find(language).Translate(message);
+
+    public string NameOf(Enum value, string? language) =>
+        Find(language).Names.GetValueOrDefault($"{value.GetType().Name}.{value}", $"{value}");
+
+    private static Language Find(string? tag) =>
+        Language.All.GetValueOrDefault((tag ?? "").Split('-')[0].ToLowerInvariant(), Language.English);
 }

@@ -282,6 +282,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<string>("Billing")
+                        .HasColumnType("text")
+                        .HasColumnName("billing");
+
                     b.Property<long>("CreatedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("created_at");
@@ -349,6 +353,412 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_sign_ins_account_id");
 
                     b.ToTable("sign_ins", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.BookAccount", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Currency")
+                        .HasColumnType("text")
+                        .HasColumnName("currency");
+
+                    b.Property<long>("Balance")
+                        .HasColumnType("bigint")
+                        .HasColumnName("balance");
+
+                    b.HasKey("OperatorId", "Name", "Currency")
+                        .HasName("pk_book_accounts");
+
+                    b.ToTable("book_accounts", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.BookEntry", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("Amount")
+                        .HasColumnType("bigint")
+                        .HasColumnName("amount");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<long?>("CdrNumber")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cdr_number");
+
+                    b.Property<string>("Currency")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("currency");
+
+                    b.Property<string>("Holder")
+                        .HasColumnType("text")
+                        .HasColumnName("holder");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("text")
+                        .HasColumnName("note");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_book_entries");
+
+                    b.HasIndex("OperatorId", "CdrNumber")
+                        .HasDatabaseName("ix_book_entries_operator_id_cdr_number");
+
+                    b.HasIndex("OperatorId", "Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_book_entries_operator_id_id");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_book_entries_operator_id_at_key");
+
+                    b.HasIndex("OperatorId", "Holder", "At", "Key")
+                        .HasDatabaseName("ix_book_entries_operator_id_holder_at_key");
+
+                    b.ToTable("book_entries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.Cdr", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<long?>("CreditOf")
+                        .HasColumnType("bigint")
+                        .HasColumnName("credit_of");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<string>("GroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("group_id");
+
+                    b.Property<long>("Number")
+                        .HasColumnType("bigint")
+                        .HasColumnName("number");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Personal")
+                        .HasColumnType("text")
+                        .HasColumnName("personal");
+
+                    b.Property<string>("Record")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("record");
+
+                    b.Property<long?>("ReservationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("reservation_key");
+
+                    b.Property<byte[]>("Salt")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("salt");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("session_key");
+
+                    b.Property<string>("SiteId")
+                        .HasColumnType("text")
+                        .HasColumnName("site_id");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_cdrs");
+
+                    b.HasIndex("OperatorId", "Number")
+                        .IsUnique()
+                        .HasDatabaseName("ix_cdrs_operator_id_number");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_cdrs_operator_id_at_key");
+
+                    b.HasIndex("OperatorId", "StationId", "At", "Key")
+                        .HasDatabaseName("ix_cdrs_operator_id_station_id_at_key");
+
+                    b.HasIndex(new[] { "OperatorId", "CreditOf" }, "ix_cdrs_credit")
+                        .IsUnique()
+                        .HasDatabaseName("ix_cdrs_credit")
+                        .HasFilter("credit_of IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "DriverId", "At", "Key" }, "ix_cdrs_driver")
+                        .HasDatabaseName("ix_cdrs_driver")
+                        .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "GroupId", "At", "Key" }, "ix_cdrs_group")
+                        .HasDatabaseName("ix_cdrs_group")
+                        .HasFilter("group_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "SessionKey" }, "ix_cdrs_session")
+                        .HasDatabaseName("ix_cdrs_session")
+                        .HasFilter("session_key IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "SiteId", "At", "Key" }, "ix_cdrs_site")
+                        .HasDatabaseName("ix_cdrs_site")
+                        .HasFilter("site_id IS NOT NULL");
+
+                    b.ToTable("cdrs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.FedPrice", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("SeriesId")
+                        .HasColumnType("text")
+                        .HasColumnName("series_id");
+
+                    b.Property<long>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<long>("PerKwh")
+                        .HasColumnType("bigint")
+                        .HasColumnName("per_kwh");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.HasKey("OperatorId", "SeriesId", "From")
+                        .HasName("pk_fed_prices");
+
+                    b.ToTable("fed_prices", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.Meter", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<int?>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
+                    b.Property<long?>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<string>("PublicKey")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("public_key");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_meters");
+
+                    b.HasIndex("OperatorId", "StationId")
+                        .HasDatabaseName("ix_meters_operator_id_station_id");
+
+                    b.ToTable("meters", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.PriceSeries", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Currency")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("currency");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_price_series");
+
+                    b.ToTable("price_series", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.StoredTariff", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_tariffs");
+
+                    b.ToTable("tariffs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.TariffVersion", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<long?>("From")
+                        .HasColumnType("bigint")
+                        .HasColumnName("from");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("TariffId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("tariff_id");
+
+                    b.Property<long?>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_tariff_versions");
+
+                    b.HasIndex("OperatorId", "TariffId", "Key")
+                        .HasDatabaseName("ix_tariff_versions_operator_id_tariff_id_key");
+
+                    b.ToTable("tariff_versions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.Transfer", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("Amount")
+                        .HasColumnType("bigint")
+                        .HasColumnName("amount");
+
+                    b.Property<string>("EntryId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("entry_id");
+
+                    b.Property<string>("From")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("from");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("To")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("to");
+
+                    b.HasKey("Key")
+                        .HasName("pk_transfers");
+
+                    b.HasIndex("OperatorId", "EntryId")
+                        .HasDatabaseName("ix_transfers_operator_id_entry_id");
+
+                    b.ToTable("transfers", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Charging.OutletDecision", b =>
@@ -476,6 +886,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<string>("Billing")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("billing");
+
                     b.Property<string>("Email")
                         .HasColumnType("text")
                         .HasColumnName("email");
@@ -525,6 +940,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<string>("Billing")
+                        .HasColumnType("text")
+                        .HasColumnName("billing");
+
                     b.Property<bool>("IsMasterPass")
                         .HasColumnType("boolean")
                         .HasColumnName("is_master_pass");
@@ -545,6 +964,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.PrimitiveCollection<string[]>("Sites")
                         .HasColumnType("text[]")
                         .HasColumnName("sites");
+
+                    b.Property<string>("TariffId")
+                        .HasColumnType("text")
+                        .HasColumnName("tariff_id");
 
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_groups");
@@ -1395,6 +1818,95 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("job_steps", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Ledger.LedgerEntry", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Number")
+                        .HasColumnType("bigint")
+                        .HasColumnName("number");
+
+                    b.Property<byte[]>("Hash")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("hash");
+
+                    b.Property<byte[]>("Root")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("root");
+
+                    b.Property<byte[]>("Signature")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("signature");
+
+                    b.HasKey("OperatorId", "Number")
+                        .HasName("pk_ledger_entries");
+
+                    b.ToTable("ledger_entries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Ledger.LedgerNode", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Place")
+                        .HasColumnType("bigint")
+                        .HasColumnName("place");
+
+                    b.Property<byte[]>("Hash")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("hash");
+
+                    b.HasKey("OperatorId", "Place")
+                        .HasName("pk_ledger_nodes");
+
+                    b.ToTable("ledger_nodes", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Ledger.SigningKey", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PublicKey")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("public_key");
+
+                    b.Property<string>("SealedSecret")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_secret");
+
+                    b.HasKey("Key")
+                        .HasName("pk_signing_keys");
+
+                    b.HasIndex("OperatorId")
+                        .HasDatabaseName("ix_signing_keys_operator_id");
+
+                    b.ToTable("signing_keys", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Monitoring.EventDefinition", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -1975,6 +2487,52 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("deliveries", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Reports.SavedReport", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<bool>("IsOwnerStored")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_owner_stored");
+
+                    b.Property<string>("OwnerId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("owner_id");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_saved_reports");
+
+                    b.HasIndex("DueAt")
+                        .HasDatabaseName("ix_saved_reports_due_at");
+
+                    b.ToTable("saved_reports", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Reservations.EvseRule", b =>
                 {
                     b.Property<long>("StationKey")
@@ -2109,6 +2667,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_open");
 
+                    b.Property<bool>("IsToBill")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_to_bill");
+
                     b.Property<int>("Moves")
                         .HasColumnType("integer")
                         .HasColumnName("moves");
@@ -2193,6 +2755,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_reservations_session")
                         .HasFilter("session_key IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_reservations_to_bill")
+                        .HasDatabaseName("ix_reservations_to_bill")
+                        .HasFilter("is_to_bill");
+
                     b.ToTable("reservations", (string)null);
                 });
 
@@ -2261,9 +2827,37 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("key");
 
+                    b.Property<bool>("AreLimitsDrivers")
+                        .HasColumnType("boolean")
+                        .HasColumnName("are_limits_drivers");
+
                     b.Property<bool>("AreLimitsTold")
                         .HasColumnType("boolean")
                         .HasColumnName("are_limits_told");
+
+                    b.Property<string>("BilledCurrency")
+                        .HasColumnType("text")
+                        .HasColumnName("billed_currency");
+
+                    b.Property<long>("BilledExclVat")
+                        .HasColumnType("bigint")
+                        .HasColumnName("billed_excl_vat");
+
+                    b.Property<long>("BilledFacts")
+                        .HasColumnType("bigint")
+                        .HasColumnName("billed_facts");
+
+                    b.Property<long>("BilledInclVat")
+                        .HasColumnType("bigint")
+                        .HasColumnName("billed_incl_vat");
+
+                    b.Property<long>("BillingFacts")
+                        .HasColumnType("bigint")
+                        .HasColumnName("billing_facts");
+
+                    b.Property<long?>("CdrNumber")
+                        .HasColumnType("bigint")
+                        .HasColumnName("cdr_number");
 
                     b.Property<long?>("ChargingSince")
                         .HasColumnType("bigint")
@@ -2333,6 +2927,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("group_id");
 
+                    b.Property<long?>("GroupTariffKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("group_tariff_key");
+
                     b.Property<bool>("HadBatteryFault")
                         .HasColumnType("boolean")
                         .HasColumnName("had_battery_fault");
@@ -2340,6 +2938,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<bool>("HadChargerFault")
                         .HasColumnType("boolean")
                         .HasColumnName("had_charger_fault");
+
+                    b.Property<bool>("HasSignedData")
+                        .HasColumnType("boolean")
+                        .HasColumnName("has_signed_data");
+
+                    b.Property<long?>("HostShare")
+                        .HasColumnType("bigint")
+                        .HasColumnName("host_share");
 
                     b.Property<string>("InletSpan")
                         .HasColumnType("text")
@@ -2353,9 +2959,21 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("is_bus");
 
+                    b.Property<bool>("IsCostFollowed")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_cost_followed");
+
+                    b.Property<bool>("IsPaidByGroup")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_paid_by_group");
+
                     b.Property<bool>("IsPaused")
                         .HasColumnType("boolean")
                         .HasColumnName("is_paused");
+
+                    b.Property<bool>("IsPrepaid")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_prepaid");
 
                     b.Property<bool>("IsStopAsked")
                         .HasColumnType("boolean")
@@ -2380,6 +2998,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double?>("LastReadingWh")
                         .HasColumnType("double precision")
                         .HasColumnName("last_reading_wh");
+
+                    b.Property<long>("LearntAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("learnt_at");
 
                     b.Property<string>("Limits")
                         .HasColumnType("text")
@@ -2426,6 +3048,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("OutletSpan")
                         .HasColumnType("text")
                         .HasColumnName("outlet_span");
+
+                    b.Property<long?>("PlaceTariffKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("place_tariff_key");
 
                     b.Property<long?>("PowerAt")
                         .HasColumnType("bigint")
@@ -2540,6 +3166,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("stop_sent_at");
 
+                    b.Property<string>("TariffZone")
+                        .HasColumnType("text")
+                        .HasColumnName("tariff_zone");
+
+                    b.Property<string>("Timeline")
+                        .HasColumnType("text")
+                        .HasColumnName("timeline");
+
                     b.Property<string>("Token")
                         .HasColumnType("text")
                         .HasColumnName("token");
@@ -2599,6 +3233,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_sessions_active_at_station")
                         .HasFilter("ended_at IS NULL");
 
+                    b.HasIndex(new[] { "Key" }, "ix_sessions_cost_followed")
+                        .HasDatabaseName("ix_sessions_cost_followed")
+                        .HasFilter("is_cost_followed");
+
                     b.HasIndex(new[] { "OperatorId", "DriverId", "StartedAt", "Key" }, "ix_sessions_driver")
                         .HasDatabaseName("ix_sessions_driver")
                         .HasFilter("driver_id IS NOT NULL");
@@ -2611,6 +3249,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_sessions_group")
                         .HasFilter("group_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "DriverId", "GroupId" }, "ix_sessions_prepaid")
+                        .HasDatabaseName("ix_sessions_prepaid")
+                        .HasFilter("is_prepaid AND billing_facts <> billed_facts");
+
                     b.HasIndex(new[] { "OperatorId", "StartedAt", "Key" }, "ix_sessions_review")
                         .HasDatabaseName("ix_sessions_review")
                         .HasFilter("needs_review");
@@ -2618,6 +3260,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex(new[] { "OperatorId", "SiteId", "StartedAt", "Key" }, "ix_sessions_site")
                         .HasDatabaseName("ix_sessions_site")
                         .HasFilter("site_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_sessions_to_bill")
+                        .HasDatabaseName("ix_sessions_to_bill")
+                        .HasFilter("ended_at IS NOT NULL AND NOT needs_review AND billing_facts <> billed_facts");
 
                     b.HasIndex(new[] { "OperatorId", "EndedAt" }, "ix_sessions_unthinned")
                         .HasDatabaseName("ix_sessions_unthinned")
@@ -2758,14 +3404,30 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("document");
 
+                    b.Property<long?>("HostShare")
+                        .HasColumnType("bigint")
+                        .HasColumnName("host_share");
+
                     b.Property<string>("Name")
                         .HasColumnType("text")
                         .HasColumnName("name");
+
+                    b.Property<string>("PriceSeriesId")
+                        .HasColumnType("text")
+                        .HasColumnName("price_series_id");
 
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("search_text");
+
+                    b.Property<string>("TariffId")
+                        .HasColumnType("text")
+                        .HasColumnName("tariff_id");
+
+                    b.Property<string>("TimeZone")
+                        .HasColumnType("text")
+                        .HasColumnName("time_zone");
 
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_sites");
@@ -3087,6 +3749,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("SoapUrl")
                         .HasColumnType("text")
                         .HasColumnName("soap_url");
+
+                    b.Property<string>("TariffId")
+                        .HasColumnType("text")
+                        .HasColumnName("tariff_id");
 
                     b.Property<int?>("TemplateHeartbeatSeconds")
                         .HasColumnType("integer")

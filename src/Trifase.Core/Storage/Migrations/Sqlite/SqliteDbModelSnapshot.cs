@@ -275,6 +275,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<string>("Billing")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("billing");
+
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("created_at");
@@ -342,6 +346,404 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_sign_ins_account_id");
 
                     b.ToTable("sign_ins", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.BookAccount", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("Currency")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("currency");
+
+                    b.Property<long>("Balance")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("balance");
+
+                    b.HasKey("OperatorId", "Name", "Currency")
+                        .HasName("pk_book_accounts");
+
+                    b.ToTable("book_accounts", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.BookEntry", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("Amount")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("amount");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<long?>("CdrNumber")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cdr_number");
+
+                    b.Property<string>("Currency")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("currency");
+
+                    b.Property<string>("Holder")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("holder");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Kind")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Note")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("note");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_book_entries");
+
+                    b.HasIndex("OperatorId", "CdrNumber")
+                        .HasDatabaseName("ix_book_entries_operator_id_cdr_number");
+
+                    b.HasIndex("OperatorId", "Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_book_entries_operator_id_id");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_book_entries_operator_id_at_key");
+
+                    b.HasIndex("OperatorId", "Holder", "At", "Key")
+                        .HasDatabaseName("ix_book_entries_operator_id_holder_at_key");
+
+                    b.ToTable("book_entries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.Cdr", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<long?>("CreditOf")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("credit_of");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<string>("GroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_id");
+
+                    b.Property<long>("Number")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("number");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Personal")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("personal");
+
+                    b.Property<string>("Record")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("record");
+
+                    b.Property<long?>("ReservationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("reservation_key");
+
+                    b.Property<byte[]>("Salt")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("salt");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("session_key");
+
+                    b.Property<string>("SiteId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("site_id");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.HasKey("Key")
+                        .HasName("pk_cdrs");
+
+                    b.HasIndex("OperatorId", "Number")
+                        .IsUnique()
+                        .HasDatabaseName("ix_cdrs_operator_id_number");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_cdrs_operator_id_at_key");
+
+                    b.HasIndex("OperatorId", "StationId", "At", "Key")
+                        .HasDatabaseName("ix_cdrs_operator_id_station_id_at_key");
+
+                    b.HasIndex(new[] { "OperatorId", "CreditOf" }, "ix_cdrs_credit")
+                        .IsUnique()
+                        .HasDatabaseName("ix_cdrs_credit")
+                        .HasFilter("credit_of IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "DriverId", "At", "Key" }, "ix_cdrs_driver")
+                        .HasDatabaseName("ix_cdrs_driver")
+                        .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "GroupId", "At", "Key" }, "ix_cdrs_group")
+                        .HasDatabaseName("ix_cdrs_group")
+                        .HasFilter("group_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "SessionKey" }, "ix_cdrs_session")
+                        .HasDatabaseName("ix_cdrs_session")
+                        .HasFilter("session_key IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "SiteId", "At", "Key" }, "ix_cdrs_site")
+                        .HasDatabaseName("ix_cdrs_site")
+                        .HasFilter("site_id IS NOT NULL");
+
+                    b.ToTable("cdrs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.FedPrice", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("SeriesId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("series_id");
+
+                    b.Property<long>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<long>("PerKwh")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("per_kwh");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("OperatorId", "SeriesId", "From")
+                        .HasName("pk_fed_prices");
+
+                    b.ToTable("fed_prices", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.Meter", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<int?>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
+                    b.Property<long?>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<string>("PublicKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("public_key");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_meters");
+
+                    b.HasIndex("OperatorId", "StationId")
+                        .HasDatabaseName("ix_meters_operator_id_station_id");
+
+                    b.ToTable("meters", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.PriceSeries", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Currency")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("currency");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_price_series");
+
+                    b.ToTable("price_series", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.StoredTariff", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_tariffs");
+
+                    b.ToTable("tariffs", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.TariffVersion", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<long?>("From")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("from");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("TariffId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tariff_id");
+
+                    b.Property<long?>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_tariff_versions");
+
+                    b.HasIndex("OperatorId", "TariffId", "Key")
+                        .HasDatabaseName("ix_tariff_versions_operator_id_tariff_id_key");
+
+                    b.ToTable("tariff_versions", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Billing.Transfer", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("Amount")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("amount");
+
+                    b.Property<string>("EntryId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("entry_id");
+
+                    b.Property<string>("From")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("from");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("To")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("to");
+
+                    b.HasKey("Key")
+                        .HasName("pk_transfers");
+
+                    b.HasIndex("OperatorId", "EntryId")
+                        .HasDatabaseName("ix_transfers_operator_id_entry_id");
+
+                    b.ToTable("transfers", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Charging.OutletDecision", b =>
@@ -465,6 +867,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<string>("Billing")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("billing");
+
                     b.Property<string>("Email")
                         .HasColumnType("TEXT")
                         .HasColumnName("email");
@@ -514,6 +921,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<string>("Billing")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("billing");
+
                     b.Property<bool>("IsMasterPass")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_master_pass");
@@ -534,6 +945,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.PrimitiveCollection<string>("Sites")
                         .HasColumnType("TEXT")
                         .HasColumnName("sites");
+
+                    b.Property<string>("TariffId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tariff_id");
 
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_groups");
@@ -1378,6 +1793,93 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("job_steps", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Ledger.LedgerEntry", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Number")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("number");
+
+                    b.Property<byte[]>("Hash")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("hash");
+
+                    b.Property<byte[]>("Root")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("root");
+
+                    b.Property<byte[]>("Signature")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("signature");
+
+                    b.HasKey("OperatorId", "Number")
+                        .HasName("pk_ledger_entries");
+
+                    b.ToTable("ledger_entries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Ledger.LedgerNode", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Place")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("place");
+
+                    b.Property<byte[]>("Hash")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("hash");
+
+                    b.HasKey("OperatorId", "Place")
+                        .HasName("pk_ledger_nodes");
+
+                    b.ToTable("ledger_nodes", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Ledger.SigningKey", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PublicKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("public_key");
+
+                    b.Property<string>("SealedSecret")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_secret");
+
+                    b.HasKey("Key")
+                        .HasName("pk_signing_keys");
+
+                    b.HasIndex("OperatorId")
+                        .HasDatabaseName("ix_signing_keys_operator_id");
+
+                    b.ToTable("signing_keys", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Monitoring.EventDefinition", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -1946,6 +2448,52 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("deliveries", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Reports.SavedReport", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<bool>("IsOwnerStored")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_owner_stored");
+
+                    b.Property<string>("OwnerId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("owner_id");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.HasKey("OperatorId", "Id")
+                        .HasName("pk_saved_reports");
+
+                    b.HasIndex("DueAt")
+                        .HasDatabaseName("ix_saved_reports_due_at");
+
+                    b.ToTable("saved_reports", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Reservations.EvseRule", b =>
                 {
                     b.Property<long>("StationKey")
@@ -2076,6 +2624,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_open");
 
+                    b.Property<bool>("IsToBill")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_to_bill");
+
                     b.Property<int>("Moves")
                         .HasColumnType("INTEGER")
                         .HasColumnName("moves");
@@ -2160,6 +2712,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_reservations_session")
                         .HasFilter("session_key IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_reservations_to_bill")
+                        .HasDatabaseName("ix_reservations_to_bill")
+                        .HasFilter("is_to_bill");
+
                     b.ToTable("reservations", (string)null);
                 });
 
@@ -2226,9 +2782,37 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("key");
 
+                    b.Property<bool>("AreLimitsDrivers")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("are_limits_drivers");
+
                     b.Property<bool>("AreLimitsTold")
                         .HasColumnType("INTEGER")
                         .HasColumnName("are_limits_told");
+
+                    b.Property<string>("BilledCurrency")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("billed_currency");
+
+                    b.Property<long>("BilledExclVat")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("billed_excl_vat");
+
+                    b.Property<long>("BilledFacts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("billed_facts");
+
+                    b.Property<long>("BilledInclVat")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("billed_incl_vat");
+
+                    b.Property<long>("BillingFacts")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("billing_facts");
+
+                    b.Property<long?>("CdrNumber")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("cdr_number");
 
                     b.Property<long?>("ChargingSince")
                         .HasColumnType("INTEGER")
@@ -2298,6 +2882,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("group_id");
 
+                    b.Property<long?>("GroupTariffKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("group_tariff_key");
+
                     b.Property<bool>("HadBatteryFault")
                         .HasColumnType("INTEGER")
                         .HasColumnName("had_battery_fault");
@@ -2305,6 +2893,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<bool>("HadChargerFault")
                         .HasColumnType("INTEGER")
                         .HasColumnName("had_charger_fault");
+
+                    b.Property<bool>("HasSignedData")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("has_signed_data");
+
+                    b.Property<long?>("HostShare")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("host_share");
 
                     b.Property<string>("InletSpan")
                         .HasColumnType("TEXT")
@@ -2318,9 +2914,21 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_bus");
 
+                    b.Property<bool>("IsCostFollowed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_cost_followed");
+
+                    b.Property<bool>("IsPaidByGroup")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_paid_by_group");
+
                     b.Property<bool>("IsPaused")
                         .HasColumnType("INTEGER")
                         .HasColumnName("is_paused");
+
+                    b.Property<bool>("IsPrepaid")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_prepaid");
 
                     b.Property<bool>("IsStopAsked")
                         .HasColumnType("INTEGER")
@@ -2345,6 +2953,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double?>("LastReadingWh")
                         .HasColumnType("REAL")
                         .HasColumnName("last_reading_wh");
+
+                    b.Property<long>("LearntAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("learnt_at");
 
                     b.Property<string>("Limits")
                         .HasColumnType("TEXT")
@@ -2391,6 +3003,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("OutletSpan")
                         .HasColumnType("TEXT")
                         .HasColumnName("outlet_span");
+
+                    b.Property<long?>("PlaceTariffKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("place_tariff_key");
 
                     b.Property<long?>("PowerAt")
                         .HasColumnType("INTEGER")
@@ -2505,6 +3121,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("stop_sent_at");
 
+                    b.Property<string>("TariffZone")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tariff_zone");
+
+                    b.Property<string>("Timeline")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("timeline");
+
                     b.Property<string>("Token")
                         .HasColumnType("TEXT")
                         .HasColumnName("token");
@@ -2564,6 +3188,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_sessions_active_at_station")
                         .HasFilter("ended_at IS NULL");
 
+                    b.HasIndex(new[] { "Key" }, "ix_sessions_cost_followed")
+                        .HasDatabaseName("ix_sessions_cost_followed")
+                        .HasFilter("is_cost_followed");
+
                     b.HasIndex(new[] { "OperatorId", "DriverId", "StartedAt", "Key" }, "ix_sessions_driver")
                         .HasDatabaseName("ix_sessions_driver")
                         .HasFilter("driver_id IS NOT NULL");
@@ -2576,6 +3204,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_sessions_group")
                         .HasFilter("group_id IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "DriverId", "GroupId" }, "ix_sessions_prepaid")
+                        .HasDatabaseName("ix_sessions_prepaid")
+                        .HasFilter("is_prepaid AND billing_facts <> billed_facts");
+
                     b.HasIndex(new[] { "OperatorId", "StartedAt", "Key" }, "ix_sessions_review")
                         .HasDatabaseName("ix_sessions_review")
                         .HasFilter("needs_review");
@@ -2583,6 +3215,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex(new[] { "OperatorId", "SiteId", "StartedAt", "Key" }, "ix_sessions_site")
                         .HasDatabaseName("ix_sessions_site")
                         .HasFilter("site_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_sessions_to_bill")
+                        .HasDatabaseName("ix_sessions_to_bill")
+                        .HasFilter("ended_at IS NOT NULL AND NOT needs_review AND billing_facts <> billed_facts");
 
                     b.HasIndex(new[] { "OperatorId", "EndedAt" }, "ix_sessions_unthinned")
                         .HasDatabaseName("ix_sessions_unthinned")
@@ -2723,14 +3359,30 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("document");
 
+                    b.Property<long?>("HostShare")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("host_share");
+
                     b.Property<string>("Name")
                         .HasColumnType("TEXT")
                         .HasColumnName("name");
+
+                    b.Property<string>("PriceSeriesId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("price_series_id");
 
                     b.Property<string>("SearchText")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("search_text");
+
+                    b.Property<string>("TariffId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tariff_id");
+
+                    b.Property<string>("TimeZone")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("time_zone");
 
                     b.HasKey("OperatorId", "Id")
                         .HasName("pk_sites");
@@ -3050,6 +3702,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("SoapUrl")
                         .HasColumnType("TEXT")
                         .HasColumnName("soap_url");
+
+                    b.Property<string>("TariffId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tariff_id");
 
                     b.Property<int?>("TemplateHeartbeatSeconds")
                         .HasColumnType("INTEGER")

@@ -83,6 +83,41 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "book_accounts",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    currency = table.Column<string>(type: "TEXT", nullable: false),
+                    balance = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_book_accounts", x => new { x.operator_id, x.name, x.currency });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "book_entries",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    id = table.Column<string>(type: "TEXT", nullable: true),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    holder = table.Column<string>(type: "TEXT", nullable: true),
+                    currency = table.Column<string>(type: "TEXT", nullable: false),
+                    amount = table.Column<long>(type: "INTEGER", nullable: false),
+                    cdr_number = table.Column<long>(type: "INTEGER", nullable: true),
+                    note = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_book_entries", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "cached_tokens",
                 columns: table => new
                 {
@@ -95,6 +130,31 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_cached_tokens", x => new { x.station_key, x.token_id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "cdrs",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    number = table.Column<long>(type: "INTEGER", nullable: false),
+                    record = table.Column<string>(type: "TEXT", nullable: false),
+                    salt = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    personal = table.Column<string>(type: "TEXT", nullable: true),
+                    session_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    reservation_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    credit_of = table.Column<long>(type: "INTEGER", nullable: true),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    site_id = table.Column<string>(type: "TEXT", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cdrs", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -193,6 +253,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     language = table.Column<string>(type: "TEXT", nullable: true),
                     status = table.Column<string>(type: "TEXT", nullable: false),
                     group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    billing = table.Column<string>(type: "TEXT", nullable: false),
                     search_text = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
@@ -268,6 +329,21 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "fed_prices",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    series_id = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    per_kwh = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_fed_prices", x => new { x.operator_id, x.series_id, x.from });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "file_chunks",
                 columns: table => new
                 {
@@ -339,6 +415,8 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     sites = table.Column<string>(type: "TEXT", nullable: true),
                     priority = table.Column<int>(type: "INTEGER", nullable: true),
                     is_master_pass = table.Column<bool>(type: "INTEGER", nullable: false),
+                    tariff_id = table.Column<string>(type: "TEXT", nullable: true),
+                    billing = table.Column<string>(type: "TEXT", nullable: true),
                     search_text = table.Column<string>(type: "TEXT", nullable: false)
                 },
                 constraints: table =>
@@ -417,6 +495,34 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_jobs", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ledger_entries",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    number = table.Column<long>(type: "INTEGER", nullable: false),
+                    hash = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    root = table.Column<byte[]>(type: "BLOB", nullable: false),
+                    signature = table.Column<byte[]>(type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_ledger_entries", x => new { x.operator_id, x.number });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ledger_nodes",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    place = table.Column<long>(type: "INTEGER", nullable: false),
+                    hash = table.Column<byte[]>(type: "BLOB", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_ledger_nodes", x => new { x.operator_id, x.place });
                 });
 
             migrationBuilder.CreateTable(
@@ -499,6 +605,23 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "meters",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
+                    public_key = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_meters", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "operators",
                 columns: table => new
                 {
@@ -506,7 +629,8 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     name = table.Column<string>(type: "TEXT", nullable: false),
                     single_session = table.Column<bool>(type: "INTEGER", nullable: false),
                     created_at = table.Column<long>(type: "INTEGER", nullable: false),
-                    network = table.Column<string>(type: "TEXT", nullable: true)
+                    network = table.Column<string>(type: "TEXT", nullable: true),
+                    billing = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -544,6 +668,21 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "price_series",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    currency = table.Column<string>(type: "TEXT", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_price_series", x => new { x.operator_id, x.id });
                 });
 
             migrationBuilder.CreateTable(
@@ -646,6 +785,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     moves = table.Column<int>(type: "INTEGER", nullable: false),
                     session_key = table.Column<long>(type: "INTEGER", nullable: true),
                     ended_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_to_bill = table.Column<bool>(type: "INTEGER", nullable: false),
                     revision = table.Column<int>(type: "INTEGER", nullable: false),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     at = table.Column<long>(type: "INTEGER", nullable: false)
@@ -719,17 +859,52 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "saved_reports",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    owner_id = table.Column<string>(type: "TEXT", nullable: false),
+                    is_owner_stored = table.Column<bool>(type: "INTEGER", nullable: false),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_saved_reports", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "sessions",
                 columns: table => new
                 {
                     key = table.Column<long>(type: "INTEGER", nullable: false),
                     limits = table.Column<string>(type: "TEXT", nullable: true),
+                    are_limits_drivers = table.Column<bool>(type: "INTEGER", nullable: false),
                     station_limits = table.Column<string>(type: "TEXT", nullable: true),
                     limits_to_tell = table.Column<string>(type: "TEXT", nullable: true),
                     are_limits_told = table.Column<bool>(type: "INTEGER", nullable: false),
                     is_stop_asked = table.Column<bool>(type: "INTEGER", nullable: false),
                     is_watched = table.Column<bool>(type: "INTEGER", nullable: false),
                     stop_sent_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    learnt_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    place_tariff_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    group_tariff_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    tariff_zone = table.Column<string>(type: "TEXT", nullable: true),
+                    host_share = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_paid_by_group = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_prepaid = table.Column<bool>(type: "INTEGER", nullable: false),
+                    is_cost_followed = table.Column<bool>(type: "INTEGER", nullable: false),
+                    timeline = table.Column<string>(type: "TEXT", nullable: true),
+                    has_signed_data = table.Column<bool>(type: "INTEGER", nullable: false),
+                    billing_facts = table.Column<long>(type: "INTEGER", nullable: false),
+                    billed_facts = table.Column<long>(type: "INTEGER", nullable: false),
+                    cdr_number = table.Column<long>(type: "INTEGER", nullable: true),
+                    billed_currency = table.Column<string>(type: "TEXT", nullable: true),
+                    billed_excl_vat = table.Column<long>(type: "INTEGER", nullable: false),
+                    billed_incl_vat = table.Column<long>(type: "INTEGER", nullable: false),
                     is_bus = table.Column<bool>(type: "INTEGER", nullable: false),
                     had_battery_fault = table.Column<bool>(type: "INTEGER", nullable: false),
                     had_charger_fault = table.Column<bool>(type: "INTEGER", nullable: false),
@@ -821,6 +996,22 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "signing_keys",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    public_key = table.Column<string>(type: "TEXT", nullable: false),
+                    sealed_secret = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_signing_keys", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "site_records",
                 columns: table => new
                 {
@@ -846,6 +1037,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     id = table.Column<string>(type: "TEXT", nullable: false),
                     name = table.Column<string>(type: "TEXT", nullable: true),
                     camera = table.Column<string>(type: "TEXT", nullable: true),
+                    tariff_id = table.Column<string>(type: "TEXT", nullable: true),
+                    time_zone = table.Column<string>(type: "TEXT", nullable: true),
+                    price_series_id = table.Column<string>(type: "TEXT", nullable: true),
+                    host_share = table.Column<long>(type: "INTEGER", nullable: true),
                     document = table.Column<string>(type: "TEXT", nullable: false),
                     search_text = table.Column<string>(type: "TEXT", nullable: false)
                 },
@@ -926,6 +1121,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     created_at = table.Column<long>(type: "INTEGER", nullable: false),
                     name = table.Column<string>(type: "TEXT", nullable: true),
                     site_id = table.Column<string>(type: "TEXT", nullable: true),
+                    tariff_id = table.Column<string>(type: "TEXT", nullable: true),
                     security = table.Column<string>(type: "TEXT", nullable: false),
                     password_hash = table.Column<string>(type: "TEXT", nullable: true),
                     next_security = table.Column<string>(type: "TEXT", nullable: true),
@@ -1025,6 +1221,38 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "tariff_versions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    tariff_id = table.Column<string>(type: "TEXT", nullable: false),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<long>(type: "INTEGER", nullable: true),
+                    until = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tariff_versions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "tariffs",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tariffs", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "template_states",
                 columns: table => new
                 {
@@ -1104,6 +1332,23 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_trace_chunks", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "transfers",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    entry_id = table.Column<string>(type: "TEXT", nullable: false),
+                    from = table.Column<string>(type: "TEXT", nullable: false),
+                    to = table.Column<string>(type: "TEXT", nullable: false),
+                    amount = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_transfers", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -1202,6 +1447,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "operator_id", "object_id", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_at_key",
+                table: "book_entries",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_cdr_number",
+                table: "book_entries",
+                columns: new[] { "operator_id", "cdr_number" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_holder_at_key",
+                table: "book_entries",
+                columns: new[] { "operator_id", "holder", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_id",
+                table: "book_entries",
+                columns: new[] { "operator_id", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
                 name: "ix_cached_tokens_due",
                 table: "cached_tokens",
                 column: "clear_at",
@@ -1211,6 +1477,53 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "ix_cached_tokens_operator_id_token_id",
                 table: "cached_tokens",
                 columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_credit",
+                table: "cdrs",
+                columns: new[] { "operator_id", "credit_of" },
+                unique: true,
+                filter: "credit_of IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_driver",
+                table: "cdrs",
+                columns: new[] { "operator_id", "driver_id", "at", "key" },
+                filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_group",
+                table: "cdrs",
+                columns: new[] { "operator_id", "group_id", "at", "key" },
+                filter: "group_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_operator_id_at_key",
+                table: "cdrs",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_operator_id_number",
+                table: "cdrs",
+                columns: new[] { "operator_id", "number" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_operator_id_station_id_at_key",
+                table: "cdrs",
+                columns: new[] { "operator_id", "station_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_session",
+                table: "cdrs",
+                column: "session_key",
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_site",
+                table: "cdrs",
+                columns: new[] { "operator_id", "site_id", "at", "key" },
+                filter: "site_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_decisions_at",
@@ -1345,6 +1658,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "operator_id", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_meters_operator_id_station_id",
+                table: "meters",
+                columns: new[] { "operator_id", "station_id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_outages_operator_id_at",
                 table: "outages",
                 columns: new[] { "operator_id", "at" });
@@ -1429,6 +1747,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "station_key", "from", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_reservations_to_bill",
+                table: "reservations",
+                columns: new[] { "operator_id", "key" },
+                filter: "is_to_bill");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_rule_runs_due",
                 table: "rule_runs",
                 column: "due_at",
@@ -1450,6 +1774,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "station_key", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_saved_reports_due_at",
+                table: "saved_reports",
+                column: "due_at");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_sessions_active",
                 table: "sessions",
                 columns: new[] { "operator_id", "started_at", "key" },
@@ -1460,6 +1789,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 table: "sessions",
                 columns: new[] { "station_key", "started_at" },
                 filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_cost_followed",
+                table: "sessions",
+                column: "key",
+                filter: "is_cost_followed");
 
             migrationBuilder.CreateIndex(
                 name: "ix_sessions_driver",
@@ -1490,6 +1825,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "operator_id", "token_id", "started_at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_sessions_prepaid",
+                table: "sessions",
+                columns: new[] { "operator_id", "driver_id", "group_id" },
+                filter: "is_prepaid AND billing_facts <> billed_facts");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_sessions_review",
                 table: "sessions",
                 columns: new[] { "operator_id", "started_at", "key" },
@@ -1517,6 +1858,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "station_key", "transaction_id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_sessions_to_bill",
+                table: "sessions",
+                columns: new[] { "operator_id", "key" },
+                filter: "ended_at IS NOT NULL AND NOT needs_review AND billing_facts <> billed_facts");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_sessions_unthinned",
                 table: "sessions",
                 columns: new[] { "operator_id", "ended_at" },
@@ -1538,6 +1885,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "ix_sign_ins_account_id",
                 table: "sign_ins",
                 column: "account_id");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_signing_keys_operator_id",
+                table: "signing_keys",
+                column: "operator_id");
 
             migrationBuilder.CreateIndex(
                 name: "ix_site_records_at",
@@ -1584,6 +1936,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "ix_tariff_versions_operator_id_tariff_id_key",
+                table: "tariff_versions",
+                columns: new[] { "operator_id", "tariff_id", "key" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_tokens_operator_id_alias",
                 table: "tokens",
                 columns: new[] { "operator_id", "alias" });
@@ -1607,6 +1964,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "ix_trace_chunks_station_key_key_size",
                 table: "trace_chunks",
                 columns: new[] { "station_key", "key", "size" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_transfers_operator_id_entry_id",
+                table: "transfers",
+                columns: new[] { "operator_id", "entry_id" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_vehicles_mac",
@@ -1639,7 +2001,16 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "audit_entries");
 
             migrationBuilder.DropTable(
+                name: "book_accounts");
+
+            migrationBuilder.DropTable(
+                name: "book_entries");
+
+            migrationBuilder.DropTable(
                 name: "cached_tokens");
+
+            migrationBuilder.DropTable(
+                name: "cdrs");
 
             migrationBuilder.DropTable(
                 name: "certificate_authorities");
@@ -1672,6 +2043,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "evse_rules");
 
             migrationBuilder.DropTable(
+                name: "fed_prices");
+
+            migrationBuilder.DropTable(
                 name: "file_chunks");
 
             migrationBuilder.DropTable(
@@ -1693,6 +2067,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "jobs");
 
             migrationBuilder.DropTable(
+                name: "ledger_entries");
+
+            migrationBuilder.DropTable(
+                name: "ledger_nodes");
+
+            migrationBuilder.DropTable(
                 name: "list_states");
 
             migrationBuilder.DropTable(
@@ -1705,6 +2085,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "maintenance_windows");
 
             migrationBuilder.DropTable(
+                name: "meters");
+
+            migrationBuilder.DropTable(
                 name: "operators");
 
             migrationBuilder.DropTable(
@@ -1712,6 +2095,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "outlets");
+
+            migrationBuilder.DropTable(
+                name: "price_series");
 
             migrationBuilder.DropTable(
                 name: "protection_keys");
@@ -1738,10 +2124,16 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "rules");
 
             migrationBuilder.DropTable(
+                name: "saved_reports");
+
+            migrationBuilder.DropTable(
                 name: "sessions");
 
             migrationBuilder.DropTable(
                 name: "sign_ins");
+
+            migrationBuilder.DropTable(
+                name: "signing_keys");
 
             migrationBuilder.DropTable(
                 name: "site_records");
@@ -1765,6 +2157,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "stored_lists");
 
             migrationBuilder.DropTable(
+                name: "tariff_versions");
+
+            migrationBuilder.DropTable(
+                name: "tariffs");
+
+            migrationBuilder.DropTable(
                 name: "template_states");
 
             migrationBuilder.DropTable(
@@ -1775,6 +2173,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "trace_chunks");
+
+            migrationBuilder.DropTable(
+                name: "transfers");
 
             migrationBuilder.DropTable(
                 name: "vehicles");

@@ -84,6 +84,41 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "book_accounts",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: false),
+                    currency = table.Column<string>(type: "text", nullable: false),
+                    balance = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_book_accounts", x => new { x.operator_id, x.name, x.currency });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "book_entries",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    id = table.Column<string>(type: "text", nullable: true),
+                    kind = table.Column<string>(type: "text", nullable: false),
+                    holder = table.Column<string>(type: "text", nullable: true),
+                    currency = table.Column<string>(type: "text", nullable: false),
+                    amount = table.Column<long>(type: "bigint", nullable: false),
+                    cdr_number = table.Column<long>(type: "bigint", nullable: true),
+                    note = table.Column<string>(type: "text", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_book_entries", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "cached_tokens",
                 columns: table => new
                 {
@@ -96,6 +131,31 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_cached_tokens", x => new { x.station_key, x.token_id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "cdrs",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    number = table.Column<long>(type: "bigint", nullable: false),
+                    record = table.Column<string>(type: "text", nullable: false),
+                    salt = table.Column<byte[]>(type: "bytea", nullable: false),
+                    personal = table.Column<string>(type: "text", nullable: true),
+                    session_key = table.Column<long>(type: "bigint", nullable: true),
+                    reservation_key = table.Column<long>(type: "bigint", nullable: true),
+                    credit_of = table.Column<long>(type: "bigint", nullable: true),
+                    station_id = table.Column<string>(type: "text", nullable: false),
+                    site_id = table.Column<string>(type: "text", nullable: true),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    group_id = table.Column<string>(type: "text", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cdrs", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -194,6 +254,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     language = table.Column<string>(type: "text", nullable: true),
                     status = table.Column<string>(type: "text", nullable: false),
                     group_id = table.Column<string>(type: "text", nullable: true),
+                    billing = table.Column<string>(type: "text", nullable: false),
                     search_text = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
@@ -269,6 +330,21 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "fed_prices",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    series_id = table.Column<string>(type: "text", nullable: false),
+                    from = table.Column<long>(type: "bigint", nullable: false),
+                    until = table.Column<long>(type: "bigint", nullable: false),
+                    per_kwh = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_fed_prices", x => new { x.operator_id, x.series_id, x.from });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "file_chunks",
                 columns: table => new
                 {
@@ -340,6 +416,8 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     sites = table.Column<string[]>(type: "text[]", nullable: true),
                     priority = table.Column<int>(type: "integer", nullable: true),
                     is_master_pass = table.Column<bool>(type: "boolean", nullable: false),
+                    tariff_id = table.Column<string>(type: "text", nullable: true),
+                    billing = table.Column<string>(type: "text", nullable: true),
                     search_text = table.Column<string>(type: "text", nullable: false)
                 },
                 constraints: table =>
@@ -418,6 +496,34 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_jobs", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ledger_entries",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    number = table.Column<long>(type: "bigint", nullable: false),
+                    hash = table.Column<byte[]>(type: "bytea", nullable: false),
+                    root = table.Column<byte[]>(type: "bytea", nullable: false),
+                    signature = table.Column<byte[]>(type: "bytea", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_ledger_entries", x => new { x.operator_id, x.number });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "ledger_nodes",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    place = table.Column<long>(type: "bigint", nullable: false),
+                    hash = table.Column<byte[]>(type: "bytea", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_ledger_nodes", x => new { x.operator_id, x.place });
                 });
 
             migrationBuilder.CreateTable(
@@ -500,6 +606,23 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "meters",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    station_id = table.Column<string>(type: "text", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: true),
+                    public_key = table.Column<string>(type: "text", nullable: false),
+                    from = table.Column<long>(type: "bigint", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_meters", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "operators",
                 columns: table => new
                 {
@@ -507,7 +630,8 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     name = table.Column<string>(type: "text", nullable: false),
                     single_session = table.Column<bool>(type: "boolean", nullable: false),
                     created_at = table.Column<long>(type: "bigint", nullable: false),
-                    network = table.Column<string>(type: "text", nullable: true)
+                    network = table.Column<string>(type: "text", nullable: true),
+                    billing = table.Column<string>(type: "text", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -545,6 +669,21 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "price_series",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    currency = table.Column<string>(type: "text", nullable: false),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_price_series", x => new { x.operator_id, x.id });
                 });
 
             migrationBuilder.CreateTable(
@@ -647,6 +786,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     moves = table.Column<int>(type: "integer", nullable: false),
                     session_key = table.Column<long>(type: "bigint", nullable: true),
                     ended_at = table.Column<long>(type: "bigint", nullable: true),
+                    is_to_bill = table.Column<bool>(type: "boolean", nullable: false),
                     revision = table.Column<int>(type: "integer", nullable: false),
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     at = table.Column<long>(type: "bigint", nullable: false)
@@ -720,17 +860,52 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "saved_reports",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    document = table.Column<string>(type: "text", nullable: false),
+                    owner_id = table.Column<string>(type: "text", nullable: false),
+                    is_owner_stored = table.Column<bool>(type: "boolean", nullable: false),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    due_at = table.Column<long>(type: "bigint", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_saved_reports", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "sessions",
                 columns: table => new
                 {
                     key = table.Column<long>(type: "bigint", nullable: false),
                     limits = table.Column<string>(type: "text", nullable: true),
+                    are_limits_drivers = table.Column<bool>(type: "boolean", nullable: false),
                     station_limits = table.Column<string>(type: "text", nullable: true),
                     limits_to_tell = table.Column<string>(type: "text", nullable: true),
                     are_limits_told = table.Column<bool>(type: "boolean", nullable: false),
                     is_stop_asked = table.Column<bool>(type: "boolean", nullable: false),
                     is_watched = table.Column<bool>(type: "boolean", nullable: false),
                     stop_sent_at = table.Column<long>(type: "bigint", nullable: true),
+                    learnt_at = table.Column<long>(type: "bigint", nullable: false),
+                    place_tariff_key = table.Column<long>(type: "bigint", nullable: true),
+                    group_tariff_key = table.Column<long>(type: "bigint", nullable: true),
+                    tariff_zone = table.Column<string>(type: "text", nullable: true),
+                    host_share = table.Column<long>(type: "bigint", nullable: true),
+                    is_paid_by_group = table.Column<bool>(type: "boolean", nullable: false),
+                    is_prepaid = table.Column<bool>(type: "boolean", nullable: false),
+                    is_cost_followed = table.Column<bool>(type: "boolean", nullable: false),
+                    timeline = table.Column<string>(type: "text", nullable: true),
+                    has_signed_data = table.Column<bool>(type: "boolean", nullable: false),
+                    billing_facts = table.Column<long>(type: "bigint", nullable: false),
+                    billed_facts = table.Column<long>(type: "bigint", nullable: false),
+                    cdr_number = table.Column<long>(type: "bigint", nullable: true),
+                    billed_currency = table.Column<string>(type: "text", nullable: true),
+                    billed_excl_vat = table.Column<long>(type: "bigint", nullable: false),
+                    billed_incl_vat = table.Column<long>(type: "bigint", nullable: false),
                     is_bus = table.Column<bool>(type: "boolean", nullable: false),
                     had_battery_fault = table.Column<bool>(type: "boolean", nullable: false),
                     had_charger_fault = table.Column<bool>(type: "boolean", nullable: false),
@@ -822,6 +997,22 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "signing_keys",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    public_key = table.Column<string>(type: "text", nullable: false),
+                    sealed_secret = table.Column<string>(type: "text", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_signing_keys", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "site_records",
                 columns: table => new
                 {
@@ -847,6 +1038,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     id = table.Column<string>(type: "text", nullable: false),
                     name = table.Column<string>(type: "text", nullable: true),
                     camera = table.Column<string>(type: "text", nullable: true),
+                    tariff_id = table.Column<string>(type: "text", nullable: true),
+                    time_zone = table.Column<string>(type: "text", nullable: true),
+                    price_series_id = table.Column<string>(type: "text", nullable: true),
+                    host_share = table.Column<long>(type: "bigint", nullable: true),
                     document = table.Column<string>(type: "text", nullable: false),
                     search_text = table.Column<string>(type: "text", nullable: false)
                 },
@@ -927,6 +1122,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     created_at = table.Column<long>(type: "bigint", nullable: false),
                     name = table.Column<string>(type: "text", nullable: true),
                     site_id = table.Column<string>(type: "text", nullable: true),
+                    tariff_id = table.Column<string>(type: "text", nullable: true),
                     security = table.Column<string>(type: "text", nullable: false),
                     password_hash = table.Column<string>(type: "text", nullable: true),
                     next_security = table.Column<string>(type: "text", nullable: true),
@@ -1026,6 +1222,38 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "tariff_versions",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    tariff_id = table.Column<string>(type: "text", nullable: false),
+                    document = table.Column<string>(type: "text", nullable: false),
+                    from = table.Column<long>(type: "bigint", nullable: true),
+                    until = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tariff_versions", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "tariffs",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    document = table.Column<string>(type: "text", nullable: false),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tariffs", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "template_states",
                 columns: table => new
                 {
@@ -1105,6 +1333,23 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_trace_chunks", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "transfers",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    entry_id = table.Column<string>(type: "text", nullable: false),
+                    from = table.Column<string>(type: "text", nullable: false),
+                    to = table.Column<string>(type: "text", nullable: false),
+                    amount = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_transfers", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -1203,6 +1448,27 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "operator_id", "object_id", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_at_key",
+                table: "book_entries",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_cdr_number",
+                table: "book_entries",
+                columns: new[] { "operator_id", "cdr_number" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_holder_at_key",
+                table: "book_entries",
+                columns: new[] { "operator_id", "holder", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_book_entries_operator_id_id",
+                table: "book_entries",
+                columns: new[] { "operator_id", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
                 name: "ix_cached_tokens_due",
                 table: "cached_tokens",
                 column: "clear_at",
@@ -1212,6 +1478,53 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_cached_tokens_operator_id_token_id",
                 table: "cached_tokens",
                 columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_credit",
+                table: "cdrs",
+                columns: new[] { "operator_id", "credit_of" },
+                unique: true,
+                filter: "credit_of IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_driver",
+                table: "cdrs",
+                columns: new[] { "operator_id", "driver_id", "at", "key" },
+                filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_group",
+                table: "cdrs",
+                columns: new[] { "operator_id", "group_id", "at", "key" },
+                filter: "group_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_operator_id_at_key",
+                table: "cdrs",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_operator_id_number",
+                table: "cdrs",
+                columns: new[] { "operator_id", "number" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_operator_id_station_id_at_key",
+                table: "cdrs",
+                columns: new[] { "operator_id", "station_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_session",
+                table: "cdrs",
+                column: "session_key",
+                filter: "session_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_site",
+                table: "cdrs",
+                columns: new[] { "operator_id", "site_id", "at", "key" },
+                filter: "site_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_decisions_at",
@@ -1346,6 +1659,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "operator_id", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_meters_operator_id_station_id",
+                table: "meters",
+                columns: new[] { "operator_id", "station_id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_outages_operator_id_at",
                 table: "outages",
                 columns: new[] { "operator_id", "at" });
@@ -1430,6 +1748,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "station_key", "from", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_reservations_to_bill",
+                table: "reservations",
+                columns: new[] { "operator_id", "key" },
+                filter: "is_to_bill");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_rule_runs_due",
                 table: "rule_runs",
                 column: "due_at",
@@ -1451,6 +1775,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "station_key", "at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_saved_reports_due_at",
+                table: "saved_reports",
+                column: "due_at");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_sessions_active",
                 table: "sessions",
                 columns: new[] { "operator_id", "started_at", "key" },
@@ -1461,6 +1790,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 table: "sessions",
                 columns: new[] { "station_key", "started_at" },
                 filter: "ended_at IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_cost_followed",
+                table: "sessions",
+                column: "key",
+                filter: "is_cost_followed");
 
             migrationBuilder.CreateIndex(
                 name: "ix_sessions_driver",
@@ -1491,6 +1826,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "operator_id", "token_id", "started_at", "key" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_sessions_prepaid",
+                table: "sessions",
+                columns: new[] { "operator_id", "driver_id", "group_id" },
+                filter: "is_prepaid AND billing_facts <> billed_facts");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_sessions_review",
                 table: "sessions",
                 columns: new[] { "operator_id", "started_at", "key" },
@@ -1518,6 +1859,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "station_key", "transaction_id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_sessions_to_bill",
+                table: "sessions",
+                columns: new[] { "operator_id", "key" },
+                filter: "ended_at IS NOT NULL AND NOT needs_review AND billing_facts <> billed_facts");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_sessions_unthinned",
                 table: "sessions",
                 columns: new[] { "operator_id", "ended_at" },
@@ -1539,6 +1886,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_sign_ins_account_id",
                 table: "sign_ins",
                 column: "account_id");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_signing_keys_operator_id",
+                table: "signing_keys",
+                column: "operator_id");
 
             migrationBuilder.CreateIndex(
                 name: "ix_site_records_at",
@@ -1585,6 +1937,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "ix_tariff_versions_operator_id_tariff_id_key",
+                table: "tariff_versions",
+                columns: new[] { "operator_id", "tariff_id", "key" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_tokens_operator_id_alias",
                 table: "tokens",
                 columns: new[] { "operator_id", "alias" });
@@ -1608,6 +1965,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_trace_chunks_station_key_key_size",
                 table: "trace_chunks",
                 columns: new[] { "station_key", "key", "size" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_transfers_operator_id_entry_id",
+                table: "transfers",
+                columns: new[] { "operator_id", "entry_id" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_vehicles_mac",
@@ -1640,7 +2002,16 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "audit_entries");
 
             migrationBuilder.DropTable(
+                name: "book_accounts");
+
+            migrationBuilder.DropTable(
+                name: "book_entries");
+
+            migrationBuilder.DropTable(
                 name: "cached_tokens");
+
+            migrationBuilder.DropTable(
+                name: "cdrs");
 
             migrationBuilder.DropTable(
                 name: "certificate_authorities");
@@ -1673,6 +2044,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "evse_rules");
 
             migrationBuilder.DropTable(
+                name: "fed_prices");
+
+            migrationBuilder.DropTable(
                 name: "file_chunks");
 
             migrationBuilder.DropTable(
@@ -1694,6 +2068,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "jobs");
 
             migrationBuilder.DropTable(
+                name: "ledger_entries");
+
+            migrationBuilder.DropTable(
+                name: "ledger_nodes");
+
+            migrationBuilder.DropTable(
                 name: "list_states");
 
             migrationBuilder.DropTable(
@@ -1706,6 +2086,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "maintenance_windows");
 
             migrationBuilder.DropTable(
+                name: "meters");
+
+            migrationBuilder.DropTable(
                 name: "operators");
 
             migrationBuilder.DropTable(
@@ -1713,6 +2096,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "outlets");
+
+            migrationBuilder.DropTable(
+                name: "price_series");
 
             migrationBuilder.DropTable(
                 name: "protection_keys");
@@ -1739,10 +2125,16 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "rules");
 
             migrationBuilder.DropTable(
+                name: "saved_reports");
+
+            migrationBuilder.DropTable(
                 name: "sessions");
 
             migrationBuilder.DropTable(
                 name: "sign_ins");
+
+            migrationBuilder.DropTable(
+                name: "signing_keys");
 
             migrationBuilder.DropTable(
                 name: "site_records");
@@ -1766,6 +2158,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "stored_lists");
 
             migrationBuilder.DropTable(
+                name: "tariff_versions");
+
+            migrationBuilder.DropTable(
+                name: "tariffs");
+
+            migrationBuilder.DropTable(
                 name: "template_states");
 
             migrationBuilder.DropTable(
@@ -1776,6 +2174,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "trace_chunks");
+
+            migrationBuilder.DropTable(
+                name: "transfers");
 
             migrationBuilder.DropTable(
                 name: "vehicles");

@@ -1,0 +1,119 @@
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Access;
+using Trifase.Core.Chores;
+using Trifase.Core.Reservations;
+using Trifase.Core.Sessions;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+using Trifase.Core.Trust;
+
+namespace Trifase.Core.Billing;
+
+/// <summary>
+/// Gives each ended session its CDR. A session is due while its facts differ from those that were billed, and the transaction that
+/// issues the CDR is the one that makes them equal.
+/// </summary>
+internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox secrets) : IChore
+{
+    /// <summary>Stations' messages wait while SQLite writes these.</summary>
+    private const int MostAtOnce = 25;
+
+    /// <summary>A meter may take half a minute to sign, so missing records are waited for this many times as long.</summary>
+    private const int PatienceWithMeters = 6;
+
+    private readonly Errands errands = new(services.Logger, atOnce: 2);
+
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        await using var db = services.Database.Open(Operator.Server);
+        var owners = await Due(db.OfAllOperators<Session>()).Select(row => row.OperatorId)
+            .Union(db.OfAllOperators<Reservation>().Where(row => row.IsToBill).Select(row => row.OperatorId)).ToListAsync(stopping);
+        foreach (var owner in owners)
+            errands.Start(Fingerprint.Of($"{owner}"), () => BillAsync(owner, stopping), stopping);
+    }
+
+    internal async Task BillAsync(string operatorId, CancellationToken stopping)
+    {
+        await using var db = services.Database.Open(operatorId);
+        var settings = await BillingSettings.OfAsync(db);
+        var (quiet, after) = (services.Now.AddSeconds(-settings.CdrSeconds), 0L);
+        while (await Due(db.Sessions).Where(row => row.Key > after && !(row.EndReceivedAt > quiet)).OrderBy(row => row.Key).Take(MostAtOnce)
+            .ToListAsync(stopping) is [.., var last] sessions)
+        {
+            var ready = new List<(Session, CdrDraft)>();
+            foreach (var session in sessions)
+            {
+                if (await DraftAsync(db, session, settings) is { } draft)
+                    ready.Add((session, draft));
+            }
+
+            if (ready is not [])
+                await services.Database.WriteAsync(operatorId, writer => IssueAsync(writer, ready));
+            after = last.Key;
+        }
+
+        if (await db.Set<Reservation>().AnyAsync(row => row.IsToBill, stopping))
+            await services.Database.WriteAsync(operatorId, BillExpiredAsync);
+    }
+
+    private static IQueryable<Session> Due(IQueryable<Session> sessions) =>
+        sessions.Where(row => row.EndedAt != null && !row.NeedsReview && row.BillingFacts != row.BilledFacts);
+
+    /// <summary>An operator who accepts a billed session as it is causes no credit.</summary>
+    private static bool SaysTheSame(Cdr standing, CdrDraft draft) =>
+        (standing.Content(), standing.Holder() ?? new()) is var (record, holder)
+        && (record.StartedAt, record.EndedAt, record.EnergyWh, record.Total, holder.Token, holder.Payer)
+            == (draft.Record.StartedAt, draft.Record.EndedAt, draft.Record.EnergyWh, draft.Record.Total, draft.Holder.Token,
+                draft.Holder.Payer);
+
+    /// <summary>Null if its signed readings hold it back.</summary>
+    private async Task<CdrDraft?> DraftAsync(TrifaseDb db, Session session, BillingSettings settings)
+    {
+        var evidence = await CdrDrafts.EvidenceAsync(db, session);
+        if ((evidence.Doubt & ~session.ReviewedFlags) == Doubts.None || (session.WasTurnedAway && evidence.Records is []))
+            return await drafts.OfAsync(db, session, evidence, settings.TimeZone);
+        if (evidence.Verdict is not (SignatureVerdict.Missing or SignatureVerdict.Incomplete)
+            || !(services.Now - session.EndReceivedAt < TimeSpan.FromSeconds(PatienceWithMeters * settings.CdrSeconds)))
+        {
+            await services.Grains.Station(db.OperatorId, session.StationKey).DoubtSessionAsync(session.Key, evidence.Doubt);
+        }
+
+        return null;
+    }
+
+    private async Task IssueAsync(TrifaseDb db, List<(Session Session, CdrDraft Draft)> ready)
+    {
+        var (writer, keys) = (await CdrWriter.OpenAsync(db, secrets, services.Now), ready.ConvertAll(one => one.Session.Key));
+        var present = await Due(db.Sessions).Where(row => keys.Contains(row.Key))
+            .Select(row => new { row.Key, row.BillingFacts, row.IsAnonymous, row.CdrNumber }).ToDictionaryAsync(row => row.Key);
+        foreach (var (session, draft) in ready)
+        {
+            // Since it was read it may have been billed, corrected or erased.
+            if (present.GetValueOrDefault(session.Key) is not { } row
+                || (row.BillingFacts, row.IsAnonymous) != (session.BillingFacts, session.IsAnonymous))
+                continue;
+            var latest = row.CdrNumber is { } number ? await db.Set<Cdr>().FirstOrDefaultAsync(one => one.Number == number) : null;
+            var standing = latest is { CreditOf: null } ? latest : null;
+            if (standing is not null && !SaysTheSame(standing, draft))
+            {
+                await writer.CreditAsync(standing, session.ReviewReason);
+                standing = null;
+            }
+
+            await writer.NoteAsync(
+                session.Key, (standing ?? await writer.IssueAsync(draft)).Number, draft.Record.Total, session.BillingFacts);
+        }
+    }
+
+    private async Task BillExpiredAsync(TrifaseDb db)
+    {
+        CdrWriter? writer = null;
+        foreach (var booking in await db.Set<Reservation>().AsTracking().Where(row => row.IsToBill).OrderBy(row => row.Key).Take(MostAtOnce)
+            .ToListAsync())
+        {
+            booking.IsToBill = false;
+            if (await drafts.OfAsync(db, booking) is { } draft)
+                await (writer ??= await CdrWriter.OpenAsync(db, secrets, services.Now)).IssueAsync(draft);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using System.Security.Cryptography;
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Ledger;
+using Trifase.Core.Storage;
+using Trifase.Core.Trust;
+
+namespace Trifase.Core.Billing;
+
+/// <summary>A CDR that has no number yet.</summary>
+/// <param name="HostShare">In per cent.</param>
+internal sealed record CdrDraft(CdrRecord Record, CdrHolder Holder, decimal? HostShare = null);
+
+/// <summary>
+/// Issues CDRs within one transaction, which also holds their ledger entries and their money. So each is all there or not at all.
+/// </summary>
+internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, DateTimeOffset now)
+{
+    private const int SaltBytes = 16;
+
+    private readonly Book book = new(db, now);
+
+    public static async Task<CdrWriter> OpenAsync(TrifaseDb db, SecretBox secrets, DateTimeOffset now) =>
+        new(db, await LedgerWriter.OpenAsync(db, secrets, now), now);
+
+    public async Task<Cdr> IssueAsync(CdrDraft draft)
+    {
+        var cdr = Add(draft);
+        if (draft.Record.Billed is { } billed && (billed.ExclVat, billed.InclVat) != (0, 0))
+            await book.ChargeAsync(cdr.Number, billed, Holder.Parse(draft.Holder.Payer), cdr.SiteId, draft.HostShare);
+        return cdr;
+    }
+
+    public async Task<Cdr> CreditAsync(Cdr first, string? reason)
+    {
+        var credit = Add(new(first.Content().AsCredit(), (first.Holder() ?? new()) with { Reason = reason, Evidence = null }));
+        await book.ReverseAsync(first.Number, credit.Number);
+        return credit;
+    }
+
+    /// <summary>Shows on a session what stands billed for it.</summary>
+    public Task NoteAsync(long? sessionKey, long cdr, Cost? total, long? facts = null) =>
+        db.Sessions.Where(row => row.Key == sessionKey).ExecuteUpdateAsync(set => set
+            .SetProperty(row => row.CdrNumber, cdr).SetProperty(row => row.BilledFacts, row => facts ?? row.BilledFacts)
+            .SetProperty(row => row.BilledCurrency, total?.Currency).SetProperty(row => row.BilledExclVat, total?.ExclVat ?? 0)
+            .SetProperty(row => row.BilledInclVat, total?.InclVat ?? 0));
+
+    private Cdr Add(CdrDraft draft)
+    {
+        var personal = Documents.ToStored(draft.Holder with { Salt = RandomNumberGenerator.GetHexString(2 * SaltBytes, lowercase: true) });
+        var record = draft.Record with { Number = ledger.Size + 1, IssuedAt = now, PersonalHash = CdrRecord.HashOfPersonal(personal) };
+        var cdr = new Cdr
+        {
+            At = now,
+            Number = record.Number,
+            Record = Documents.ToStored(record),
+            Salt = RandomNumberGenerator.GetBytes(SaltBytes),
+            Personal = personal,
+            SessionKey = record.Session is { } session ? Documents.KeyOf(session) : null,
+            ReservationKey = record.Reservation is { } reservation ? Documents.KeyOf(reservation) : null,
+            CreditOf = record.CreditOf,
+            StationId = record.Station,
+            SiteId = record.Site,
+            DriverId = draft.Holder.Driver,
+            GroupId = draft.Holder.Group,
+        };
+        ledger.Append(CdrRecord.SaltedHash(cdr.Salt, cdr.Record));
+        return db.Add(cdr).Entity;
+    }
+}

@@ -1,0 +1,76 @@
+using Trifase.Core.Billing;
+using Trifase.Core.Storage;
+
+namespace Trifase.Core.Sessions;
+
+// What a session is sold by, who pays for it, and how far its billing has come.
+public sealed partial class Session
+{
+    /// <summary>When we first heard of it, which decides the versions of its tariffs.</summary>
+    public DateTimeOffset LearntAt { get; init; }
+
+    public long? PlaceTariffKey { get; private set; }
+
+    public long? GroupTariffKey { get; private set; }
+
+    public string? TariffZone { get; private set; }
+
+    public decimal? HostShare { get; private set; }
+
+    public bool IsPaidByGroup { get; private set; }
+
+    public bool IsPrepaid { get; private set; }
+
+    /// <summary>Its cost must be followed while it runs: for a balance, for a limit, or for the station's display.</summary>
+    public bool IsCostFollowed { get; private set; }
+
+    /// <summary>In the form of <see cref="StateTimeline"/>.</summary>
+    public string? Timeline { get; private set; }
+
+    public bool HasSignedData { get; set; }
+
+    /// <summary>A digest of what its CDR rests on.</summary>
+    public long BillingFacts { get; private set; }
+
+    /// <summary>The digest that was last billed. <see cref="Biller"/> writes this and the rest.</summary>
+    public long BilledFacts { get; set; }
+
+    /// <summary>Of its latest CDR, which may be a credit.</summary>
+    public long? CdrNumber { get; set; }
+
+    public string? BilledCurrency { get; set; }
+
+    public decimal BilledExclVat { get; set; }
+
+    public decimal BilledInclVat { get; set; }
+
+    internal long? TariffKey => GroupTariffKey ?? PlaceTariffKey;
+
+    internal Holder? Payer => Holder.OfPayer(IsPaidByGroup, GroupId, DriverId);
+
+    /// <summary>By the station, whatever an operator has set in its place.</summary>
+    internal double? MeasuredWh => AssessMeter().EnergyWh;
+
+    /// <summary>A start that was turned away costs not even a flat fee.</summary>
+    internal bool WasTurnedAway => Verdict is not (null or Drivers.Verdict.Accepted) && !(EnergyWh > 0);
+
+    /// <summary>It was opened, or got its token, in this turn.</summary>
+    internal (bool Place, bool Group) Lacks { get; set; }
+
+    internal void Settle(Terms? place, long? groupTariffKey)
+    {
+        if (place is not null)
+            (PlaceTariffKey, TariffZone, HostShare) = place;
+        GroupTariffKey = groupTariffKey;
+        Assess();
+    }
+
+    private void AssessBilling()
+    {
+        const long Unfinished = 1;
+        BillingFacts = EndedAt is not { } end
+            ? Unfinished
+            : Fingerprint.Of($"{StartedAt.UtcTicks}|{end.UtcTicks}|{EnergyWh}|{ReviewedAt?.UtcTicks}") | 2;
+        IsCostFollowed = IsActive && TariffKey is not null && (IsPrepaid || Limits is not null || Numbering == Numbering.Station);
+    }
+}
