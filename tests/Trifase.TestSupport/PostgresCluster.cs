@@ -15,6 +15,8 @@ public sealed class PostgresCluster : IAsyncDisposable
 
     public string Url => $"postgres://trifase:{Uri.EscapeDataString(Password)}@127.0.0.1:{port}/postgres";
 
+    public string ConnectionString => $"Host=127.0.0.1;Port={port};Username=trifase;Password='{Password}';Database=postgres;Pooling=false";
+
     /// <summary>Null in the run on SQLite.</summary>
     public static async Task<PostgresCluster?> CreateIfWantedAsync()
     {

@@ -60,6 +60,14 @@ public sealed class Api(Server server, string key, string? operatorId, string? a
 
     public Task DeleteAsync(string path) => SucceedAsync("DELETE", path, null);
 
+    public async Task<byte[]> DownloadAsync(string path)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, new Uri(server.Url, path.StartsWith('/') ? path : $"/api/v1/{path}"));
+        request.Headers.Authorization = path.StartsWith('/') ? null : new("Bearer", key);
+        using var response = await Http.SendAsync(request);
+        return await response.EnsureSuccessStatusCode().Content.ReadAsByteArrayAsync();
+    }
+
     /// <summary>Waits until the object has the expected fields.</summary>
     public async Task<JsonNode> UntilAsync(string path, object expected)
     {

@@ -117,6 +117,18 @@ public sealed partial class Server : IAsyncDisposable
         return Process.ExitCode;
     }
 
+    /// <summary>Behind the server's back.</summary>
+    public async Task ExecuteAsync(string sql)
+    {
+        await using System.Data.Common.DbConnection connection = Postgres is null
+            ? new Microsoft.Data.Sqlite.SqliteConnection($"Data Source={Data.Combine("trifase.db")};Pooling=false")
+            : new Npgsql.NpgsqlConnection(Postgres.ConnectionString);
+        await connection.OpenAsync();
+        await using var command = connection.CreateCommand();
+        command.CommandText = sql;
+        await command.ExecuteNonQueryAsync();
+    }
+
     /// <summary>All that the database holds as text, to show that something is not in it.</summary>
     public async Task<string> StoredTextAsync()
     {

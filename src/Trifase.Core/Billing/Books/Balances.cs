@@ -62,19 +62,21 @@ public sealed class Balances(Database database, PrepaidCredit credit)
     }
 
     /// <summary>One for each currency.</summary>
-    public async Task<Page<BalanceView>> OfAsync(Caller caller, HolderFilter filter)
+    public async Task<Page<BalanceView>> OfAsync(Caller caller, HolderFilter filter, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadDrivers);
         var holder = Holder.Named(caller, filter.Driver, filter.Group, filter.Site) ?? throw Holder.NotOne();
         await holder.NameAsync(db);
-        return new(await OfAsync(db, holder), null);
+        var (all, skipped) = (await OfAsync(db, holder), page.Cursor is null ? 0 : (int)Paging.DecodeNumbers(page.Cursor).First);
+        var end = skipped + page.Size();
+        return new([.. all.Skip(skipped).Take(page.Size())], end < all.Count ? Paging.Encode(end, 0) : null);
     }
 
     /// <summary>The trial balance.</summary>
     public async Task<Page<BookAccountView>> AccountsAsync(Caller caller, BookAccountFilter filter, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadMoney);
-        var accounts = db.Set<BookAccount>().WhereGiven(filter.InDebt, row => (row.Balance < 0 && row.Name.Contains('/')) == filter.InDebt)
+        var accounts = db.Set<BookAccount>().WhereGiven(filter.InDebt, row => (row.Balance < 0 && EF.Functions.Like(row.Name, "%/%")) == filter.InDebt)
             .Select(row => new Listed { Id = row.Name + " " + row.Currency, Account = row });
         return (await accounts.PageByIdAsync(page))
             .Select(one => new BookAccountView(one.Account.Name, one.Account.Currency, one.Account.Balance));

@@ -59,12 +59,13 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
     private static IQueryable<Session> Due(IQueryable<Session> sessions) =>
         sessions.Where(row => row.EndedAt != null && !row.NeedsReview && row.BillingFacts != row.BilledFacts);
 
-    /// <summary>An operator who accepts a billed session as it is causes no credit.</summary>
-    private static bool SaysTheSame(Cdr standing, CdrDraft draft) =>
-        (standing.Content(), standing.Holder() ?? new()) is var (record, holder)
-        && (record.StartedAt, record.EndedAt, record.EnergyWh, record.Total, holder.Token, holder.Payer)
-            == (draft.Record.StartedAt, draft.Record.EndedAt, draft.Record.EnergyWh, draft.Record.Total, draft.Holder.Token,
-                draft.Holder.Payer);
+    /// <summary>An operator who accepts a session as it is causes no credit, and has none that was waived billed again.</summary>
+    private static bool SaysTheSame(Cdr latest, CdrDraft draft)
+    {
+        var (before, holder) = (latest.CreditOf is null ? latest.Content() : latest.Content().AsCredit(), latest.Holder() ?? new());
+        return (before.StartedAt, before.EndedAt, before.EnergyWh, before.Total, holder.Token, holder.Payer)
+            == (draft.Record.StartedAt, draft.Record.EndedAt, draft.Record.EnergyWh, draft.Record.Total, draft.Holder.Token, draft.Holder.Payer);
+    }
 
     /// <summary>Null if its signed readings hold it back.</summary>
     private async Task<CdrDraft?> DraftAsync(TrifaseDb db, Session session, BillingSettings settings)
@@ -93,15 +94,13 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
                 || (row.BillingFacts, row.IsAnonymous) != (session.BillingFacts, session.IsAnonymous))
                 continue;
             var latest = row.CdrNumber is { } number ? await db.Set<Cdr>().FirstOrDefaultAsync(one => one.Number == number) : null;
-            var standing = latest is { CreditOf: null } ? latest : null;
-            if (standing is not null && !SaysTheSame(standing, draft))
-            {
-                await writer.CreditAsync(standing, session.ReviewReason);
-                standing = null;
-            }
-
-            await writer.NoteAsync(
-                session.Key, (standing ?? await writer.IssueAsync(draft)).Number, draft.Record.Total, session.BillingFacts);
+            await db.Sessions.Where(one => one.Key == session.Key)
+                .ExecuteUpdateAsync(set => set.SetProperty(one => one.BilledFacts, session.BillingFacts));
+            if (latest is not null && SaysTheSame(latest, draft))
+                continue;
+            if (latest is { CreditOf: null })
+                await writer.CreditAsync(latest, session.ReviewReason);
+            await writer.NoteAsync(session.Key, (await writer.IssueAsync(draft)).Number, draft.Record.Total);
         }
     }
 

@@ -38,9 +38,9 @@ internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, DateTimeOffse
     }
 
     /// <summary>Shows on a session what stands billed for it.</summary>
-    public Task NoteAsync(long? sessionKey, long cdr, Cost? total, long? facts = null) =>
+    public Task NoteAsync(long? sessionKey, long cdr, Cost? total) =>
         db.Sessions.Where(row => row.Key == sessionKey).ExecuteUpdateAsync(set => set
-            .SetProperty(row => row.CdrNumber, cdr).SetProperty(row => row.BilledFacts, row => facts ?? row.BilledFacts)
+            .SetProperty(row => row.CdrNumber, cdr)
             .SetProperty(row => row.BilledCurrency, total?.Currency).SetProperty(row => row.BilledExclVat, total?.ExclVat ?? 0)
             .SetProperty(row => row.BilledInclVat, total?.InclVat ?? 0));
 

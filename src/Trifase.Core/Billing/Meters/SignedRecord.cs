@@ -79,13 +79,19 @@ public sealed partial record SignedRecord(
 
     /// <summary>A meter may write Latin-1, and none of the keys that are read here has more than ASCII.</summary>
     private static JsonElement? Json(byte[] bytes) =>
-        Documents.ParseLeniently(Encoding.Latin1.GetString(bytes)) is { ValueKind: JsonValueKind.Object } json ? json : null;
+        Documents.ParseLeniently(HalfCharacter().Replace(Encoding.Latin1.GetString(bytes), "?")) is { ValueKind: JsonValueKind.Object } json
+            ? json
+            : null;
 
     private static string? TextOf(JsonElement owner, string key) =>
         owner.TryGetProperty(key, out var value) && value.ToString() is { Length: > 0 } text ? text : null;
 
     [GeneratedRegex(@"(^|:)(0?1|[Bb][0-3])\.0?[89]\.")]
     private static partial Regex ImportRegister();
+
+    /// <summary>The reader throws at an escaped surrogate that has lost its other half.</summary>
+    [GeneratedRegex(@"(?<!\\)\\u[dD][89a-fA-F][0-9a-fA-F]{2}")]
+    private static partial Regex HalfCharacter();
 
     [GeneratedRegex(@"([+-]\d\d)(\d\d)\z")]
     private static partial Regex CompactOffset();

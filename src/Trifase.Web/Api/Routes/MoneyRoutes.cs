@@ -73,7 +73,8 @@ internal static class MoneyRoutes
 
     private static void MapBook(RouteGroupBuilder api)
     {
-        api.MapGet("balances", (Balances balances, Caller caller, Query<HolderFilter> filter) => balances.OfAsync(caller, filter))
+        api.MapGet("balances", (Balances balances, Caller caller, Query<HolderFilter> filter, Query<PageRequest> page) =>
+                balances.OfAsync(caller, filter, page))
             .Is("listBalances", "A driver's, a group's or a host's balance in each currency");
         api.MapGet(
             "book/entries", (Balances balances, Caller caller, Query<HolderFilter> filter, Query<Period> period, Query<PageRequest> page) =>
