@@ -62,6 +62,7 @@ public class ServeTests
     [InlineData("serve --database mysql://user:hunter2@127.0.0.1/db", 2, "postgres://USER:PASSWORD@HOST:PORT/DB")]
     [InlineData("serve --config no-such-file.json", 2, "no-such-file.json cannot be read")]
     [InlineData("backup --data no-such-folder copy.db", 2, "There is no database")]
+    [Trait("Databases", "One")]
     public async Task Wrong_usage_is_explained(string arguments, int status, string message)
     {
         var finished = await Machine.RunAsync(Server.Program, arguments.Split(' '));
@@ -72,6 +73,7 @@ public class ServeTests
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task A_second_server_on_the_same_data_or_port_says_so()
     {
         await using var server = await Server.StartAsync();

@@ -39,6 +39,25 @@ public class PageBenchmark(Chromium chromium)
 
         foreach (var (path, few, many) in Paths.Zip(small, await TimeAsync(server, "readOnly")))
             Console.WriteLine($"{path,-30} {many,4:0} ms, {many / few:0.0} times that of one station and one session");
+
+        foreach (var format in new[] { "csv", "xlsx" })
+        {
+            var (tenth, all) = (await ExportAsync(server, format, days: 10), await ExportAsync(server, format, days: 101));
+            Console.WriteLine(
+                $"Exporting all sessions as {format}: {all.Seconds:0} s, peak memory {all.Peak / tenth.Peak:0.00} times that for a tenth");
+        }
+    }
+
+    private static async Task<(double Seconds, double Peak)> ExportAsync(Server server, string format, int days)
+    {
+        await server.RestartAsync();
+        var started = Stopwatch.GetTimestamp();
+        using var http = new HttpClient { DefaultRequestHeaders = { Authorization = new("Bearer", Server.AdminKey) } };
+        await using var file = await http.GetStreamAsync(
+            new Uri(server.Url, $"/api/v1/reports/sessions?format={format}&from={In(-1440 * days)}"));
+        await file.CopyToAsync(Stream.Null);
+        server.Process.Refresh();
+        return (Stopwatch.GetElapsedTime(started).TotalSeconds, server.Process.PeakWorkingSet64);
     }
 
     /// <summary>The one real session, spread over all stations and the last hundred days.</summary>
@@ -87,7 +106,8 @@ public class PageBenchmark(Chromium chromium)
             times.Add((path, await tab.Page.EvaluateAsync<double>(
                 """
                 async path => {
-                  const started = performance.now(), left = document.querySelector('main h1'), frame = () => new Promise(requestAnimationFrame);
+                  const started = performance.now(), left = document.querySelector('main h1'), frame = () =>
+                      new Promise(requestAnimationFrame);
                   Blazor.navigateTo(path);
                   while (left.isConnected || !document.querySelector('main h1') || document.querySelector('main .loading')) await frame();
                   await frame();

@@ -152,8 +152,15 @@ internal sealed class LedgerVerifier(List<LedgerKey> trusted, List<Checkpoint> k
             || !CdrRecord.SaltedHash(salt, text).SequenceEqual(hash) || !IsOwn(record, line.Personal))
             return Changed(number);
         var (holder, session) = (Parse<CdrHolder>(line.Personal), long.TryParse(record.Session, out var key) ? key : (long?)null);
-        return line.Listing == new CdrListing(record.IssuedAt, session, record.CreditOf, record.Station, record.Site, holder?.Driver,
-            holder?.Group, record.Billed?.InclVat ?? 0)
+        var isBooked = record.Billed is { } billed && (billed.ExclVat, billed.InclVat) != (0, 0);
+
+        // An erased holder's entries have a name that leads to nobody.
+        var payer = holder is null || line.Listing?.Payer?.StartsWith("erased/", StringComparison.Ordinal) == true ? line.Listing?.Payer
+            : isBooked ? holder.Payer ?? (record.CreditOf is null ? null : line.Listing?.Payer)
+            : null;
+        return line.Listing == new CdrListing(
+            record.IssuedAt, session, record.CreditOf, record.Station, record.Site, holder?.Driver, holder?.Group,
+            record.Billed?.InclVat ?? 0, isBooked ? record.Billed!.Currency : null, payer)
             ? null
             : new(LedgerFault.Changed, number, $"Record {number} is listed or booked otherwise than it says.");
     }

@@ -69,7 +69,8 @@ internal sealed class DemoRegistry(IServiceProvider services)
         await Get<StationCatalog>().PutAsync(Demo, station.Plan.Id, _ => new(
             station.Name, site.Id, password, TimeZone: DemoNetwork.Zone.Id, Language: "es", Address: site.Address, Position: site.Position,
             Public: site.IsPublic, Reservable: site.IsPublic, LocalList: true,
-            Extension: station.Plan.Model == StationPlan.Pantograph ? Extension.Bus : null, Tariff: DemoTariffs.Of(site.IsPublic)));
+            Extension: station.Plan.Model == StationPlan.Pantograph ? Extension.Bus : null,
+            Tariff: DemoTariffs.Of(station.Connector.Type)));
         for (var evse = 1; evse <= station.Timetables.Length; evse++)
             await Get<ConnectorCatalog>().PutAsync(Demo, station.Plan.Id, evse, number: 1, station.Connector);
     }

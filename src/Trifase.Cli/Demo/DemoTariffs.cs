@@ -1,4 +1,5 @@
 using Trifase.Core.Billing;
+using Trifase.Core.Stations;
 
 namespace Trifase.Cli.Demo;
 
@@ -17,5 +18,5 @@ internal static class DemoTariffs
         [Fast] = new BandTariff(Currency, 11.5m, Vat, StartFee: 50, ParkingPerHour: 120).ToTariff(),
     };
 
-    public static string Of(bool isPublic) => isPublic ? Fast : Bands;
+    public static string Of(ConnectorType? connector) => connector == ConnectorType.Ccs2 ? Fast : Bands;
 }

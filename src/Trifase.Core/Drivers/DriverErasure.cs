@@ -58,8 +58,11 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
     /// <summary>The CDRs' own records stay, so the ledger still holds.</summary>
     private static async Task ForgetInBillsAsync(TrifaseDb db, string id, Traits traits)
     {
-        await Book.RetireAsync(db, Holder.OfDriver(id));
         var sessions = SessionsOf(db, id, traits);
+        if (await sessions.AnyAsync(row =>
+            row.BillingFacts != row.BilledFacts && !row.IsPaidByGroup && (row.PlaceTariffKey ?? row.GroupTariffKey) != null))
+            throw ProblemException.Conflict("A session of theirs is not billed yet. End or review it first.");
+        await Book.RetireAsync(db, Holder.OfDriver(id));
         await db.Set<Cdr>()
             .Where(row => row.DriverId == id || (row.DriverId == null && sessions.Any(session => session.Key == row.SessionKey)))
             .ExecuteUpdateAsync(set => set.SetProperty(row => row.Personal, (string?)null).SetProperty(row => row.DriverId, (string?)null)
@@ -100,7 +103,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             .SetProperty(session => session.TokenId, (string?)null)
             .SetProperty(session => session.DriverId, (string?)null)
             .SetProperty(session => session.VehicleId, (string?)null)
-            .SetProperty(session => session.GroupId, (string?)null));
+            .SetProperty(session => session.GroupId, session => session.IsPaidByGroup ? session.GroupId : null));
         return stations;
     }
 

@@ -25,8 +25,10 @@ public sealed record LedgerLine(
 
 /// <summary>What the database finds a CDR by, and has booked for it.</summary>
 /// <param name="Booked">What it has taken from its payer.</param>
+/// <param name="Currency">Null where nothing is booked, like the payer.</param>
 public sealed record CdrListing(
-    DateTimeOffset IssuedAt, long? Session, long? CreditOf, string Station, string? Site, string? Driver, string? Group, decimal Booked);
+    DateTimeOffset IssuedAt, long? Session, long? CreditOf, string Station, string? Site, string? Driver, string? Group, decimal Booked,
+    string? Currency, string? Payer);
 
 /// <summary>That the later checkpoint's ledger begins with all of the earlier one's.</summary>
 public sealed record ConsistencyProof(string Format, string[] Keys, string From, string To, byte[][] Proof)

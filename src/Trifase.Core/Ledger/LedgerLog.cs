@@ -83,7 +83,7 @@ public sealed class LedgerLog(Database database)
         var cdrs = await db.Set<Cdr>().Where(row => row.Number > after && row.Number <= last).OrderBy(row => row.Number).Take(RowsPerFetch)
             .ToDictionaryAsync(row => row.Number);
         var booked = (await db.Set<BookEntry>().Where(row => row.CdrNumber > after && row.CdrNumber <= last && row.Kind == EntryKind.Charge)
-            .ToListAsync()).ToLookup(row => row.CdrNumber, row => -row.Amount);
+            .ToListAsync()).ToLookup(row => row.CdrNumber);
         var origin = Checkpoint.Parse(head.Checkpoint)?.Origin ?? "";
         return entries.Keys.Union(cdrs.Keys).Order().Select(number =>
         {
@@ -91,7 +91,9 @@ public sealed class LedgerLog(Database database)
             return new LedgerLine(
                 number, entry?.Hash, entry?.CheckpointOf(origin).ToNote(), cdr?.Salt, cdr?.Record, cdr?.Personal,
                 cdr is null ? null : new(
-                    cdr.At, cdr.SessionKey, cdr.CreditOf, cdr.StationId, cdr.SiteId, cdr.DriverId, cdr.GroupId, booked[number].Sum()));
+                    cdr.At, cdr.SessionKey, cdr.CreditOf, cdr.StationId, cdr.SiteId, cdr.DriverId, cdr.GroupId,
+                    -booked[number].Sum(row => row.Amount),
+                    booked[number].FirstOrDefault()?.Currency, booked[number].FirstOrDefault()?.Holder));
         });
     }
 }

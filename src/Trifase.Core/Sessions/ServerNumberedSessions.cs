@@ -23,6 +23,8 @@ internal static class ServerNumberedSessions
                 book.Place(session, evse.Value, connector: 1);
             else
                 session.Doubt(Doubts.IncompleteMessage);
+            if (turn.Station.Connectors.Exists(connector => connector.Evse == evse && connector.Status == ConnectorStatus.SuspendedEvse))
+                session.Withhold(at.At);
             await book.OccupyAsync(turn, session);
         }
 

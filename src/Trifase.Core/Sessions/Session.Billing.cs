@@ -6,6 +6,9 @@ namespace Trifase.Core.Sessions;
 // What a session is sold by, who pays for it, and how far its billing has come.
 public sealed partial class Session
 {
+    /// <summary>What a station may deliver until it has acted on a refusal.</summary>
+    private const double MostWhWhileRefusing = 100;
+
     /// <summary>When we first heard of it, which decides the versions of its tariffs.</summary>
     public DateTimeOffset LearntAt { get; init; }
 
@@ -29,6 +32,11 @@ public sealed partial class Session
 
     public bool HasSignedData { get; set; }
 
+    /// <summary>How often an operator has changed it, rather than only accepted it.</summary>
+    public int Corrections { get; private set; }
+
+    public bool AreTimesCorrected { get; private set; }
+
     /// <summary>A digest of what its CDR rests on.</summary>
     public long BillingFacts { get; private set; }
 
@@ -51,11 +59,14 @@ public sealed partial class Session
     /// <summary>By the station, whatever an operator has set in its place.</summary>
     internal double? MeasuredWh => AssessMeter().EnergyWh;
 
-    /// <summary>A start that was turned away costs not even a flat fee.</summary>
-    internal bool WasTurnedAway => Verdict is not (null or Drivers.Verdict.Accepted) && !(EnergyWh > 0);
+    /// <summary>A start that was refused, or never got a token, costs not even a flat fee.</summary>
+    internal bool WasTurnedAway => Verdict != Drivers.Verdict.Accepted && !(EnergyWh > MostWhWhileRefusing);
 
     /// <summary>It was opened, or got its token, in this turn.</summary>
     internal (bool Place, bool Group) Lacks { get; set; }
+
+    /// <summary>The station cannot deliver, or will not yet, so the time from here on is not the driver's.</summary>
+    internal void Withhold(DateTimeOffset at) => Timeline = StateTimeline.Add(Timeline, at, ChargingState.SuspendedEvse);
 
     internal void Settle(Terms? place, long? groupTariffKey)
     {
@@ -70,7 +81,7 @@ public sealed partial class Session
         const long Unfinished = 1;
         BillingFacts = EndedAt is not { } end
             ? Unfinished
-            : Fingerprint.Of($"{StartedAt.UtcTicks}|{end.UtcTicks}|{EnergyWh}|{ReviewedAt?.UtcTicks}") | 2;
+            : Fingerprint.Of($"{StartedAt.UtcTicks}|{end.UtcTicks}|{EnergyWh}|{Corrections}") | 2;
         IsCostFollowed = IsActive && TariffKey is not null && (IsPrepaid || Limits is not null || Numbering == Numbering.Station);
     }
 }

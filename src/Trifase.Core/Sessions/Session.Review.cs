@@ -35,10 +35,11 @@ public sealed partial class Session
             throw ProblemException.Invalid("endedAt must lie between the session's start and now.");
 
         (StartedAt, EndedAt, CorrectedEnergyWh) = (startedAt, endedAt, amendment.EnergyWh ?? CorrectedEnergyWh);
+        AreTimesCorrected |= (amendment.StartedAt ?? amendment.EndedAt) is not null;
+        Corrections += amendment is { EnergyWh: null, StartedAt: null, EndedAt: null, Token: null } ? 0 : 1;
         if (token is not null)
             Assign(token with { Verdict = Verdict ?? token.Verdict }, sequence: -1);
         Assess();
         (ReviewedFlags, NeedsReview, ReviewedAt, ReviewedBy, ReviewReason) = (Flags, false, now, reviewer, amendment.Reason);
-        AssessBilling();
     }
 }

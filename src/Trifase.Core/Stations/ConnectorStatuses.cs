@@ -43,10 +43,13 @@ internal static class ConnectorStatuses
             turn.Changes.Edit(connector!).Report(change, at, isUnchanged);
             if (StateOf(report.Status) is { } state && sessions.ActiveOn(report.Evse) is { } session)
                 turn.Changes.Edit(session).ChangeState(state, at);
-            if (report.Status == ConnectorStatus.Faulted)
+            if (report.Status is ConnectorStatus.Faulted or ConnectorStatus.Unavailable)
             {
-                foreach (var struck in sessions.Active.Where(active => active.IsBus && (report.Evse == 0 || active.Evse == report.Evse)))
-                    turn.Changes.Edit(struck).HadChargerFault = true;
+                foreach (var struck in sessions.Active.Where(active => report.Evse == 0 || active.Evse == report.Evse))
+                {
+                    turn.Changes.Edit(struck).Withhold(at.At);
+                    struck.HadChargerFault |= report.Status == ConnectorStatus.Faulted;
+                }
             }
         }
 

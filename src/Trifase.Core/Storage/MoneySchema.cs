@@ -37,6 +37,7 @@ internal static class MoneySchema
         cdrs.HasIndex(row => new { row.OperatorId, row.At, row.Key });
         cdrs.HasIndex(row => new { row.OperatorId, row.StationId, row.At, row.Key });
         PartialIndex(cdrs, "session", "session_key IS NOT NULL", "SessionKey");
+        PartialIndex(cdrs, "evidence", "evidence_digest IS NOT NULL", "OperatorId", "EvidenceDigest");
         PartialIndex(cdrs, "credit", "credit_of IS NOT NULL", "OperatorId", "CreditOf").IsUnique();
         foreach (var owner in new[] { "Site", "Driver", "Group" })
             PartialIndex(

@@ -18,7 +18,8 @@ public class MerkleTests
             Assert.Equal(Hash((0, size)), edge.Root);
             for (var index = 0; index < size; index++)
             {
-                var (inclusion, consistency) = (Merkle.InclusionPath(index, size).ConvertAll(Hash), Merkle.ConsistencyPath(index + 1, size).ConvertAll(Hash));
+                var inclusion = Merkle.InclusionPath(index, size).ConvertAll(Hash);
+                var consistency = Merkle.ConsistencyPath(index + 1, size).ConvertAll(Hash);
                 Assert.True(Merkle.Includes(edge.Root, size, Leaves[index], index, inclusion));
                 Assert.True(Merkle.Extends(edge.Root, size, Hash((0, index + 1)), index + 1, consistency));
                 Assert.False(Merkle.Includes(edge.Root, size, Leaves[index], index + 1, inclusion));

@@ -20,7 +20,8 @@ public class PricingTests
             (type, price, vat, step, limits) => new TariffElement([new(type, price / 7000m, vat, step)], limits))
         .Array[1, 8].Select(elements => Of(elements));
 
-    private static readonly Gen<Usage[]> Sessions = Gen.Select(Gen.Int[1, 40_000], Gen.Int[0, 2], Gen.Int[0, 30_000]).Array[1, 6].Select(steps =>
+    private static readonly Gen<Usage[]> Sessions = Gen.Select(Gen.Int[1, 40_000], Gen.Int[0, 2], Gen.Int[0, 30_000])
+        .Array[1, 6].Select(steps =>
     {
         var at = Friday;
         return steps.Select(step => new Usage(at, at = at.AddSeconds(step.Item1), (UsageKind)step.Item2, step.Item3 / 1000m)).ToArray();
@@ -37,7 +38,8 @@ public class PricingTests
             Assert.All(bill.Lines, line => Assert.InRange(line.ExclVat - line.Quantity * line.UnitPrice, -0.001m, 0.001m));
             Assert.All(bill.Lines, line => Assert.InRange(line.InclVat - line.ExclVat * (1 + (line.Vat ?? 0) / 100), -0.0003m, 0.0003m));
             Assert.Equal(usage.Sum(period => period.Kwh), bill.Periods.Sum(period => period.Kwh));
-            Assert.Equal([usage[0].From, .. bill.Periods.Select(period => period.Until)], [.. bill.Periods.Select(period => period.From), usage[^1].Until]);
+            Assert.Equal([usage[0].From, .. bill.Periods.Select(period => period.Until)],
+                [.. bill.Periods.Select(period => period.From), usage[^1].Until]);
         }
     }
 
@@ -51,7 +53,8 @@ public class PricingTests
                          from half in new[] { period with { Until = middle }, period with { From = middle } }
                          select half with { Kwh = period.Kwh / 2 };
 
-            Assert.InRange(Pricer.Price(tariff, Madrid, usage).Total.InclVat - Pricer.Price(tariff, Madrid, [.. halves]).Total.InclVat, -0.001m, 0.001m);
+            Assert.InRange(Pricer.Price(tariff, Madrid, usage).Total.InclVat - Pricer.Price(tariff, Madrid, [.. halves]).Total.InclVat,
+                -0.001m, 0.001m);
         }
     }
 
@@ -83,7 +86,8 @@ public class PricingTests
     {
         var tariff = Of(new TariffElement([new(TariffDimension.Energy, 1, 22)])) with { MinPrice = new(5), MaxPrice = new(20) };
 
-        Assert.Equal(new("EUR", exclVat, inclVat), Pricer.Price(tariff, Madrid, [new(Friday, Friday.AddHours(1), UsageKind.Charging, kwh)]).Total);
+        Assert.Equal(
+            new("EUR", exclVat, inclVat), Pricer.Price(tariff, Madrid, [new(Friday, Friday.AddHours(1), UsageKind.Charging, kwh)]).Total);
     }
 
     [Fact]
@@ -96,7 +100,8 @@ public class PricingTests
         Assert.Null(BandTariff.Of(tariff with { Elements = [new([new(TariffDimension.Energy, 1)], new() { MaxKwh = 5 })] }));
         Assert.Throws<ProblemException>(() => (bands with { Peak = [new("06:00", "09:00", 14)] }).ToTariff());
         // Six flat hours, four of peak, one flat, and the valley from 23:00 into Saturday noon.
-        Assert.Equal(6 * 6 + 4 * 14 + 6 + 13 * 3, Pricer.Price(tariff, Madrid, [new(Friday, Friday.AddDays(1), UsageKind.Charging, 24)]).Total.ExclVat);
+        Assert.Equal(6 * 6 + 4 * 14 + 6 + 13 * 3,
+            Pricer.Price(tariff, Madrid, [new(Friday, Friday.AddDays(1), UsageKind.Charging, 24)]).Total.ExclVat);
     }
 
     private static DateTimeOffset At(string time) => DateTimeOffset.Parse(time, CultureInfo.InvariantCulture);

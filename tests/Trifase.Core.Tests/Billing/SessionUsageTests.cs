@@ -29,5 +29,6 @@ public class SessionUsageTests
 
     private static DateTimeOffset At(int minute) => DateTimeOffset.UnixEpoch.AddMinutes(minute);
 
-    private static List<MeterPoint> Curve(params (int Minute, double Wh)[] points) => [.. points.Select(one => new MeterPoint(At(one.Minute), one.Wh))];
+    private static List<MeterPoint> Curve(params (int Minute, double Wh)[] points) =>
+        [.. points.Select(one => new MeterPoint(At(one.Minute), one.Wh))];
 }

@@ -29,23 +29,27 @@ public class SignedRecordTests
     {
         var pair = KeyOn(curve);
         var (info, point) = (InfoOf(pair), ((ECPublicKeyParameters)pair.Public).Q.GetEncoded(false));
-        string[] keys = [info, Convert.ToHexString(point[1..]), Convert.ToBase64String(Encoding.ASCII.GetBytes($"oca:base16:asn1:0x{info}"))];
+        string[] keys =
+            [info, Convert.ToHexString(point[1..]), Convert.ToBase64String(Encoding.ASCII.GetBytes($"oca:base16:asn1:0x{info}"))];
 
         foreach (var (key, scheme) in keys.Zip(["SHA-256withECDSA", "SHA-256withPLAIN-ECDSA", "SHA-256withECDSA"]))
         {
             var record = Sign(1, $"{Begin},{End}", pair, named, scheme);
             Assert.Equal(SignatureVerdict.Verified, SignedEvidence.Of([record], [MeterKey.Parse(key)!], 7000).Verdict);
-            Assert.Equal(SignatureVerdict.Forged, SignedEvidence.Of([record.Replace("8.500", "8.50")], [MeterKey.Parse(key)!], 7000).Verdict);
+            Assert.Equal(
+                SignatureVerdict.Forged, SignedEvidence.Of([record.Replace("8.500", "8.50")], [MeterKey.Parse(key)!], 7000).Verdict);
         }
     }
 
     [Fact]
     public void A_needless_zero_in_the_signature_is_forgiven_and_a_reading_inherits_what_it_leaves_out()
     {
-        var record = SignedRecord.Parse(Encoding.UTF8.GetBytes(Sign(1, Begin + """,{"RV":4,"RI":"1-b:2.8.0"},{"TX":"L","RV":2,"RI":"1-b:1.8.0"}""")))!;
+        var record = SignedRecord.Parse(
+            Encoding.UTF8.GetBytes(Sign(1, Begin + """,{"RV":4,"RI":"1-b:2.8.0"},{"TX":"L","RV":2,"RI":"1-b:1.8.0"}""")))!;
         var der = record.Signature;
 
-        Assert.True(MeterKey.Parse(InfoOf(Meter))!.HasSigned(record with { Signature = [0x30, (byte)(der[1] + 1), 2, (byte)(der[3] + 1), 0, .. der[4..]] }));
+        Assert.True(MeterKey.Parse(InfoOf(Meter))!.HasSigned(
+            record with { Signature = [0x30, (byte)(der[1] + 1), 2, (byte)(der[3] + 1), 0, .. der[4..]] }));
         Assert.Equal([1500, 2000], record.Readings.Select(reading => reading.Wh));
     }
 
@@ -80,7 +84,8 @@ public class SignedRecordTests
         return generator.GenerateKeyPair();
     }
 
-    private static string Sign(int page, string readings, AsymmetricCipherKeyPair? pair = null, string curve = "secp256r1", string scheme = "SHA-256withECDSA")
+    private static string Sign(
+        int page, string readings, AsymmetricCipherKeyPair? pair = null, string curve = "secp256r1", string scheme = "SHA-256withECDSA")
     {
         var (payload, signer) = ($$"""{"PG":"T{{page}}","MS":"ñ1","RD":[{{readings}}]}""", SignerUtilities.GetSigner(scheme));
         signer.Init(forSigning: true, (pair ?? Meter).Private);

@@ -19,7 +19,8 @@ public class CdrTests(SharedServer shared) : MoneyTests(shared)
 
         await Api.UntilListAsync(
             "cdrs", new { record = new { billed = new { inclVat = 42.7 }, corrected = true } },
-            new { record = new { creditOf = 1, energyWh = -7000, billed = new { inclVat = -85.4 } } }, new { creditedBy = "2", record = first["record"] });
+            new { record = new { creditOf = 1, energyWh = -7000, billed = new { inclVat = -85.4 } } },
+            new { creditedBy = "2", record = first["record"] });
         await BalanceShouldBe(new { balance = 7.3, bonus = 7.3 });
         await Api.ListAsync("balances?site=park").ShouldBe(new { balance = 3.5 });
 
@@ -43,7 +44,8 @@ public class CdrTests(SharedServer shared) : MoneyTests(shared)
         await charger.StopAsync(await charger.StartAsync(20, 2000), 30, 4000);
         await Api.UntilListAsync("cdrs", new { record = new { energyWh = 2000 } });
 
-        await Api.PostAsync($"sessions/{(await Api.ListAsync("sessions?needsReview=true"))[0].Text("id")}/correct", new { reason = "Plausible" });
+        await Api.PostAsync(
+            $"sessions/{(await Api.ListAsync("sessions?needsReview=true"))[0].Text("id")}/correct", new { reason = "Plausible" });
 
         await Api.UntilListAsync("cdrs", new { record = new { energyWh = 1000, flags = (string[])["missingStop"] } }, new { });
         (await Api.GetAsync($"statements/{In(0)[..7]}?group=fleet"))
@@ -76,13 +78,14 @@ public class CdrTests(SharedServer shared) : MoneyTests(shared)
         using var charger = await OpenAsync(protocol: protocol);
         using ECDsa meter = ECDsa.Create(ECCurve.NamedCurves.nistP256), other = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         await Api.PutAsync("meters/M1", new { station = "CP1", publicKey = (isOwnKey ? meter : other).ExportSubjectPublicKeyInfoPem() });
-        var payload = $$"""{"PG":"T1","MS":"M1","ID":"{{Card}}","RD":[{"TX":"B","RV":1000,"RU":"Wh","ST":"G"},{"TX":"E","RV":{{signedWh}}}]}""";
-        var signature = meter.SignData(Encoding.UTF8.GetBytes(payload), HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
-        var record = $$"""OCMF|{{payload}}|{"SD":"{{Convert.ToHexString(signature)}}"}""";
+        var record = Sign(meter, signedWh);
 
-        await (protocol == V16 ? SendAs16Async(charger, Encoding.UTF8.GetBytes(record)) : SendAs2xAsync(charger, Encoding.UTF8.GetBytes(record)));
+        await (protocol == V16
+            ? SendAs16Async(charger, Encoding.UTF8.GetBytes(record))
+            : SendAs2xAsync(charger, Encoding.UTF8.GetBytes(record)));
 
-        var session = (await Api.UntilListAsync("sessions", flag is null ? new { cdr = "1" } : new { cdr = Null, flags = new[] { flag } }))[0].Text("id");
+        var session = (await Api.UntilListAsync(
+            "sessions", flag is null ? new { cdr = "1" } : new { cdr = Null, flags = new[] { flag } }))[0].Text("id");
         var file = XElement.Load(new MemoryStream(await Api.DownloadAsync($"sessions/{session}/signed.xml")));
         Assert.Equal(record, file.Descendants("signedData").Single().Value);
         if (flag is not null)
@@ -93,19 +96,59 @@ public class CdrTests(SharedServer shared) : MoneyTests(shared)
         (await Api.GetAsync($"sessions/{session}/signed")).ShouldHave(new { records = None });
     }
 
-    private static async Task SendAs16Async(Charger charger, byte[] record)
+    [Fact]
+    public async Task A_signed_record_verifies_only_one_session()
+    {
+        using var charger = await OpenAsync();
+        using var meter = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        await Api.PutAsync("meters/M1", new { station = "CP1", publicKey = meter.ExportSubjectPublicKeyInfoPem() });
+
+        foreach (var minute in new[] { 0, 90 })
+            await SendAs16Async(charger, Encoding.UTF8.GetBytes(Sign(meter, 8000)), minute);
+
+        await Api.UntilListAsync("sessions", new { flags = (string[])["signedEnergyDiffers"] }, new { cdr = "1" });
+    }
+
+    [Fact]
+    public async Task A_group_goes_on_paying_for_a_driver_who_is_erased()
+    {
+        using var charger = await OpenAsync();
+        await Api.PutAsync("groups/fleet", new { billing = "postpaid" });
+        await Api.PatchAsync("drivers/ana", new { group = "fleet" });
+        var transaction = await charger.StartAsync();
+
+        await Api.DeleteAsync("drivers/ana");
+        await charger.StopAsync(transaction);
+
+        await Api.UntilListAsync("balances?group=fleet", new { balance = -85.4 });
+    }
+
+    private static string Sign(ECDsa meter, int endWh)
+    {
+        var payload =
+            $$"""{"PG":"T1","MS":"M1","ID":"{{Card}}","RD":[{"TX":"B","RV":1000,"RU":"Wh","ST":"G"},{"TX":"E","RV":{{endWh}}}]}""";
+        var signature = meter.SignData(Encoding.UTF8.GetBytes(payload), HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
+        return $$"""OCMF|{{payload}}|{"SD":"{{Convert.ToHexString(signature)}}"}""";
+    }
+
+    private static async Task SendAs16Async(Charger charger, byte[] record, int minute = 0)
     {
         var sampledValue = new[] { new { value = Convert.ToHexString(record), format = "SignedData", context = "Transaction.End" } };
         await charger.CallAsync("StopTransaction", new
         {
-            transactionId = await charger.StartAsync(), meterStop = 8000, timestamp = At(60), transactionData = new[] { new { timestamp = At(60), sampledValue } },
+            transactionId = await charger.StartAsync(minute),
+            meterStop = 8000,
+            timestamp = At(minute + 60),
+            transactionData = new[] { new { timestamp = At(minute + 60), sampledValue } },
         });
     }
 
     private static async Task SendAs2xAsync(Charger charger, byte[] record)
     {
-        var signedMeterValue = new { signedMeterData = Convert.ToBase64String(record), encodingMethod = "OCMF", signingMethod = "", publicKey = "" };
+        var signedMeterValue =
+            new { signedMeterData = Convert.ToBase64String(record), encodingMethod = "OCMF", signingMethod = "", publicKey = "" };
         await charger.EventAsync("Started", 0);
-        await charger.EventAsync("Ended", 1, new { meterValue = new[] { new { timestamp = At(10), sampledValue = new[] { new { value = 8000, signedMeterValue } } } } });
+        await charger.EventAsync("Ended", 1,
+            new { meterValue = new[] { new { timestamp = At(10), sampledValue = new[] { new { value = 8000, signedMeterValue } } } } });
     }
 }

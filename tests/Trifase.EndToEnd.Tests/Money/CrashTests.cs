@@ -9,7 +9,8 @@ public class CrashTests
         await using var server = await Server.StartAsync();
         var api = server.Admin;
         await api.PatchAsync("billing-settings", new { cdrSeconds = 3600 });
-        await api.PutAsync("tariffs/day", new { currency = "EUR", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 1 } } } } });
+        await api.PutAsync("tariffs/day",
+            new { currency = "EUR", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 1 } } } } });
         await api.PutAsync("drivers/ana");
         await api.PutAsync($"tokens/{Card}", new { driver = "ana" });
         await Task.WhenAll(Enumerable.Range(0, Stations).Select(async number =>

@@ -16,19 +16,23 @@ public class LedgerTests(SharedServer shared) : MoneyTests(shared)
         await Api.DeleteAsync("drivers/ana");
 
         var export = await Api.DownloadAsync("ledger/export");
-        Assert.DoesNotMatch($"{Card}|driver/ana|\"ana", $"{Encoding.UTF8.GetString(export)}{await Api.ListAsync("book/accounts")}{await Api.ListAsync("book/entries")}");
+        Assert.DoesNotMatch($"{Card}|driver/ana|\"ana",
+            $"{Encoding.UTF8.GetString(export)}{await Api.ListAsync("book/accounts")}{await Api.ListAsync("book/entries")}");
         foreach (var file in new[] { receipt, export, await Api.DownloadAsync($"/api/ledger/{Api.OperatorId}/consistency?from=3") })
             (await VerifyAsync(file, "--key", key)).ShouldHave(new { valid = true, keyPinned = true });
-        (await VerifyAsync(Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(receipt).Replace("85.4", "58.4")))).ShouldHave(new { fault = "changed", record = 3 });
+        (await VerifyAsync(Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(receipt).Replace("85.4", "58.4"))))
+            .ShouldHave(new { fault = "changed", record = 3 });
     }
 
     [Theory]
     [InlineData("changed", 2, "UPDATE cdrs SET record = replace(record, '85.4', '1.4') WHERE {0} AND number = 2")]
     [InlineData("changed", 3, "UPDATE book_entries SET amount = 0 WHERE {0} AND cdr_number = 3")]
+    [InlineData("changed", 4, "UPDATE book_entries SET holder = 'driver/eva' WHERE {0} AND cdr_number = 4")]
     [InlineData("changed", 1, "UPDATE cdrs SET personal = replace(personal, 'ana', 'eva'), driver_id = 'eva' WHERE {0}")]
     [InlineData("removed", 2, "DELETE FROM cdrs WHERE {0} AND number = 2; DELETE FROM ledger_entries WHERE {0} AND number = 2")]
     [InlineData("removed", 4, "DELETE FROM cdrs WHERE {0} AND number = 4; DELETE FROM ledger_entries WHERE {0} AND number = 4")]
-    [InlineData("reordered", 2, "UPDATE cdrs SET number = -number WHERE {0} AND number IN (2, 3); UPDATE cdrs SET number = 5 + number WHERE {0} AND number < 0")]
+    [InlineData("reordered", 2,
+        "UPDATE cdrs SET number = -number WHERE {0} AND number IN (2, 3); UPDATE cdrs SET number = 5 + number WHERE {0} AND number < 0")]
     [InlineData("unsigned", 3, "UPDATE ledger_entries SET signature = root WHERE {0} AND number > 2")]
     public async Task Tampering_with_the_database_is_caught_and_its_first_record_named(string fault, int record, string sql)
     {
@@ -39,7 +43,8 @@ public class LedgerTests(SharedServer shared) : MoneyTests(shared)
 
         await Server.ExecuteAsync(sql.Replace("{0}", $"operator_id = '{Api.OperatorId}'"));
 
-        (await VerifyAsync(await Api.DownloadAsync("ledger/export"), "--checkpoint", folder.Combine("kept.json"))).ShouldHave(new { fault, record });
+        (await VerifyAsync(await Api.DownloadAsync("ledger/export"), "--checkpoint", folder.Combine("kept.json")))
+            .ShouldHave(new { fault, record });
     }
 
     internal static async Task<JsonNode> VerifyAsync(byte[] content, params string[] flags)

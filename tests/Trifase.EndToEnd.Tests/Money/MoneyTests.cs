@@ -7,7 +7,8 @@ public abstract class MoneyTests(SharedServer shared) : OperatorTests(shared)
 {
     protected static object Part(string type, double price, int step = 1) => new { type, price, vat = 22, step_size = step };
 
-    protected static object TariffOf(params object[] parts) => new { currency = "UYU", elements = new[] { new { price_components = parts } } };
+    protected static object TariffOf(params object[] parts) =>
+        new { currency = "UYU", elements = new[] { new { price_components = parts } } };
 
     /// <summary>By default a kWh costs 10, and 12.20 with VAT.</summary>
     protected async Task<Charger> OpenAsync(object? tariff = null, string protocol = V16, string billing = "postpaid")

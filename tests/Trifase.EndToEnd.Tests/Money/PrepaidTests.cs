@@ -9,7 +9,8 @@ public class PrepaidTests(SharedServer shared) : MoneyTests(shared)
     {
         using var charger = await OpenAsync(protocol: protocol, billing: "prepaid");
         Assert.Equal(refusal, await charger.VerdictAsync(Card));
-        (await Api.TryAsync("POST", "stations/CP1/commands/start", new { token = Card })).ShouldBeProblem(HttpStatusCode.Conflict, "balance");
+        (await Api.TryAsync("POST", "stations/CP1/commands/start", new { token = Card }))
+            .ShouldBeProblem(HttpStatusCode.Conflict, "balance");
 
         await Task.WhenAll(Enumerable.Range(0, 5).Select(_ => BookAsync("bank-1", "topUp", 100)));
         await BookAsync("gift", "bonus", 20);
@@ -28,9 +29,11 @@ public class PrepaidTests(SharedServer shared) : MoneyTests(shared)
     [Fact]
     public async Task Two_sessions_on_one_balance_are_stopped_before_it_runs_out()
     {
-        using Charger first = await OpenAsync(billing: "prepaid"), second = await Api.AddChargerAsync("CP2", settings: new { site = "park" });
+        using Charger first = await OpenAsync(billing: "prepaid"),
+            second = await Api.AddChargerAsync("CP2", settings: new { site = "park" });
         await BookAsync("bank", "topUp", 110);
-        (Charger Charger, int Transaction)[] both = [(first, await first.StartAsync(meterStart: 0)), (second, await second.StartAsync(meterStart: 0))];
+        (Charger Charger, int Transaction)[] both =
+            [(first, await first.StartAsync(meterStart: 0)), (second, await second.StartAsync(meterStart: 0))];
 
         foreach (var kwh in new[] { 1, 2, 3, 4 })
         {
@@ -52,13 +55,14 @@ public class PrepaidTests(SharedServer shared) : MoneyTests(shared)
     public async Task Of_simultaneous_starts_only_those_are_let_in_whose_fee_is_covered_and_the_others_cost_nothing()
     {
         using var unused = await OpenAsync(TariffOf(Part("FLAT", 50)), billing: "prepaid");
-        var chargers = await Task.WhenAll(Enumerable.Range(2, 4).Select(number => Api.AddChargerAsync($"CP{number}", settings: new { site = "park" })));
+        var chargers = await Task.WhenAll(
+            Enumerable.Range(2, 4).Select(number => Api.AddChargerAsync($"CP{number}", settings: new { site = "park" })));
         await BookAsync("bank", "topUp", 130);
 
         var starts = await Task.WhenAll(chargers.Select(charger => charger.StartNowAsync()));
 
         Assert.Equal(["Accepted", "Accepted", "Blocked", "Blocked"], starts.Select(start => start["idTagInfo"].Text("status")).Order());
-        await Task.WhenAll(chargers.Zip(starts, (charger, start) => charger.StopNowAsync(start, meterStop: 0)));
+        await Task.WhenAll(chargers.Zip(starts, (charger, start) => charger.StopNowAsync(start, meterStop: 3)));
         await Api.UntilListAsync("cdrs", new { }, new { }, new { }, new { });
         await BalanceShouldBe(new { balance = 8 });
         Array.ForEach(chargers, charger => charger.Dispose());
@@ -79,7 +83,8 @@ public class PrepaidTests(SharedServer shared) : MoneyTests(shared)
     public async Task A_driver_limits_the_cost_of_their_own_session_and_cannot_lift_the_operators_limit()
     {
         using var charger = await OpenAsync();
-        var (driver, transaction) = (await Api.NewKeyAsync(new { name = "App", role = "driver", driver = "ana" }), await charger.StartAsync(meterStart: 0));
+        var driver = await Api.NewKeyAsync(new { name = "App", role = "driver", driver = "ana" });
+        var transaction = await charger.StartAsync(meterStart: 0);
         var limits = $"sessions/{(await Api.ListAsync("sessions"))[0].Text("id")}/limits";
 
         await driver.PutAsync(limits, new { cost = 30 });

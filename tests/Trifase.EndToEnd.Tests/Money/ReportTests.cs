@@ -15,14 +15,17 @@ public class ReportTests(SharedServer shared) : MoneyTests(shared)
         using var charger = await OpenAsync();
         await charger.StatusAsync("Available", At(0));
         await ChargeAsync(charger, sessions: 2);
-        async Task ShouldHaveAsync(string query, params object?[] row) => (await Api.GetAsync($"reports/{query}"))["rows"]![0].ShouldHave(row);
+        async Task ShouldHaveAsync(string query, params object?[] row) =>
+            (await Api.GetAsync($"reports/{query}"))["rows"]![0].ShouldHave(row);
 
         // Half of the first session, and all of the second.
         await ShouldHaveAsync($"stations?from={At(15)}&until={At(75)}", "CP1", "park", 1, 0.75, 0.75, 18, 252, 10.5);
         await ShouldHaveAsync("drivers", "ana", 2, 1, 14, "UYU", 140, 170.8);
         await ShouldHaveAsync("uptime", "CP1", "park", 1, 1, 0, 0, 0);
-        (await Api.GetAsync("reports/revenue"))["figures"].ShouldHave(new[] { 2, 140, 30.8, 170.8 }.Select(value => new { value }).ToArray());
-        var load = (await Api.GetAsync($"reports/load?from={At(-60)}"))["figures"]!.AsArray().ToDictionary(one => one.Text("name"), one => one!["value"]!);
+        (await Api.GetAsync("reports/revenue"))["figures"].ShouldHave(new[] { 2, 140, 30.8, 170.8 }.Select(value => new { value })
+            .ToArray());
+        var load = (await Api.GetAsync($"reports/load?from={At(-60)}"))["figures"]!.AsArray()
+            .ToDictionary(one => one.Text("name"), one => one!["value"]!);
         Assert.Equal((14, 0, 14), ((double)load["peakKw"], (double)load["troughKw"], (double)load["energyKwh"]));
     }
 
@@ -39,12 +42,14 @@ public class ReportTests(SharedServer shared) : MoneyTests(shared)
             Assert.Contains("Carga del Sur", TextOf(await Api.DownloadAsync($"reports/{kind}?format=pdf&from={At(-60)}")));
         }
 
-        Assert.Contains($"\r\n'{Formula},1,0.5,7,UYU,70,85.4\r\n", Encoding.UTF8.GetString(await Api.DownloadAsync("reports/groups?format=csv")));
+        Assert.Contains(
+            $"\r\n'{Formula},1,0.5,7,UYU,70,85.4\r\n", Encoding.UTF8.GetString(await Api.DownloadAsync("reports/groups?format=csv")));
         var book = new MemoryStream(await Api.DownloadAsync("reports/groups?format=xlsx&language=es"));
         var row = (IDictionary<string, object>)book.Query(useHeaderRow: true, sheetName: "Detalle").Single();
         Assert.Equal((Formula, 85.4), (row["Grupo"], row["Con IVA"]));
         Assert.Matches("Recibo.*Ana Núñez.*Energía.*85,40 UYU", TextOf(await Api.DownloadAsync("cdrs/1/receipt?format=pdf")));
-        Assert.Matches("Estado de cuenta.*Importe a pagar.*85,40 UYU", TextOf(await Api.DownloadAsync($"statements/{In(0)[..7]}?driver=ana&format=pdf")));
+        Assert.Matches("Estado de cuenta.*Importe a pagar.*85,40 UYU",
+            TextOf(await Api.DownloadAsync($"statements/{In(0)[..7]}?driver=ana&format=pdf")));
     }
 
     [Fact]
@@ -57,7 +62,8 @@ public class ReportTests(SharedServer shared) : MoneyTests(shared)
         var (eva, other) = (await Api.NewKeyAsync(new { name = "App", role = "driver", driver = "eva" }), await Server.NewOperatorAsync());
         var maintainer = await Api.NewKeyAsync(new { name = "Firm", role = "maintainer", sites = (string[])["other"] });
 
-        foreach (var (api, kinds) in new[] { (eva, "sessions cdrs"), (maintainer, "stations uptime events"), (other, "sessions cdrs revenue drivers") })
+        foreach (var (api,
+            kinds) in new[] { (eva, "sessions cdrs"), (maintainer, "stations uptime events"), (other, "sessions cdrs revenue drivers") })
         {
             foreach (var kind in kinds.Split(' '))
                 (await api.GetAsync($"reports/{kind}")).ShouldHave(new { rows = None });
@@ -71,7 +77,8 @@ public class ReportTests(SharedServer shared) : MoneyTests(shared)
         }
 
         foreach (var path in new[] { "reports/revenue", "reports/stations?driver=ana", "tariffs", "ledger/export", "book/accounts" })
-            Assert.All(await Task.WhenAll(eva.TryAsync("GET", path), maintainer.TryAsync("GET", path)), one => one.ShouldBeProblem(HttpStatusCode.Forbidden));
+            Assert.All(await Task.WhenAll(eva.TryAsync("GET", path), maintainer.TryAsync("GET", path)), one =>
+                one.ShouldBeProblem(HttpStatusCode.Forbidden));
         (await eva.GetAsync("stations/CP1/tariff")).ShouldHave(new { tariff = new { id = "day" } });
     }
 
@@ -82,10 +89,12 @@ public class ReportTests(SharedServer shared) : MoneyTests(shared)
         await ChargeAsync(charger);
         var (key, address) = (await Api.PostAsync("keys", new { name = "Clerk", role = "operator" }), $"books@{Api.OperatorId}.test");
         var saved = await new Api(Server, key.Text("key"), Api.OperatorId)
-            .PutAsync("saved-reports/money", new { kind = "revenue", range = "thisMonth", schedule = "monthly", format = "xlsx", to = new[] { address } });
+            .PutAsync("saved-reports/money",
+                new { kind = "revenue", range = "thisMonth", schedule = "monthly", format = "xlsx", to = new[] { address } });
         Assert.EndsWith("-01T06:00:00Z", saved.Text("nextAt"));
 
-        await Server.ExecuteAsync($"UPDATE saved_reports SET due_at = {DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()} WHERE operator_id = '{Api.OperatorId}'");
+        await Server.ExecuteAsync(
+            $"UPDATE saved_reports SET due_at = {DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()} WHERE operator_id = '{Api.OperatorId}'");
 
         await Wait.Until(() => Assert.Single(Mailbox.Of(address)));
         using var book = new MemoryStream();

@@ -8,7 +8,8 @@ public class TariffTests(SharedServer shared) : MoneyTests(shared)
         using var charger = await OpenAsync();
         var first = await charger.StartAsync();
         await Api.PutAsync("tariffs/day", TariffOf(Part("ENERGY", 20)));
-        await Api.PatchAsync("tariffs/day", new { start_date_time = In(60), elements = new[] { new { price_components = new[] { Part("ENERGY", 99) } } } });
+        await Api.PatchAsync(
+            "tariffs/day", new { start_date_time = In(60), elements = new[] { new { price_components = new[] { Part("ENERGY", 99) } } } });
         await charger.StopAsync(first, 10, 2000);
         await charger.StopAsync(await charger.StartAsync(20, 2000), 30, 3000);
         foreach (var (owner, price) in new[] { ("stations/CP1", 30), ("groups/staff", 40) })
@@ -41,14 +42,53 @@ public class TariffTests(SharedServer shared) : MoneyTests(shared)
         await Api.UntilListAsync("cdrs", new { record = new { lines, billed = new { inclVat = 146.4 } } });
     }
 
+    [Theory]
+    [InlineData("Faulted", "Other", 20)]
+    [InlineData("Charging", "PowerLoss", 80)]
+    public async Task A_stations_failure_is_not_parking(string status, string reason, int exclVat)
+    {
+        using var charger = await OpenAsync(TariffOf(Part("TIME", 60), Part("PARKING_TIME", 6000)));
+        var transactionId = await charger.StartAsync();
+        await charger.MeterAsync(transactionId, 20, 3000);
+        await charger.StatusAsync(status, At(20));
+
+        await charger.CallAsync("StopTransaction", new { transactionId, meterStop = 3000, timestamp = At(80), reason });
+
+        await SessionsShouldBe(new { cost = new { exclVat } });
+    }
+
+    [Fact]
+    public async Task Less_energy_by_a_correction_makes_no_charging_into_parking()
+    {
+        using var charger = await OpenAsync(TariffOf(Part("ENERGY", 1), Part("PARKING_TIME", 6000)));
+        var session = (await ChargeAsync(charger))[0]!["record"].Text("session");
+
+        (await Api.PostAsync($"sessions/{session}/correct", new { reason = "A test", energyWh = 0 }))
+            .ShouldHave(new { cost = new { exclVat = 0 } });
+    }
+
+    [Fact]
+    public async Task After_a_promotion_the_version_before_it_is_in_force_again()
+    {
+        using var charger = await OpenAsync();
+        var elements = new[] { new { price_components = new[] { Part("ENERGY", 1) } } };
+
+        await Api.PatchAsync("tariffs/day", new { start_date_time = In(-10), end_date_time = In(-5), elements });
+
+        await ChargeAsync(charger);
+        await SessionsShouldBe(new { cost = new { exclVat = 70 } });
+    }
+
     [Fact]
     public async Task Fed_prices_replace_what_they_overlap_and_an_hour_without_one_takes_the_next_element()
     {
         await Api.PutAsync("price-series/market", new { currency = "UYU" });
-        await Api.PostAsync("price-series/market/prices", new { prices = new[] { new { from = At(0), perKwh = 4 }, new { from = At(60), perKwh = -2 } } });
+        await Api.PostAsync(
+            "price-series/market/prices", new { prices = new[] { new { from = At(0), perKwh = 4 }, new { from = At(60), perKwh = -2 } } });
         await Api.PostAsync("price-series/market/prices", new { prices = new[] { new { from = At(30), until = At(60), perKwh = 8 } } });
         object[] parts = [new { type = "ENERGY", price = 1, price_series = "market" }, new { type = "ENERGY", price = 100 }];
-        using var charger = await OpenAsync(new { currency = "UYU", elements = parts.Select(part => new { price_components = new[] { part } }) });
+        using var charger = await OpenAsync(
+            new { currency = "UYU", elements = parts.Select(part => new { price_components = new[] { part } }) });
 
         await charger.StopAsync(await charger.StartAsync(meterStart: 0), 150, 5000);
 
@@ -61,7 +101,11 @@ public class TariffTests(SharedServer shared) : MoneyTests(shared)
     {
         await Api.PutAsync("price-series/market", new { currency = "UYU" });
         Task FeedAsync(int soon, int later) => Api.PostAsync("price-series/market/prices",
-            new { prices = new[] { new { from = In(-5), until = In(120), perKwh = soon }, new { from = In(121), until = In(600), perKwh = later } } });
+            new
+            {
+                prices = new[] { new { from = In(-5), until = In(120), perKwh = soon },
+                new { from = In(121), until = In(600), perKwh = later } }
+            });
         await FeedAsync(soon: 10, later: 1);
         using var park = await new CarPark(Api, new ProfileCharger(Api, "CP1")).ConnectAsync(CarPark.Document(outlets: 1, policy: "smart"));
         await Api.PatchAsync("sites/park", new { priceSeries = "market" });
@@ -93,13 +137,15 @@ public class TariffTests(SharedServer shared) : MoneyTests(shared)
         File.WriteAllText(tariff, System.Text.Json.JsonSerializer.Serialize(TariffOf(Part("ENERGY", 10), Part("TIME", 6, step: 600))));
         File.WriteAllText(cdr, """
             {"start_date_time": "2026-01-05T10:00:00", "end_date_time": "2026-01-05T10:21:00Z", "id": "1", "charging_periods": [
-              {"start_date_time": "2026-01-05T10:00:00Z", "dimensions": [{"type": "ENERGY", "volume": 2}, {"type": "TIME", "volume": 0.35}]}]}
+              {"start_date_time": "2026-01-05T10:00:00Z",
+                  "dimensions": [{"type": "ENERGY", "volume": 2}, {"type": "TIME", "volume": 0.35}]}]}
             """);
 
         var priced = await Machine.SucceedAsync(Server.Program, "price", "--tariff", tariff, "--cdr", cdr, "--time-zone", "UTC", "--json");
         var swapped = await Machine.RunAsync(Server.Program, "price", "--tariff", tariff, "--cdr", tariff, "--time-zone", "UTC");
 
-        System.Text.Json.Nodes.JsonNode.Parse(priced).ShouldHave(new { total_cost = new { excl_vat = 23, incl_vat = 28.06 }, total_time_cost = new { excl_vat = 3 } });
+        System.Text.Json.Nodes.JsonNode.Parse(priced)
+            .ShouldHave(new { total_cost = new { excl_vat = 23, incl_vat = 28.06 }, total_time_cost = new { excl_vat = 3 } });
         Assert.Equal(2, swapped.Status);
         Assert.Contains("start_date_time", swapped.Error);
     }

@@ -52,6 +52,7 @@ public class RestartTests
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task The_servers_own_stop_is_not_mailed_as_a_stations_loss()
     {
         using var mailbox = new Mailbox().Open();

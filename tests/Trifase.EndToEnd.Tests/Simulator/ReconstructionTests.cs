@@ -38,6 +38,7 @@ public class ReconstructionTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Theory, MemberData(nameof(Protocols))]
+    [Trait("Databases", "One")]
     public async Task After_the_server_is_killed_and_started_again(string protocol)
     {
         await using var server = await Server.StartAsync();

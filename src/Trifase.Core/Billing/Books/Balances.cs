@@ -76,7 +76,8 @@ public sealed class Balances(Database database, PrepaidCredit credit)
     public async Task<Page<BookAccountView>> AccountsAsync(Caller caller, BookAccountFilter filter, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadMoney);
-        var accounts = db.Set<BookAccount>().WhereGiven(filter.InDebt, row => (row.Balance < 0 && EF.Functions.Like(row.Name, "%/%")) == filter.InDebt)
+        var accounts = db.Set<BookAccount>()
+            .WhereGiven(filter.InDebt, row => (row.Balance < 0 && EF.Functions.Like(row.Name, "%/%")) == filter.InDebt)
             .Select(row => new Listed { Id = row.Name + " " + row.Currency, Account = row });
         return (await accounts.PageByIdAsync(page))
             .Select(one => new BookAccountView(one.Account.Name, one.Account.Currency, one.Account.Balance));
@@ -99,14 +100,14 @@ public sealed class Balances(Database database, PrepaidCredit credit)
 
     private async Task RequireFundsAsync(TrifaseDb db, Holder holder, string currency, decimal amount)
     {
-        var most = (await OfAsync(db, holder)).Find(one => one.Currency == currency) is { } funds
+        var most = (await OfAsync(db, holder, looksAhead: true)).Find(one => one.Currency == currency) is { } funds
             ? Math.Max(0, Math.Min(funds.Balance - funds.Bonus, funds.Available))
             : 0;
         if (amount > most)
             throw ProblemException.Conflict(FormattableString.Invariant($"At most {most} {currency} can be paid out."));
     }
 
-    private async Task<List<BalanceView>> OfAsync(TrifaseDb db, Holder holder)
+    private async Task<List<BalanceView>> OfAsync(TrifaseDb db, Holder holder, bool looksAhead = false)
     {
         var (name, bonus, views) = ($"{holder}", $"{holder}{BookAccount.BonusSuffix}", new List<BalanceView>());
         var accounts = await db.Set<BookAccount>().Where(row => row.Name == name || row.Name == bonus).OrderBy(row => row.Currency)
@@ -115,7 +116,7 @@ public sealed class Balances(Database database, PrepaidCredit credit)
         {
             views.Add(new(
                 same.Key, same.Sum(row => row.Balance), same.Where(row => row.Name == bonus).Sum(row => row.Balance),
-                await credit.AvailableAsync(db, holder, same.Key, looksAhead: false)));
+                await credit.AvailableAsync(db, holder, same.Key, looksAhead)));
         }
 
         return views;

@@ -10,8 +10,8 @@ namespace Trifase.Core.Billing;
 /// <summary>How far a prepaid balance reaches. Nothing is set aside in the book: it is worked out from the sessions each time.</summary>
 public sealed class PrepaidCredit(Database database, SessionCosts costs, TimeProvider time)
 {
-    /// <summary>A session that could not even take this would only be stopped again at once.</summary>
-    private const decimal LeastKwh = 0.2m;
+    /// <summary>A session that could not run so long at full power would pay its fee only to be stopped at once.</summary>
+    private static readonly TimeSpan Shortest = 2 * SessionCosts.TimeToStop;
 
     /// <summary>True too for a token that is not prepaid or not accepted, and where charging is free.</summary>
     internal async ValueTask<bool> AllowsStartAsync(Station station, Authorization token)
@@ -24,7 +24,9 @@ public sealed class PrepaidCredit(Database database, SessionCosts costs, TimePro
         if (await Terms.OfAsync(db, station, token.GroupId, now) is not ({ } key, var zone, _))
             return true;
 
-        var (tariff, first) = (await costs.TariffAsync(db, key), new Usage(now, now.AddMinutes(1), UsageKind.Charging, LeastKwh));
+        var watts = station.Connectors.Where(one => one.Evse > 0).Max(one => one.RatedWatts) ?? SessionCosts.UnratedWatts;
+        var (tariff, first) = (await costs.TariffAsync(db, key),
+            new Usage(now, now + Shortest, UsageKind.Charging, (decimal)(watts / 1000 * Shortest.TotalHours)));
         var opening = Pricer.Price(
             tariff, DateTimeZoneProviders.Tzdb[zone], [first], await SessionCosts.PricesAsync(db, tariff, now, first.Until));
         var available = await AvailableAsync(db, payer, tariff.Currency, looksAhead: true);

@@ -43,7 +43,11 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
             var ready = new List<(Session, CdrDraft)>();
             foreach (var session in sessions)
             {
-                if (await DraftAsync(db, session, settings) is { } draft)
+                // Signed records are on file before the next session's are compared with them.
+                var draft = await DraftAsync(db, session, settings);
+                if (draft?.Record.Signature == SignatureVerdict.Verified)
+                    await services.Database.WriteAsync(operatorId, writer => IssueAsync(writer, [(session, draft)]));
+                else if (draft is not null)
                     ready.Add((session, draft));
             }
 
@@ -64,7 +68,8 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
     {
         var (before, holder) = (latest.CreditOf is null ? latest.Content() : latest.Content().AsCredit(), latest.Holder() ?? new());
         return (before.StartedAt, before.EndedAt, before.EnergyWh, before.Total, holder.Token, holder.Payer)
-            == (draft.Record.StartedAt, draft.Record.EndedAt, draft.Record.EnergyWh, draft.Record.Total, draft.Holder.Token, draft.Holder.Payer);
+            == (draft.Record.StartedAt, draft.Record.EndedAt, draft.Record.EnergyWh, draft.Record.Total, draft.Holder.Token,
+                draft.Holder.Payer);
     }
 
     /// <summary>Null if its signed readings hold it back.</summary>

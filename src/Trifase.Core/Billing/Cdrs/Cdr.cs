@@ -35,6 +35,9 @@ internal sealed class Cdr : LogRow
 
     public string? GroupId { get; init; }
 
+    /// <summary>Of the signed records that have verified it.</summary>
+    public long? EvidenceDigest { get; init; }
+
     public CdrRecord Content() => Documents.FromStored<CdrRecord>(Record)!;
 
     public CdrHolder? Holder() => Documents.FromStored<CdrHolder>(Personal);

@@ -9,6 +9,9 @@ namespace Trifase.Core.Billing;
 /// <summary>Works out what a CDR is to say. It only reads.</summary>
 internal sealed class CdrDrafts(SessionCosts costs)
 {
+    /// <summary>Records that are further from the session's ends cover only its charging, and not its stay.</summary>
+    private static readonly TimeSpan SigningDelay = TimeSpan.FromMinutes(5);
+
     public static async Task<SignedEvidence> EvidenceAsync(TrifaseDb db, Session session)
     {
         var readings = session.HasSignedData
@@ -24,7 +27,8 @@ internal sealed class CdrDrafts(SessionCosts costs)
     {
         var signed = evidence.Verdict == SignatureVerdict.Verified ? evidence : null;
         var wh = (decimal?)session.CorrectedEnergyWh ?? signed?.EnergyWh ?? (decimal?)session.EnergyWh ?? 0;
-        var (from, until) = (signed, session.ReviewedAt) is ({ From: { } first, Until: { } last }, null)
+        var (from, until) = signed is { From: { } first, Until: { } last } && !session.AreTimesCorrected
+            && (first - session.StartedAt).Duration() < SigningDelay && (last - session.EndedAt)?.Duration() < SigningDelay
             ? (first, last)
             : (session.StartedAt, session.EndedAt!.Value);
         var record = new CdrRecord

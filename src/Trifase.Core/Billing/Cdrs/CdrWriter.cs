@@ -62,6 +62,7 @@ internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, DateTimeOffse
             SiteId = record.Site,
             DriverId = draft.Holder.Driver,
             GroupId = draft.Holder.Group,
+            EvidenceDigest = draft.Holder.Evidence is { Verdict: SignatureVerdict.Verified } evidence ? evidence.Digest : null,
         };
         ledger.Append(CdrRecord.SaltedHash(cdr.Salt, cdr.Record));
         return db.Add(cdr).Entity;

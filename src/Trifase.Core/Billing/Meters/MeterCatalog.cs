@@ -29,9 +29,13 @@ public sealed class Meter : NamedRow
         var evidence = SignedEvidence.Of(values, [.. keys.Select(MeterKey.Parse).OfType<MeterKey>()], session.MeasuredWh);
 
         // The records of another session are well signed too.
-        return evidence.Until < session.StartedAt - ClockSlack || evidence.From > session.EndedAt + ClockSlack
-            ? evidence with { Verdict = SignatureVerdict.Differs }
-            : evidence;
+        var digest = evidence.Verdict == SignatureVerdict.Verified ? evidence.Digest : null;
+        var isOfAnotherTime = !session.Flags.HasFlag(Doubts.ImpossibleTime)
+            && (evidence.From < session.StartedAt - ClockSlack || evidence.Until > session.EndedAt + ClockSlack);
+        return isOfAnotherTime
+            || (digest is not null && await db.Set<Cdr>().AnyAsync(row => row.EvidenceDigest == digest && row.SessionKey != session.Key))
+                ? evidence with { Verdict = SignatureVerdict.Differs }
+                : evidence;
     }
 }
 

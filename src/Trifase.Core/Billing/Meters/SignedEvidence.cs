@@ -20,7 +20,7 @@ public enum SignatureVerdict
     /// <summary>The records lack a beginning, an end or a page, or the meter reports an error in them.</summary>
     Incomplete,
 
-    /// <summary>The signed energy is not the plain one, or is of another time.</summary>
+    /// <summary>The signed energy is not the plain one, or the records are another session's.</summary>
     Differs,
 }
 
@@ -34,6 +34,9 @@ public sealed record SignedEvidence(
 {
     /// <summary>A plain register is cut to whole Wh at both ends, and is read a moment apart.</summary>
     private const decimal LeastToleranceWh = 10, MostToleranceWh = 100;
+
+    /// <summary>Of what its last record signs, by which that is known again.</summary>
+    internal long? Digest => Records is [.., var last] ? Storage.Fingerprint.Of($"{last[..last.LastIndexOf('|')]}") : null;
 
     internal Doubts Doubt => Verdict switch
     {

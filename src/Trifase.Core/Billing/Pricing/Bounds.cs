@@ -12,7 +12,8 @@ internal static class Bounds
             amount > upper ? upper.Value : amount < lower ? lower.Value : amount;
 
         // A bound that names no amount with VAT bears the VAT of the rest.
-        var withVat = net > 0 ? gross / net : 1 + (tariff.Components().First().Vat ?? 0) / 100;
+        var rates = tariff.Components().Select(part => 1 + (part.Vat ?? 0) / 100).ToList();
+        var withVat = net > 0 ? Math.Clamp(gross / net, rates.Min(), rates.Max()) : rates[0];
         var moreNet = Clamp(net, least?.ExclVat, most?.ExclVat) - net;
         var moreGross = Clamp(gross, least?.InclVat ?? least?.ExclVat * withVat, most?.InclVat ?? most?.ExclVat * withVat) - gross;
         return moreNet == 0 && moreGross == 0

@@ -13,10 +13,13 @@ namespace Trifase.Core.Billing;
 public sealed class SessionCosts(Database database, TimeProvider time)
 {
     /// <summary>From the decision to stop a session until its current has ceased, with a round of the chore before it.</summary>
-    private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(30);
+    internal static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(30);
+
+    /// <summary>A longer time between two readings was an outage, and does not say when the next will come.</summary>
+    private static readonly TimeSpan LongestStep = TimeSpan.FromMinutes(15);
 
     /// <summary>Counted until a reading tells better, where the connector's rating is unknown.</summary>
-    private const double UnratedWatts = 22_000;
+    internal const double UnratedWatts = 22_000;
 
     /// <summary>Its unit is a reading.</summary>
     private readonly MemoryCache cache = new(new MemoryCacheOptions { SizeLimit = 1_000_000 });
@@ -65,29 +68,32 @@ public sealed class SessionCosts(Database database, TimeProvider time)
         var (until, wh) = (EndOf(session), session.EnergyWh ?? 0);
         var curve = SessionUsage.Curve(session, await PointsAsync(db, session), session.StartedAt, until.AddMilliseconds(1), wh)[..^1];
         var (rated, last) = (session.RatedWatts ?? UnratedWatts, curve[^1]);
-        var stepWh = curve is [.., var before, _] ? last.Wh - before.Wh : 0;
+        var (stepWh, step) = curve is [.., var before, _] ? (last.Wh - before.Wh, last.At - before.At) : (0, LongestStep);
         var watts = session.State is ChargingState.SuspendedEv or ChargingState.SuspendedEvse ? 0
-            : curve is [.., var previous, _] ? last.Watts ?? Math.Min(rated, stepWh / (last.At - previous.At).TotalHours)
+            : curve.Count > 1 ? last.Watts ?? Math.Min(rated, stepWh / step.TotalHours)
             : session.PowerW ?? rated;
         var unread = time.Now() - (curve.Count > 1 ? last.ReceivedAt : session.LearntAt) + TimeToStop;
-        return (await BillAsync(
-            db, session, session.StartedAt, until + TimeToStop, wh + Math.Max(stepWh, Math.Min(watts, 1e7) * unread.TotalHours)))?.Total;
+        var moreWh = Math.Max(stepWh * Math.Min(1, LongestStep / step), Math.Min(watts, 1e7) * unread.TotalHours);
+        return (await BillAsync(db, session, session.StartedAt, until + TimeToStop, wh, moreWh))?.Total;
     }
 
     /// <summary>Null without a tariff.</summary>
-    internal async Task<Bill?> BillAsync(TrifaseDb db, Session session, DateTimeOffset from, DateTimeOffset until, double wh)
+    /// <param name="moreWh">Expected after its last reading.</param>
+    internal async Task<Bill?> BillAsync(
+        TrifaseDb db, Session session, DateTimeOffset from, DateTimeOffset until, double wh, double moreWh = 0)
     {
         if (session.TariffKey is not { } key)
             return null;
         var tariff = await TariffAsync(db, key);
-        if (session.WasTurnedAway && wh == 0)
+        if (session.WasTurnedAway)
             return new(tariff.Currency, [], []);
 
         var decisions = await db.Decisions.Where(row => row.SessionKey == session.Key).OrderBy(row => row.At).ThenBy(row => row.Key)
             .Select(row => new { row.At, row.State }).ToListAsync();
-        var usage = new SessionUsage(StateTimeline.Read(session.Timeline), decisions.ConvertAll(row => (row.At, row.State))).Of(
-            SessionUsage.Curve(session, await PointsAsync(db, session), from, until, wh),
-            !session.IsActive && session.EnergyWh is not null);
+        var curve = SessionUsage.Curve(session, await PointsAsync(db, session), from, until, wh);
+        curve[^1] = curve[^1] with { Wh = wh + moreWh };
+        var usage = new SessionUsage(StateTimeline.Read(session.Timeline), decisions.ConvertAll(row => (row.At, row.State)))
+            .Of(curve, isEndRead: session is { IsActive: false, EnergyWh: not null, StopReason: not ("powerLoss" or "reboot") });
         if (tariff.Elements.Any(element => element.Restrictions?.Reservation is not null)
             && await db.Set<Reservation>().FirstOrDefaultAsync(row => row.SessionKey == session.Key) is { } booking
             && Clock.Later(booking.From, booking.At) is var held && held < from)

@@ -8,6 +8,9 @@ namespace Trifase.Core.Billing;
 internal sealed record MeterPoint(
     DateTimeOffset At, double Wh, double? Watts = null, double? Amps = null, DateTimeOffset ReceivedAt = default)
 {
+    /// <summary>What the meter itself has counted, which tells a rest whatever energy an operator has set.</summary>
+    public double MeasuredWh { get; init; } = Wh;
+
     /// <summary>Null if it has no whole register.</summary>
     public static MeterPoint? Of(Reading row, Session session)
     {
@@ -45,15 +48,16 @@ internal sealed class SessionUsage(
         List<MeterPoint> curve = [new(from, 0)];
         foreach (var reading in readings.Where(one => one.At > from && one.At < until).OrderBy(one => (one.At, one.Wh)))
         {
-            var counted = reading with { Wh = Math.Min(wh, (reading.Wh - startWh) * scale) };
-            if (counted.Wh >= curve[^1].Wh && reading.Wh - startWh <= measuredWh + 1 && counted.At > curve[^1].At && (scale > 0 || wh == 0))
+            var counted = reading with { Wh = Math.Min(wh, (reading.Wh - startWh) * scale), MeasuredWh = reading.Wh - startWh };
+            if (counted.MeasuredWh >= curve[^1].MeasuredWh && counted.MeasuredWh <= measuredWh + 1 && counted.At > curve[^1].At
+                && (measuredWh > 0 || wh == 0))
                 curve.Add(counted);
         }
 
-        return [.. curve, new(until, wh)];
+        return [.. curve, new(until, wh) { MeasuredWh = measuredWh > 0 ? measuredWh : wh }];
     }
 
-    /// <param name="isEndRead">False where the last point is a guess, which shows no rest.</param>
+    /// <param name="isEndRead">False where the last point is a guess, or follows a power cut, and so shows no rest.</param>
     public List<Usage> Of(List<MeterPoint> curve, bool isEndRead)
     {
         var (usage, rests) = (new List<Usage>(), Rests(isEndRead ? curve : curve[..^1]));
@@ -62,13 +66,14 @@ internal sealed class SessionUsage(
             DateTimeOffset[] cuts = [first.At, .. changes.Where(at => at > first.At && at < last.At), last.At];
             var averageW = last.At > first.At ? (last.Wh - first.Wh) / (last.At - first.At).TotalHours : 0;
             var watts = last.At - first.At < ShortestAverage && last.Watts is > 0 and < 1e8 and var read ? read : averageW;
+            var isFlowing = cuts.Length == 2 && last.MeasuredWh - first.MeasuredWh > ChargingWatts * (last.At - first.At).TotalHours;
             var amps = new[] { first.Amps, last.Amps }.Where(one => one is > 0 and < 1e6).Average();
             decimal KwhAt(int cut) => (decimal)Math.Round(
                 cut == cuts.Length - 1 ? last.Wh : first.Wh + averageW * (cuts[cut] - first.At).TotalHours, 3) / 1000;
             for (var cut = 0; cut + 1 < cuts.Length; cut++)
             {
                 var kind = KindAt(
-                    cuts[cut], rests.Contains(index), isFlowing: cuts.Length == 2 && averageW > ChargingWatts, hasCharged: first.Wh > 0);
+                    cuts[cut], rests.Contains(index), isFlowing, hasCharged: first.MeasuredWh > 0);
                 var (kw, current) = (Math.Round((decimal)Math.Min(watts, 1e9) / 1000, 3), (decimal?)amps);
                 usage.Add(new(cuts[cut], cuts[cut + 1], kind, KwhAt(cut + 1) - KwhAt(cut), kw, kw, current, current));
             }
@@ -83,7 +88,8 @@ internal sealed class SessionUsage(
         var rests = new HashSet<int>();
         for (int first = 0, last = 0; first < curve.Count; first = ++last)
         {
-            while (last + 1 < curve.Count && curve[last + 1].Wh - curve[first].Wh < 1 && !(curve[last + 1].Watts > RestingWatts))
+            while (last + 1 < curve.Count && curve[last + 1].MeasuredWh - curve[first].MeasuredWh < 1
+                && !(curve[last + 1].Watts > RestingWatts))
                 last++;
             if (curve[last].At - curve[first].At >= ShortestRest)
                 rests.UnionWith(Enumerable.Range(first, last - first));
@@ -98,9 +104,9 @@ internal sealed class SessionUsage(
         {
             _ when isFlowing => UsageKind.Charging,
             (OutletState.Waiting or OutletState.Paused or OutletState.Discharging, _) => UsageKind.Waiting,
-            (OutletState.Resting, _) or (_, ChargingState.SuspendedEv or ChargingState.Idle) => UsageKind.Parking,
+            (OutletState.Resting, _) or (_, ChargingState.SuspendedEv) => UsageKind.Parking,
             (_, ChargingState.SuspendedEvse) => UsageKind.Waiting,
-            (_, ChargingState.EvConnected) => hasCharged ? UsageKind.Parking : UsageKind.Waiting,
-            _ => isResting ? UsageKind.Parking : UsageKind.Charging,
+            (_, ChargingState.EvConnected or ChargingState.Idle) => hasCharged ? UsageKind.Parking : UsageKind.Waiting,
+            _ => !isResting ? UsageKind.Charging : hasCharged ? UsageKind.Parking : UsageKind.Waiting,
         };
 }

@@ -25,13 +25,22 @@ internal sealed class TariffVersion : LogRow
 
     public DateTimeOffset? Until { get; init; }
 
-    /// <summary>Of the one that was put last among those that had begun. Null if there is none, or that one had ended.</summary>
-    public static async Task<long?> InForceAsync(TrifaseDb db, string? id, DateTimeOffset at) =>
-        id is not null && await db.Set<TariffVersion>().Where(row => row.TariffId == id && row.At <= at && !(row.From > at))
-            .OrderByDescending(row => row.Key).Select(row => new { row.Key, row.Until }).FirstOrDefaultAsync() is { } version
-        && !(version.Until <= at)
-            ? version.Key
-            : null;
+    /// <summary>It only marks that the versions before it are gone.</summary>
+    public bool IsDeletion { get; init; }
+
+    /// <summary>
+    /// The key of the one that began last. One with both a start and an end is an interlude, and any other end is the tariff's.
+    /// </summary>
+    public static async Task<long?> InForceAsync(TrifaseDb db, string? id, DateTimeOffset at)
+    {
+        if (id is null)
+            return null;
+        var versions = await db.Set<TariffVersion>().Where(row => row.TariffId == id && row.At <= at).OrderByDescending(row => row.Key)
+            .Select(row => new { row.Key, row.At, row.From, row.Until, row.IsDeletion }).ToListAsync();
+        var latest = versions.TakeWhile(one => !one.IsDeletion).Where(one => !(one.From > at) && !(one.From is not null && one.Until <= at))
+            .MaxBy(one => (Clock.Later(one.From ?? one.At, one.At), one.Key));
+        return latest?.Until <= at ? null : latest?.Key;
+    }
 }
 
 public sealed record TariffVersionView(string Id, DateTimeOffset At, Tariff Tariff);
@@ -43,7 +52,7 @@ public sealed class TariffCatalog(Database database, OperatorPolicies policies)
     {
         await GetAsync(caller, id);
         await using var db = Database.Open(caller, Permission.ReadMoney);
-        return (await db.Set<TariffVersion>().Where(row => row.TariffId == id).PageNewestFirstAsync(page, new()))
+        return (await db.Set<TariffVersion>().Where(row => row.TariffId == id && !row.IsDeletion).PageNewestFirstAsync(page, new()))
             .Select(row => new TariffVersionView(Documents.IdOf(row.Key), row.At, Documents.FromStored<Tariff>(row.Document)!));
     }
 
@@ -65,7 +74,8 @@ public sealed class TariffCatalog(Database database, OperatorPolicies policies)
             return;
         row.Document = Check.RequiredText(Documents.ToStored(tariff), "The tariff", 50_000);
         row.MakeFindableBy([.. (tariff.AltText ?? []).Select(text => text.Text)]);
-        AddVersion(change, row, OcpiText.Moment(tariff.StartDateTime), OcpiText.Moment(tariff.EndDateTime));
+        var (from, until) = (OcpiText.Moment(tariff.StartDateTime), OcpiText.Moment(tariff.EndDateTime));
+        change.Db.Add(new TariffVersion { At = change.Now, TariffId = id, Document = row.Document, From = from, Until = until });
     }
 
     // Its sessions would silently be free.
@@ -78,13 +88,10 @@ public sealed class TariffCatalog(Database database, OperatorPolicies policies)
             : null;
         if (user is not null)
             throw ProblemException.Conflict($"A {user} still has the tariff '{row.Id}'. Change or remove it first.");
-        AddVersion(change, row, from: null, until: change.Now);
+        db.Add(new TariffVersion { At = change.Now, TariffId = row.Id, Document = row.Document, IsDeletion = true });
     }
 
     private protected override void OnChanged(Change change) => policies.ForgetAfter(change);
 
     private protected override Tariff ToView(StoredTariff row) => Documents.FromStored<Tariff>(row.Document)!;
-
-    private static void AddVersion(Change change, StoredTariff row, DateTimeOffset? from, DateTimeOffset? until) =>
-        change.Db.Add(new TariffVersion { At = change.Now, TariffId = row.Id, Document = row.Document, From = from, Until = until });
 }

@@ -12,6 +12,13 @@ public static class TariffChecks
         Check.Range(tariff.Elements.Length, "The number of elements", 1, 200);
         foreach (var (index, element) in tariff.Elements.Index())
             CheckElement(element, $"elements[{index}]");
+        if (tariff.Components().Any(part => part.PriceSeries is not null) && !tariff.Elements.Any(element =>
+            element.Restrictions is null
+                && element.PriceComponents.Any(part => part is { Type: TariffDimension.Energy, PriceSeries: null })))
+        {
+            throw ProblemException.Invalid("elements must end with a fixed price of energy, for the hours that price_series lacks.");
+        }
+
         CheckBound(tariff.MinPrice, "min_price");
         CheckBound(tariff.MaxPrice, "max_price");
         Order(tariff.MinPrice?.ExclVat, tariff.MaxPrice?.ExclVat, "min_price", "max_price", mayBeEqual: true);
@@ -81,9 +88,9 @@ public static class TariffChecks
         }
     }
 
-    private static void CheckBound(PriceBound? bound, string field) =>
-        _ = (Check.Range(bound?.ExclVat, $"{field}.excl_vat", 0, MostMoney),
-            Check.Range(bound?.InclVat, $"{field}.incl_vat", 0, MostMoney));
+    private static void CheckBound(PriceBound? bound, string field) => Order(
+        Check.Range(bound?.ExclVat, $"{field}.excl_vat", 0, MostMoney), Check.Range(bound?.InclVat, $"{field}.incl_vat", 0, MostMoney),
+        $"{field}.excl_vat", "incl_vat", mayBeEqual: true);
 
     private static DateTimeOffset? Moment(string? text, string field) => text is null ? null
         : OcpiText.Moment(text) ?? throw ProblemException.Invalid($"{field} must be a time, such as 2026-01-31T12:00:00Z.");

@@ -82,7 +82,14 @@ internal static class Workbook
         }
 
         await book.StartWorksheetAsync(name, options, cancellation);
-        var heading = book.AddStyle(new() { Font = { Bold = true }, Fill = { Color = Color.FromArgb(0xE8, 0xEE, 0xF2) } });
-        await book.AddHeaderRowAsync(Array.ConvertAll(columns, column => words[column.Name]), heading, cancellation);
+        StyleId StyleOf(ReportColumn column) => book.AddStyle(new()
+        {
+            Font = { Bold = true },
+            Fill = { Color = Color.FromArgb(0xE8, 0xEE, 0xF2) },
+            Alignment =
+                { Horizontal = column.Kind == CellKind.Text ? HorizontalAlignment.Left : HorizontalAlignment.Right,
+                    Indent = column.Kind == CellKind.Text ? 0 : 2 },
+        });
+        await book.AddRowAsync(Array.ConvertAll(columns, column => new Cell(words[column.Name], StyleOf(column))), cancellation);
     }
 }

@@ -467,6 +467,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("driver_id");
 
+                    b.Property<long?>("EvidenceDigest")
+                        .HasColumnType("bigint")
+                        .HasColumnName("evidence_digest");
+
                     b.Property<string>("GroupId")
                         .HasColumnType("text")
                         .HasColumnName("group_id");
@@ -532,6 +536,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex(new[] { "OperatorId", "DriverId", "At", "Key" }, "ix_cdrs_driver")
                         .HasDatabaseName("ix_cdrs_driver")
                         .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "EvidenceDigest" }, "ix_cdrs_evidence")
+                        .HasDatabaseName("ix_cdrs_evidence")
+                        .HasFilter("evidence_digest IS NOT NULL");
 
                     b.HasIndex(new[] { "OperatorId", "GroupId", "At", "Key" }, "ix_cdrs_group")
                         .HasDatabaseName("ix_cdrs_group")
@@ -695,6 +703,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<long?>("From")
                         .HasColumnType("bigint")
                         .HasColumnName("from");
+
+                    b.Property<bool>("IsDeletion")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_deletion");
 
                     b.Property<string>("OperatorId")
                         .IsRequired()
@@ -2835,6 +2847,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("boolean")
                         .HasColumnName("are_limits_told");
 
+                    b.Property<bool>("AreTimesCorrected")
+                        .HasColumnType("boolean")
+                        .HasColumnName("are_times_corrected");
+
                     b.Property<string>("BilledCurrency")
                         .HasColumnType("text")
                         .HasColumnName("billed_currency");
@@ -2870,6 +2886,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<double?>("CorrectedEnergyWh")
                         .HasColumnType("double precision")
                         .HasColumnName("corrected_energy_wh");
+
+                    b.Property<int>("Corrections")
+                        .HasColumnType("integer")
+                        .HasColumnName("corrections");
 
                     b.Property<double?>("DischargeDownTo")
                         .HasColumnType("double precision")

@@ -456,6 +456,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("driver_id");
 
+                    b.Property<long?>("EvidenceDigest")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evidence_digest");
+
                     b.Property<string>("GroupId")
                         .HasColumnType("TEXT")
                         .HasColumnName("group_id");
@@ -521,6 +525,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex(new[] { "OperatorId", "DriverId", "At", "Key" }, "ix_cdrs_driver")
                         .HasDatabaseName("ix_cdrs_driver")
                         .HasFilter("driver_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "EvidenceDigest" }, "ix_cdrs_evidence")
+                        .HasDatabaseName("ix_cdrs_evidence")
+                        .HasFilter("evidence_digest IS NOT NULL");
 
                     b.HasIndex(new[] { "OperatorId", "GroupId", "At", "Key" }, "ix_cdrs_group")
                         .HasDatabaseName("ix_cdrs_group")
@@ -682,6 +690,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<long?>("From")
                         .HasColumnType("INTEGER")
                         .HasColumnName("from");
+
+                    b.Property<bool>("IsDeletion")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_deletion");
 
                     b.Property<string>("OperatorId")
                         .IsRequired()
@@ -2790,6 +2802,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("are_limits_told");
 
+                    b.Property<bool>("AreTimesCorrected")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("are_times_corrected");
+
                     b.Property<string>("BilledCurrency")
                         .HasColumnType("TEXT")
                         .HasColumnName("billed_currency");
@@ -2825,6 +2841,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<double?>("CorrectedEnergyWh")
                         .HasColumnType("REAL")
                         .HasColumnName("corrected_energy_wh");
+
+                    b.Property<int>("Corrections")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("corrections");
 
                     b.Property<double?>("DischargeDownTo")
                         .HasColumnType("REAL")

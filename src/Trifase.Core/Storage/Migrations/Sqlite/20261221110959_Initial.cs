@@ -149,6 +149,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     site_id = table.Column<string>(type: "TEXT", nullable: true),
                     driver_id = table.Column<string>(type: "TEXT", nullable: true),
                     group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    evidence_digest = table.Column<long>(type: "INTEGER", nullable: true),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     at = table.Column<long>(type: "INTEGER", nullable: false)
                 },
@@ -899,6 +900,8 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     is_cost_followed = table.Column<bool>(type: "INTEGER", nullable: false),
                     timeline = table.Column<string>(type: "TEXT", nullable: true),
                     has_signed_data = table.Column<bool>(type: "INTEGER", nullable: false),
+                    corrections = table.Column<int>(type: "INTEGER", nullable: false),
+                    are_times_corrected = table.Column<bool>(type: "INTEGER", nullable: false),
                     billing_facts = table.Column<long>(type: "INTEGER", nullable: false),
                     billed_facts = table.Column<long>(type: "INTEGER", nullable: false),
                     cdr_number = table.Column<long>(type: "INTEGER", nullable: true),
@@ -1230,6 +1233,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     document = table.Column<string>(type: "TEXT", nullable: false),
                     from = table.Column<long>(type: "INTEGER", nullable: true),
                     until = table.Column<long>(type: "INTEGER", nullable: true),
+                    is_deletion = table.Column<bool>(type: "INTEGER", nullable: false),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     at = table.Column<long>(type: "INTEGER", nullable: false)
                 },
@@ -1490,6 +1494,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 table: "cdrs",
                 columns: new[] { "operator_id", "driver_id", "at", "key" },
                 filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_evidence",
+                table: "cdrs",
+                columns: new[] { "operator_id", "evidence_digest" },
+                filter: "evidence_digest IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_cdrs_group",

@@ -150,6 +150,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     site_id = table.Column<string>(type: "text", nullable: true),
                     driver_id = table.Column<string>(type: "text", nullable: true),
                     group_id = table.Column<string>(type: "text", nullable: true),
+                    evidence_digest = table.Column<long>(type: "bigint", nullable: true),
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     at = table.Column<long>(type: "bigint", nullable: false)
                 },
@@ -900,6 +901,8 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     is_cost_followed = table.Column<bool>(type: "boolean", nullable: false),
                     timeline = table.Column<string>(type: "text", nullable: true),
                     has_signed_data = table.Column<bool>(type: "boolean", nullable: false),
+                    corrections = table.Column<int>(type: "integer", nullable: false),
+                    are_times_corrected = table.Column<bool>(type: "boolean", nullable: false),
                     billing_facts = table.Column<long>(type: "bigint", nullable: false),
                     billed_facts = table.Column<long>(type: "bigint", nullable: false),
                     cdr_number = table.Column<long>(type: "bigint", nullable: true),
@@ -1231,6 +1234,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     document = table.Column<string>(type: "text", nullable: false),
                     from = table.Column<long>(type: "bigint", nullable: true),
                     until = table.Column<long>(type: "bigint", nullable: true),
+                    is_deletion = table.Column<bool>(type: "boolean", nullable: false),
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     at = table.Column<long>(type: "bigint", nullable: false)
                 },
@@ -1491,6 +1495,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 table: "cdrs",
                 columns: new[] { "operator_id", "driver_id", "at", "key" },
                 filter: "driver_id IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_cdrs_evidence",
+                table: "cdrs",
+                columns: new[] { "operator_id", "evidence_digest" },
+                filter: "evidence_digest IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_cdrs_group",
