@@ -16,7 +16,7 @@ internal static class OcpiPeriods
         "POWER", "RESERVATION_TIME", "STATE_OF_CHARGE", "TIME",
     ];
 
-    public static List<Usage> Read(JsonObject cdr)
+    public static List<Usage> Read(JsonObject cdr, bool needsEnergy)
     {
         var (start, end) = (TimeOf(cdr, "", "start_date_time"), TimeOf(cdr, "", "end_date_time"));
         if (end < start || end - start > TimeSpan.FromDays(3660))
@@ -27,6 +27,15 @@ internal static class OcpiPeriods
             .OrderBy(period => period.From).ToList();
         if (periods.Find(period => period.From < start || period.From > end).Path is { } stray)
             throw ProblemException.Invalid($"{stray}start_date_time must lie between the CDR's start and its end.");
+
+        // Its issuer need list only what its own tariff prices, and another tariff must not take that for no energy.
+        if (needsEnergy && !periods.Exists(period => period.Volumes.ContainsKey("ENERGY"))
+            && VolumeOf(cdr["total_energy"]) is > 0 and var kwh)
+        {
+            periods[0].Volumes["ENERGY"] = periods.Count == 1
+                ? kwh
+                : throw ProblemException.Invalid("The tariff prices energy, but no period has an ENERGY dimension for total_energy.");
+        }
 
         // The time before the first period has no price, but counts for a session's duration.
         List<Usage> before = periods[0].From > start && !periods[0].Volumes.ContainsKey("RESERVATION_TIME")
@@ -65,8 +74,7 @@ internal static class OcpiPeriods
             var type = $"{dimension["type"]}".ToUpperInvariant();
             if (!Types.Contains(type))
                 throw ProblemException.Invalid($"{place}type must be one of {string.Join(", ", Types)}.");
-            if (!decimal.TryParse($"{dimension["volume"]}", NumberStyles.Float, CultureInfo.InvariantCulture, out var volume)
-                || Math.Abs(volume) > MostVolume)
+            if (VolumeOf(dimension["volume"]) is not { } volume)
                 throw ProblemException.Invalid($"{place}volume must be a number, up to {MostVolume}.");
             if (!volumes.TryAdd(type, volume))
                 throw ProblemException.Invalid($"{place}type is given twice in its period.");
@@ -74,6 +82,11 @@ internal static class OcpiPeriods
 
         return volumes;
     }
+
+    private static decimal? VolumeOf(JsonNode? given) =>
+        decimal.TryParse($"{given}", NumberStyles.Float, CultureInfo.InvariantCulture, out var volume) && Math.Abs(volume) <= MostVolume
+            ? volume
+            : null;
 
     private static IEnumerable<(JsonObject Fields, string Path)> ObjectsOf(JsonObject owner, string path, string name) =>
         owner[name] is JsonArray { Count: > 0 } items && items.All(item => item is JsonObject)

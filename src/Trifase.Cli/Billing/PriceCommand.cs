@@ -41,7 +41,8 @@ internal static class PriceCommand
         var tariff = Read(parsed.GetRequiredValue(TariffFlag), document => InputReader.Read<Tariff>(document).Checked());
         if (tariff.Components().Any(part => part.PriceSeries is not null))
             throw ProblemException.Invalid("The tariff follows a price_series, which only its server knows.");
-        var bill = Pricer.Price(tariff, zone, Read(parsed.GetRequiredValue(CdrFlag), OcpiPeriods.Read));
+        var needsEnergy = tariff.Components().Any(part => part is { Type: TariffDimension.Energy, Price: not 0 });
+        var bill = Pricer.Price(tariff, zone, Read(parsed.GetRequiredValue(CdrFlag), cdr => OcpiPeriods.Read(cdr, needsEnergy)));
         Console.WriteLine(parsed.GetValue(JsonFlag) ? AsJson(bill) : AsText(bill));
         return ExitStatus.Success;
     }

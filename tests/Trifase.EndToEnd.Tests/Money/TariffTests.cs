@@ -149,4 +149,26 @@ public class TariffTests(SharedServer shared) : MoneyTests(shared)
         Assert.Equal(2, swapped.Status);
         Assert.Contains("start_date_time", swapped.Error);
     }
+
+    [Theory]
+    [Trait("Databases", "One")]
+    [InlineData(1, 0, "20.0000")]
+    [InlineData(2, 2, "no period has an ENERGY dimension")]
+    public async Task Energy_that_only_the_total_of_a_cdr_tells_is_never_priced_as_none(int periods, int status, string told)
+    {
+        using var folder = new TemporaryFolder();
+        var (tariff, cdr) = (folder.Combine("tariff.json"), folder.Combine("cdr.json"));
+        var timed = Enumerable.Range(0, periods).Select(minute =>
+            $$"""{"start_date_time": "2026-01-05T10:0{{minute}}:00Z", "dimensions": [{"type": "TIME", "volume": 0.1}]}""");
+        File.WriteAllText(tariff, System.Text.Json.JsonSerializer.Serialize(TariffOf(Part("ENERGY", 10))));
+        File.WriteAllText(cdr, $$"""
+            {"start_date_time": "2026-01-05T10:00:00Z", "end_date_time": "2026-01-05T10:06:00Z", "total_energy": 2,
+             "charging_periods": [{{string.Join(',', timed)}}]}
+            """);
+
+        var priced = await Machine.RunAsync(Server.Program, "price", "--tariff", tariff, "--cdr", cdr, "--time-zone", "UTC");
+
+        Assert.Equal(status, priced.Status);
+        Assert.Contains(told, priced.Output + priced.Error);
+    }
 }
