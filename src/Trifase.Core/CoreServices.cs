@@ -7,6 +7,7 @@ using Trifase.Core.Callbacks;
 using Trifase.Core.Charging;
 using Trifase.Core.Chores;
 using Trifase.Core.Commands;
+using Trifase.Core.Connections;
 using Trifase.Core.Drivers;
 using Trifase.Core.Files;
 using Trifase.Core.Fleet;
@@ -15,8 +16,10 @@ using Trifase.Core.Jobs;
 using Trifase.Core.Ledger;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
+using Trifase.Core.Payments;
 using Trifase.Core.Reports;
 using Trifase.Core.Reservations;
+using Trifase.Core.Roaming;
 using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
@@ -73,7 +76,9 @@ public static class CoreServices
             .AddSingleton<VehicleCatalog>()
             .AddSingleton<GroupCatalog>()
             .AddSingleton<TokenCatalog>()
+            .AddSingleton<TokenLists>()
             .AddSingleton<TokenAuthority>()
+            .AddSingleton<OutsideTokens>()
             .AddSingleton<Importer>()
 
             .AddSingleton<SessionLog>()
@@ -101,6 +106,7 @@ public static class CoreServices
             .AddSingleton<IChore, LimitKeeper>()
             .AddMoneyServices()
             .AddTrustServices()
+            .AddConnectionServices()
             .AddNetworkServices();
     }
 
@@ -123,6 +129,32 @@ public static class CoreServices
         .AddSingleton<IChore, CostKeeper>()
         .AddSingleton<IChore, Biller>()
         .AddSingleton<IChore, ReportMailer>();
+
+    /// <summary>What speaks each system's protocol is added by the integrations.</summary>
+    private static IServiceCollection AddConnectionServices(this IServiceCollection services) => services
+        .AddSingleton<ConnectionServices>()
+        .AddSingleton<ConnectionMonitor>()
+        .AddSingleton<ConnectionBoard>()
+        .AddSingleton<DeliveryLog>()
+        .AddSingleton<NewsStream>()
+        .AddSingleton<IChore, Relay>()
+        .AddSingleton<IChore, Dispatcher>()
+
+        .AddSingleton<WebhookCatalog>()
+        .AddSingleton<AuthorizerCatalog>()
+        .AddSingleton<BrokerCatalog>()
+        .AddSingleton<PartnerCatalog>()
+        .AddSingleton<RoamingSettingsCatalog>()
+        .AddSingleton<ChainCatalog>()
+
+        .AddSingleton<ProviderCatalog>()
+        .AddSingleton(all => new Checkouts(
+            all.GetRequiredService<ConnectionServices>(), all.GetServices<IPaymentProvider>(), all.GetRequiredService<TimeProvider>()))
+        .AddSingleton<PaymentLog>()
+        .AddSingleton<GuestCharging>()
+        .AddSingleton<ITokenSource, GuestTokens>()
+        .AddSingleton<ICourier, SettlementCourier>()
+        .AddSingleton<IChore, PaymentKeeper>();
 
     private static IServiceCollection AddTrustServices(this IServiceCollection services) => services
         .AddSingleton<SecretBox>()
@@ -165,9 +197,7 @@ public static class CoreServices
         .AddSingleton<EventDefinitions>()
         .AddSingleton<RuleCatalog>()
         .AddSingleton<MaintenanceCatalog>()
-        .AddSingleton<DeliveryLog>()
         .AddSingleton<IChore, HealthWatch>()
         .AddSingleton<IChore, RuleEngine>()
-        .AddSingleton<IChore, Dispatcher>()
         .AddSingleton<IChore, Retention>();
 }

@@ -4,13 +4,15 @@ using Trifase.Core.Access;
 using Trifase.Core.Billing;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Outbox;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core;
 
 /// <summary>What an operator has set that bears on stations' messages.</summary>
 /// <param name="Rules">Those that are switched on.</param>
-internal sealed record OperatorPolicy(List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks, bool HasTariffs);
+internal sealed record OperatorPolicy(
+    List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks, bool HasTariffs, Audience Audience);
 
 /// <summary>Keeps each operator's policy at hand, since every message needs it.</summary>
 public sealed class OperatorPolicies(Database database, TimeProvider time)
@@ -32,8 +34,9 @@ public sealed class OperatorPolicies(Database database, TimeProvider time)
         return policy;
     }
 
-    internal void ForgetAfter(Change change) =>
-        change.Afterwards.Add(() => Task.FromResult(known.TryRemove(change.Caller.OperatorId, out _)));
+    internal bool Forget(string operatorId) => known.TryRemove(operatorId, out _);
+
+    internal void ForgetAfter(Change change) => change.Afterwards.Add(() => Task.FromResult(Forget(change.Caller.OperatorId)));
 
     private async Task<OperatorPolicy> ReadAsync(string operatorId)
     {
@@ -41,6 +44,7 @@ public sealed class OperatorPolicies(Database database, TimeProvider time)
         return new(
             await db.Set<EventDefinition>().OrderBy(row => row.Id).ToListAsync(),
             await db.Set<Rule>().Where(row => !row.IsDisabled).OrderBy(row => row.Id).ToListAsync(),
-            await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync(), await db.Set<StoredTariff>().AnyAsync());
+            await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync(), await db.Set<StoredTariff>().AnyAsync(),
+            await Audience.OfAsync(db, time.Now()));
     }
 }

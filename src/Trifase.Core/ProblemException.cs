@@ -15,6 +15,8 @@ public sealed class ProblemException(Problem problem, string message) : Exceptio
 
     public static ProblemException NotFound(string kind, string id) => new(Problem.NotFound, $"There is no {kind} '{id}'.");
 
+    public static ProblemException OfConnection(string message) => new(Problem.ConnectionFailed, message);
+
     public static ProblemException Conflict(string message) => new(Problem.Conflict, message);
 }
 
@@ -36,4 +38,7 @@ public enum Problem
     StationSilent,
     StorageUnavailable,
     TooLarge,
+
+    /// <summary>Another system did not answer, or not as it should.</summary>
+    ConnectionFailed,
 }

@@ -27,8 +27,8 @@ public static class WebServices
         app.UseWhen(context => context.Request.Path.StartsWithSegments(ApiRoutes.Prefix), api => api
             .UseMiddleware<ProblemResponses>()
             .UseMiddleware<KeyAuthentication>());
-        app.UseWhen(context => context.Request.Path.StartsWithSegments(ApiRoutes.LedgerPrefix), open =>
-            open.UseMiddleware<ProblemResponses>());
+        foreach (var keyless in (string[])[ApiRoutes.LedgerPrefix, ApiRoutes.CallbackPrefix])
+            app.UseWhen(context => context.Request.Path.StartsWithSegments(keyless), open => open.UseMiddleware<ProblemResponses>());
         app.MapApi();
         app.MapApiDescription();
         app.MapConsole();

@@ -22,12 +22,16 @@ public sealed class Tab : IAsyncDisposable
         Page = page;
         page.PageError += (_, error) => faults.Enqueue(error);
         page.Console += (_, line) => Note(line.Type == "error" && !ExpectsOutage, line.Text);
-        page.Request += (_, request) => Note(!request.Url.StartsWith(server.Url.AbsoluteUri, StringComparison.Ordinal), request.Url);
+        page.Request += (_, request) =>
+            Note(!new[] { server.Url.AbsoluteUri, MayVisit }.OfType<string>().Any(request.Url.StartsWith), request.Url);
     }
 
     public IPage Page { get; }
 
     public bool ExpectsOutage { get; set; }
+
+    /// <summary>Another site, to which the person is sent on purpose.</summary>
+    public string? MayVisit { get; set; }
 
     /// <summary>The dialog while there is one, and else the page.</summary>
     private ILocator Front => Page.Locator("dialog[open], body:not(:has(dialog[open])) main");
@@ -99,7 +103,8 @@ public sealed class Tab : IAsyncDisposable
         if (!await Page.EvaluateAsync<bool>("'axe' in window"))
             await Page.EvaluateAsync(Axe);
         var findings = await Page.EvaluateAsync<string[]>("""
-            async rules => (await axe.run(rules ? 'main' : document, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
+            async rules =>
+                (await axe.run(rules ? 'main' : document, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
                 .violations.filter(one => ['serious', 'critical'].includes(one.impact)).map(one => `${one.id}: ${one.nodes[0].html}`)
             """, onlyLooks ? RulesOfLooks : null);
         foreach (var finding in findings)

@@ -17,6 +17,9 @@ internal enum LedgerFault
 
     /// <summary>It is signed, but is not the history that a known checkpoint stands for.</summary>
     Rewritten,
+
+    /// <summary>The chain does not have the anchor that it names, or it names none there.</summary>
+    Unanchored,
 }
 
 /// <param name="Fault">Null if all holds.</param>
@@ -91,6 +94,7 @@ internal sealed class LedgerVerifier(List<LedgerKey> trusted, List<Checkpoint> k
         Trust(head.Keys);
         if (head.Checkpoint is not null && Checkpoint.Parse(head.Checkpoint) is { } latest)
             known.Add(latest);
+        var sizes = known.Select(one => one.Size).ToHashSet();
         var (edge, pending, erased) = (new MerkleEdge(0, []), new List<string>(), 0);
         using var rest = lines.GetEnumerator();
         Finding? FirstUnsigned()
@@ -112,7 +116,7 @@ internal sealed class LedgerVerifier(List<LedgerKey> trusted, List<Checkpoint> k
                 return Changed(number);
             pending.Add(line.Checkpoint!);
             erased += line.Personal is null ? 1 : 0;
-            if ((pending.Count == RecordsPerSignature || Conflict(stated) is not null)
+            if ((pending.Count == RecordsPerSignature || (sizes.Contains(number) && Conflict(stated) is not null))
                 && (FirstUnsigned() ?? Conflict(stated)) is { } finding)
                 return finding;
         }

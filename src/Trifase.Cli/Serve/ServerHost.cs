@@ -4,12 +4,12 @@ using OpenTelemetry.Metrics;
 using Orleans.Configuration;
 using Orleans.Serialization.Configuration;
 using Trifase.Core;
-using Trifase.Core.Outbox;
 using Trifase.Core.Storage;
 using Trifase.Gateway;
-using Trifase.Gateway.Transport;
 using Trifase.Gateway.Files;
-using Trifase.Integrations.Mail;
+using Trifase.Gateway.Transport;
+using Trifase.Integrations;
+using Trifase.Integrations.Ocpi;
 using Trifase.Web;
 
 namespace Trifase.Cli.Serve;
@@ -38,8 +38,7 @@ internal static class ServerHost
         }).UseUrls(urls);
 
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
-        if (settings.MailServer is { } mail)
-            builder.Services.AddSingleton(mail).AddSingleton<ICourier, MailCourier>();
+        builder.Services.AddTrifaseIntegrations(settings.MailServer);
         builder.Services.AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         builder.UseOrleans(silo => silo
@@ -69,6 +68,7 @@ internal static class ServerHost
         app.UseLocalOrAdministrator(MetricsPath);
         app.MapPrometheusScrapingEndpoint(MetricsPath);
         app.MapStationFiles();
+        app.MapOcpi();
         app.MapTrifaseWeb(isReady);
         return app;
     }

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
+using Trifase.Core.Roaming;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Access;
@@ -29,6 +30,9 @@ public sealed class Operator
 
     /// <summary><see cref="Core.Billing.BillingSettings"/> as JSON; null for the defaults.</summary>
     public string? Billing { get; set; }
+
+    /// <summary><see cref="RoamingSettings"/> as JSON; null for the defaults.</summary>
+    public string? Roaming { get; set; }
 }
 
 /// <param name="Id">Letters, digits, '-' and '_'. It is part of its stations' URL.</param>

@@ -7,6 +7,7 @@ using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Roaming;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -29,6 +30,7 @@ public sealed class Undo(Database database, IServiceProvider services)
         [Account.Kind] = RevertAsync<Accounts, AccountInput, AccountView>,
         [NetworkSettingsCatalog.Kind] = RevertAsync<NetworkSettingsCatalog, NetworkSettings, NetworkSettings>,
         [BillingSettingsCatalog.Kind] = RevertAsync<BillingSettingsCatalog, BillingSettings, BillingSettings>,
+        [RoamingSettingsCatalog.Kind] = RevertAsync<RoamingSettingsCatalog, RoamingSettings, RoamingSettings>,
         [StoredTariff.Kind] = RevertAsync<TariffCatalog, Tariff, Tariff>,
         [Meter.Kind] = RevertAsync<MeterCatalog, MeterInput, MeterView>,
         [StationGroup.Kind] = RevertAsync<StationGroupCatalog, StationGroupInput, StationGroupView>,

@@ -27,6 +27,11 @@ public static class Currencies
         ? currency.ToUpperInvariant()
         : throw ProblemException.Invalid("currency must be a code of three letters, such as UYU or EUR.");
 
+    internal static decimal Checked(decimal amount, string currency, string field) =>
+        amount is > 0 and <= 1_000_000_000 && amount == Round(amount, DecimalsOf(currency))
+            ? amount
+            : throw ProblemException.Invalid($"{field} must be above zero, with at most {DecimalsOf(currency)} decimals.");
+
     /// <summary>Without zeros at its end, so that equal amounts are written alike.</summary>
     internal static decimal Trimmed(decimal amount) => amount == 0 ? 0 : amount / 1.0000000000000000000000000000m;
 }

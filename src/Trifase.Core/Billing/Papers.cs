@@ -31,7 +31,8 @@ public sealed class Papers(Database database, LedgerLog ledger, Statements state
         var head = await HeadAsync(
             db, record.CreditOf is null ? Caption.Receipt : Caption.CreditNote, record.TimeZone, file, holder.Driver);
         head = head with { Subject = $"{head.Words[Caption.Cdr]} {record.Number} · {head.Words.Of(record.IssuedAt, Day)}" };
-        var payerName = Holder.Parse(holder.Payer) is { } payer ? await payer.FindNameAsync(db) ?? payer.Id : null;
+        var payerName = Holder.Parse(holder.Payer) is { } payer && payer != Holder.Guests ? await payer.FindNameAsync(db)
+            ?? payer.Id : null;
         return Export.Of($"{name}.pdf", "application/pdf", ReceiptPaper.Of(head, receipt, record, holder, payerName));
     }
 

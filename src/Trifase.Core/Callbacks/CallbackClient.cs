@@ -40,7 +40,16 @@ public sealed class CallbackClient : IDisposable
             ? new(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password))
             : null;
 
-    private async Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancellation)
+    /// <summary>Only an address that is written out can be judged now. A name is judged at each call.</summary>
+    internal string RequireAllowed(string url, string field) =>
+        new Uri(url) is var parsed && (IPAddress.TryParse(parsed.IdnHost, out var literal) ? [literal]
+            : parsed.IsLoopback ? [IPAddress.Loopback, IPAddress.IPv6Loopback] : (IPAddress[]?)null)?.Any(ranges.Allow) == false
+            ? throw ProblemException.Invalid($"{field} is not a public address, and no --allow-callbacks covers it.")
+            : url;
+
+    /// <summary>Those of a host's addresses that may be called.</summary>
+    /// <exception cref="IOException">None may.</exception>
+    internal async Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancellation)
     {
         var found = IPAddress.TryParse(host, out var literal) ? [literal] : await Dns.GetHostAddressesAsync(host, cancellation);
         return Array.FindAll(found, ranges.Allow) is [_, ..] allowed

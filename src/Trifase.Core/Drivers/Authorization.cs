@@ -1,3 +1,6 @@
+using Trifase.Core.Payments;
+using Trifase.Core.Roaming;
+
 namespace Trifase.Core.Drivers;
 
 public enum Verdict
@@ -22,11 +25,13 @@ public enum Verdict
 /// <summary>What we decided about a token, and whose it is.</summary>
 /// <param name="Token">As the operator spelt it if it is known, and otherwise as it was presented.</param>
 /// <param name="IsSingleSession">It may charge in one place at a time.</param>
+/// <param name="Roamer">Set where a partner answers for it.</param>
+/// <param name="Hold">Set where a guest's bank card does.</param>
 [GenerateSerializer, Immutable]
 public sealed record Authorization(
     Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null,
     string? VehicleId = null, bool IsSingleSession = false, bool IsMasterPass = false, bool IsPaidByGroup = false,
-    bool IsPrepaid = false)
+    bool IsPrepaid = false, Roamer? Roamer = null, CardHold? Hold = null)
 {
     public bool IsAccepted => Verdict == Verdict.Accepted;
 

@@ -2,10 +2,12 @@ using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
+using Trifase.Core.Connections;
 using Trifase.Core.Fleet;
 using Trifase.Core.Jobs;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
+using Trifase.Core.Payments;
 using Trifase.Core.Reports;
 using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
@@ -32,6 +34,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             var stations = await AnonymiseHistoryAsync(db, id, traits);
             await ForgetInAuditLogAsync(db, id, traits);
             await ForgetReservationsAsync(change, id, traits);
+            await ForgetInOutboxAsync(db, id, traits);
             stations.AddRange(await ForgetOnStationsAsync(change, traits));
             await DeleteBelongingsAsync(db, id, traits);
             change.Record(DriverCatalog.Kind, Erased, null, null, "erase");
@@ -67,6 +70,8 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             .Where(row => row.DriverId == id || (row.DriverId == null && sessions.Any(session => session.Key == row.SessionKey)))
             .ExecuteUpdateAsync(set => set.SetProperty(row => row.Personal, (string?)null).SetProperty(row => row.DriverId, (string?)null)
                 .SetProperty(row => row.GroupId, (string?)null));
+        await db.Set<Payment>().Where(row => row.DriverId == id)
+            .ExecuteUpdateAsync(set => set.SetProperty(row => row.DriverId, (string?)null));
         await db.Set<SavedReport>().Where(row => row.DriverId == id).ExecuteDeleteAsync();
 
         // A signed record may name the card.
@@ -138,10 +143,22 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         }
     }
 
+    /// <summary>Their mail is dropped. News still leaves, as another system may be waiting to bill it, but no longer names them.</summary>
+    private static async Task ForgetInOutboxAsync(TrifaseDb db, string id, Traits traits)
+    {
+        await db.Set<Delivery>().Where(row => row.DriverId == id && row.Channel == ConnectionKind.Mail).ExecuteDeleteAsync();
+        foreach (var row in await db.Set<Delivery>().AsTracking()
+            .Where(row => row.DriverId == id || traits.PastTokens.Contains(row.TokenId!))
+            .ToListAsync())
+            (row.DriverId, row.TokenId, row.Payload) = (null, null, row.Payload.Length == 0 ? "" : News.Anonymous(row.Payload));
+        foreach (var row in await db.Set<News>().AsTracking().Where(row => row.DriverId == id || traits.PastTokens.Contains(row.TokenId!))
+            .ToListAsync())
+            (row.DriverId, row.TokenId, row.Data) = (null, null, News.Anonymous(row.Data!));
+    }
+
     /// <summary>Those that are still to come are dropped.</summary>
     private static async Task ForgetReservationsAsync(Change change, string id, Traits traits)
     {
-        await change.Db.Set<Delivery>().Where(delivery => delivery.DriverId == id).ExecuteDeleteAsync();
         var own = change.Db.Set<Reservation>().AsTracking()
             .Where(row => row.DriverId == id || (row.DriverId == null && traits.Tokens.Contains(row.TokenId!)));
         foreach (var reservation in await own.ToListAsync())

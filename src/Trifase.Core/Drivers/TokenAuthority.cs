@@ -12,7 +12,18 @@ public sealed class TokenAuthority(Database database, StationLinks links) : IDis
     private readonly PreparedRead<TokenFacts> addressByAlias = new(database, TokenFacts.QueryOfAddressByAlias, TokenFacts.Read);
 
     /// <summary>Judges the token alone, without regard to its other sessions.</summary>
-    internal async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now)
+    internal async Task<Authorization> JudgeAsync(Station station, string presented, DateTimeOffset now) =>
+        AtStation(station, presented, await JudgeByOwnListAsync(station, presented, now));
+
+    /// <summary>The station's own setting has the last word.</summary>
+    internal static Authorization AtStation(Station station, string presented, Authorization judged) =>
+        !station.AcceptAnyToken || judged.IsMasterPass ? judged
+        : judged.IsAccepted ? judged with { IsSingleSession = false }
+
+        // Whoever holds a blocked card, the session is not its owner's.
+        : new(Verdict.Accepted, presented);
+
+    internal async Task<Authorization> JudgeByOwnListAsync(Station station, string presented, DateTimeOffset now)
     {
         var isBus = station.Extension == Extension.Bus;
         var known = await facts.FindAsync(station.OperatorId, Token.IdOf(presented));
@@ -20,13 +31,7 @@ public sealed class TokenAuthority(Database database, StationLinks links) : IDis
             known = await (isBus ? byAlias : addressByAlias).FindAsync(station.OperatorId, alias);
 
         var judged = known?.Judge(station, now) ?? new(Verdict.Unknown, presented);
-        if (isBus)
-            judged = await Buses.BusTags.WithVehicleAsync(database, station, judged, now);
-        return !station.AcceptAnyToken || judged.IsMasterPass ? judged
-            : judged.IsAccepted ? judged with { IsSingleSession = false }
-
-            // Whoever holds a blocked card, the session is not its owner's.
-            : new(Verdict.Accepted, presented);
+        return isBus ? await Buses.BusTags.WithVehicleAsync(database, station, judged, now) : judged;
     }
 
     /// <summary>

@@ -5,46 +5,6 @@ using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
 
-/// <summary>A card, MAC address or app identity. Its <see cref="NamedRow.Id"/> is the same for every spelling of its uid.</summary>
-public sealed class Token : NamedRow
-{
-    /// <summary>As the operator spelt it.</summary>
-    public string Uid { get; set; } = "";
-
-    /// <summary>By <see cref="TokenAlias"/>.</summary>
-    public string Alias { get; set; } = "";
-
-    public TokenType Type { get; set; }
-
-    public Standing Status { get; set; }
-
-    public string? Label { get; set; }
-
-    public DateTimeOffset? ExpiresAt { get; set; }
-
-    public string? GroupId { get; set; }
-
-    public string? DriverId { get; set; }
-
-    public string? VehicleId { get; set; }
-
-    /// <summary>Null means everywhere.</summary>
-    public string[]? Sites { get; set; }
-
-    public bool? SingleSession { get; set; }
-
-    internal static string IdOf(string uid) => uid.ToUpperInvariant();
-}
-
-public enum TokenType
-{
-    Rfid,
-    App,
-    MacAddress,
-    Emaid,
-    KeyCode,
-}
-
 /// <param name="Group">It is created if it is new. Without one, the driver's applies.</param>
 /// <param name="Sites">The only sites at which it works; null for all.</param>
 /// <param name="SingleSession">Refuse it while it is charging elsewhere. Null follows the operator's setting.</param>
@@ -105,26 +65,21 @@ public sealed class TokenCatalog(Database database) : Catalog<Token, TokenInput,
     {
         if (row.Uid.Length == 0)
             (row.Uid, row.Alias) = (id, TokenAlias.Of(id));
-        else if (Narrows(row, input))
+        else if (row.IsNarrowedBy(input))
             await WithdrawAsync(change, row);
-        (row.Status, row.Type, row.ExpiresAt, row.SingleSession) = (input.Status, input.Type, input.ExpiresAt, input.SingleSession);
-        row.Label = Check.Text(input.Label, "label");
-        row.GroupId = await GroupCatalog.EnsureAsync(change, input.Group);
-        row.DriverId = await change.Db.Drivers.RequireAsync("driver", input.Driver);
-        row.VehicleId = await change.Db.Vehicles.RequireAsync("vehicle", input.Vehicle);
-        row.Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites);
-        row.MakeFindableBy(row.Label);
+        row.Describe(input with
+        {
+            Label = Check.Text(input.Label, "label"),
+            Group = await GroupCatalog.EnsureAsync(change, input.Group),
+            Driver = await change.Db.Drivers.RequireAsync("driver", input.Driver),
+            Vehicle = await change.Db.Vehicles.RequireAsync("vehicle", input.Vehicle),
+            Sites = await change.Db.Sites.RequireAllAsync("sites", input.Sites),
+        });
     }
 
     private protected override Task BeforeDeleteAsync(Change change, Token row) => WithdrawAsync(change, row);
 
     private protected override TokenView ToView(Token row) => ViewOf(row);
-
-    /// <summary>Whether a station that remembers the token as it was might now let it do too much.</summary>
-    private static bool Narrows(Token row, TokenInput input) => row.Status == Standing.Active
-        && (input.Status != row.Status || input.ExpiresAt < (row.ExpiresAt ?? DateTimeOffset.MaxValue)
-            || (input.Group, input.Driver) != (row.GroupId, row.DriverId)
-            || (input.Sites is not null && row.Sites?.Except(input.Sites).Any() != false));
 
     private static Task WithdrawAsync(Change change, Token row) =>
         Withdrawal.OfTokensAsync(change, change.Db.Tokens.Where(token => token.Id == row.Id));

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Roaming;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -55,7 +56,7 @@ internal sealed record TokenFacts(
     public static async Task<(TokenType Type, TokenFacts Facts)?> FindAsync(TrifaseDb db, string? id)
     {
         if (await db.Tokens.FirstOrDefaultAsync(row => row.Id == id) is not { } token)
-            return null;
+            return await RoamingPass.FactsOfAsync(db, id);
 
         var driver = await db.Drivers.FirstOrDefaultAsync(row => row.Id == token.DriverId);
         var groupId = token.GroupId ?? driver?.GroupId;

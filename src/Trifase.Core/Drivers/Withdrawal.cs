@@ -2,18 +2,22 @@ using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Fleet;
 using Trifase.Core.Reservations;
+using Trifase.Core.Storage;
 
 namespace Trifase.Core.Drivers;
 
 /// <summary>When a token may no longer do all that it could, whatever rests on an earlier verdict is marked for its chore.</summary>
 internal static class Withdrawal
 {
-    public static async Task OfTokensAsync(Change change, IQueryable<Token> tokens)
+    public static Task OfTokensAsync(Change change, IQueryable<Token> tokens) =>
+        OfIdsAsync(change.Db, tokens.Select(token => token.Id), change.Now);
+
+    /// <param name="ids">A list, or a query that becomes part of the statements.</param>
+    public static async Task OfIdsAsync(TrifaseDb db, IEnumerable<string> ids, DateTimeOffset now)
     {
-        var ids = tokens.Select(token => token.Id);
-        await change.Db.Set<CachedToken>().Where(cached => ids.Contains(cached.TokenId))
-            .ExecuteUpdateAsync(set => set.SetProperty(cached => cached.ClearAt, change.Now).SetProperty(cached => cached.Refusals, 0));
-        await DoubtAsync(change.Db.Set<Reservation>().Where(row => ids.Contains(row.TokenId)));
+        await db.Set<CachedToken>().Where(cached => ids.Contains(cached.TokenId))
+            .ExecuteUpdateAsync(set => set.SetProperty(cached => cached.ClearAt, now).SetProperty(cached => cached.Refusals, 0));
+        await DoubtAsync(db.Set<Reservation>().Where(row => ids.Contains(row.TokenId)));
     }
 
     /// <summary>For stations that have moved or gone, where any token may be concerned.</summary>
@@ -28,5 +32,6 @@ internal static class Withdrawal
     }
 
     private static Task<int> DoubtAsync(IQueryable<Reservation> reservations) =>
-        reservations.Where(row => row.IsOpen && row.SessionKey == null).ExecuteUpdateAsync(set => set.SetProperty(row => row.IsInDoubt, true));
+        reservations.Where(row => row.IsOpen && row.SessionKey == null)
+            .ExecuteUpdateAsync(set => set.SetProperty(row => row.IsInDoubt, true));
 }

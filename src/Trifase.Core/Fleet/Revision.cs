@@ -1,6 +1,8 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
+using Trifase.Core.Roaming;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -11,6 +13,9 @@ internal enum SyncSubject
 {
     Lists,
     Templates,
+
+    /// <summary>What partners and brokers are told of the stations.</summary>
+    Connections,
 }
 
 /// <summary>
@@ -24,6 +29,11 @@ internal sealed class Revision : Row
     [
         (SyncSubject.Lists, [.. OfBoth, LocalList.Kind, TokenCatalog.Kind, DriverCatalog.Kind, GroupCatalog.Kind, QuirkSet.Kind]),
         (SyncSubject.Templates, [.. OfBoth, Template.Kind, GroupCatalog.Kind]),
+        (SyncSubject.Connections,
+        [
+            Station.Kind, Site.Kind, ConnectorCatalog.Kind, StoredTariff.Kind, PartnerCatalog.Kind, RoamingSettingsCatalog.Kind,
+            BillingSettingsCatalog.Kind, Operators.Kind,
+        ]),
     ];
 
     public SyncSubject Subject { get; init; }
@@ -35,6 +45,9 @@ internal sealed class Revision : Row
         if (await change.Db.Set<Revision>().FindAsync(change.Caller.OperatorId, subject) is null)
             change.Db.Add(new Revision { OperatorId = change.Caller.OperatorId, Subject = subject, Value = 1 });
     }
+
+    public static Task<long> OfAsync(TrifaseDb db, SyncSubject subject) =>
+        db.Set<Revision>().Where(row => row.Subject == subject).Select(row => row.Value).FirstOrDefaultAsync();
 
     public static async Task AdvanceAsync(Change change)
     {

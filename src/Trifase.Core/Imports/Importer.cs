@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore;
 using NodaTime;
 using Trifase.Core.Access;
 using Trifase.Core.Drivers;
+using Trifase.Core.Fleet;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 using Trifase.Core.Tables;
@@ -129,7 +130,7 @@ public sealed class Importer(Database database, StationCatalog stations, TokenCa
     {
         try
         {
-            await database.WriteAsync(change.Db, _ => Task.CompletedTask);
+            await database.WriteAsync(change.Db, _ => Revision.AdvanceAsync(change));
         }
         catch (DbUpdateException error)
             when (error is DbUpdateConcurrencyException || Storage.Commits.CommitQueue.IsFaultOfData(error.InnerException!))

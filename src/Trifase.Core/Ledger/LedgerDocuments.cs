@@ -6,18 +6,25 @@ namespace Trifase.Core.Ledger;
 /// <param name="Record">The very text that was hashed.</param>
 /// <param name="Personal">Null once its driver is erased.</param>
 /// <param name="Proof">Of its inclusion under the checkpoint.</param>
+/// <param name="Anchors">On each chain, the first that vouches for it.</param>
 public sealed record Receipt(
-    string Format, string[] Keys, string Checkpoint, long Number, byte[] Salt, string Record, string? Personal, byte[][] Proof)
+    string Format, string[] Keys, string Checkpoint, long Number, byte[] Salt, string Record, string? Personal, byte[][] Proof,
+    AnchorProof[]? Anchors = null)
 {
     public const string FormatName = "trifase-receipt-1";
 }
 
 /// <param name="Checkpoint">Null while it is empty.</param>
 /// <param name="Keys">All that have signed it, oldest first.</param>
-public sealed record LedgerHead(string Format, long Size, string? Checkpoint, string[] Keys)
+/// <param name="Anchors">On each chain, the latest.</param>
+public sealed record LedgerHead(string Format, long Size, string? Checkpoint, string[] Keys, AnchorProof[]? Anchors = null)
 {
     public const string FormatName = "trifase-ledger-1";
 }
+
+/// <summary>Where a checkpoint stands on a chain.</summary>
+/// <param name="Proof">Of a receipt's inclusion under that checkpoint.</param>
+public sealed record AnchorProof(string Network, string Account, string Transaction, byte[][] Proof);
 
 /// <summary>A line of an export, after its <see cref="LedgerHead"/>. What the database lacks is null.</summary>
 public sealed record LedgerLine(

@@ -27,11 +27,7 @@ public sealed class LedgerLog(Database database)
         if (from < 1 || from > to || to > head.Size)
             throw ProblemException.Invalid($"from and to must be sizes in that order, between 1 and {head.Size}.");
         await using var db = database.Open(operatorId);
-        var origin = Checkpoint.Parse(head.Checkpoint)!.Origin;
-        async Task<string> NoteAsync(long size) =>
-            (await db.Set<LedgerEntry>().FirstOrDefaultAsync(row => row.Number == size) ?? throw LedgerWriter.Damaged())
-                .CheckpointOf(origin).ToNote();
-        return new(ConsistencyProof.FormatName, head.Keys, await NoteAsync(from), await NoteAsync(to),
+        return new(ConsistencyProof.FormatName, head.Keys, await CheckpointAsync(db, from), await CheckpointAsync(db, to),
             await HashesAsync(db, Merkle.ConsistencyPath(from, to)));
     }
 
@@ -41,7 +37,7 @@ public sealed class LedgerLog(Database database)
         var (cdr, head) = (await CdrLog.FindAsync(db, caller, id), await HeadAsync(db));
         return new(
             Receipt.FormatName, head.Keys, head.Checkpoint ?? throw LedgerWriter.Damaged(), cdr.Number, cdr.Salt, cdr.Record, cdr.Personal,
-            await HashesAsync(db, Merkle.InclusionPath(cdr.Number - 1, head.Size)));
+            await HashesAsync(db, Merkle.InclusionPath(cdr.Number - 1, head.Size)), await AnchorsAsync(db, cdr.Number));
     }
 
     /// <summary>As JSON Lines. It gives the rows as they are, so that a verifier sees whatever was done to them.</summary>
@@ -62,12 +58,38 @@ public sealed class LedgerLog(Database database)
         });
     }
 
+    internal static async Task<string> CheckpointAsync(TrifaseDb db, long size) =>
+        (await db.Set<LedgerEntry>().FirstOrDefaultAsync(row => row.Number == size) ?? throw LedgerWriter.Damaged())
+            .CheckpointOf((await SigningKey.AllAsync(db)).FirstOrDefault()?.Origin ?? "").ToNote();
+
     private static async Task<LedgerHead> HeadAsync(TrifaseDb db)
     {
+        // Read first, so that none is ahead of the size.
+        var anchors = await AnchorsAsync(db, number: null);
         var last = await db.Set<LedgerEntry>().OrderByDescending(row => row.Number).FirstOrDefaultAsync();
         var keys = await SigningKey.AllAsync(db);
         return new(LedgerHead.FormatName, last?.Number ?? 0, last?.CheckpointOf(keys.FirstOrDefault()?.Origin ?? "").ToNote(),
-            [.. keys.Select(key => $"{key}")]);
+            [.. keys.Select(key => $"{key}")], anchors);
+    }
+
+    /// <param name="number">Of a CDR, for the first anchors that vouch for it. Null gives the latest.</param>
+    private static async Task<AnchorProof[]> AnchorsAsync(TrifaseDb db, long? number)
+    {
+        var (final, proofs) = (db.Set<Anchor>().Where(row => row.Status == AnchorStatus.Final), new List<AnchorProof>());
+        foreach (var (network, account) in (await final.Select(row => new { row.Network, row.Account }).Distinct().ToListAsync())
+            .Select(one => (one.Network, one.Account)).Order())
+        {
+            var own = final.Where(row => row.Network == network && row.Account == account);
+            var wanted = number is null ? own.OrderByDescending(row => row.Size) : own.Where(row => row.Size >= number)
+                .OrderBy(row => row.Size);
+            if (await wanted.FirstOrDefaultAsync() is { } anchor)
+            {
+                var path = number is { } leaf ? await HashesAsync(db, Merkle.InclusionPath(leaf - 1, anchor.Size)) : [];
+                proofs.Add(new(network, account, anchor.Transaction!, path));
+            }
+        }
+
+        return [.. proofs];
     }
 
     private static async Task<byte[][]> HashesAsync(TrifaseDb db, List<(long From, long Until)> ranges) =>

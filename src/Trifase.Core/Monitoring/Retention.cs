@@ -1,10 +1,12 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Chores;
+using Trifase.Core.Connections;
 using Trifase.Core.Files;
 using Trifase.Core.Fleet;
 using Trifase.Core.Jobs;
 using Trifase.Core.Outbox;
+using Trifase.Core.Roaming;
 using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -63,6 +65,7 @@ internal sealed class Retention(ChoreServices services, FileStore files) : IChor
         await PurgeAsync<StationEvent>(row => row.At < forEvents);
         await PurgeAsync<Outage>(row => row.At < forEvents);
         await PurgeAsync<Delivery>(row => row.At < forEvents);
+        await PurgeOutboxAsync(operatorId, stopping);
         await Database.PurgeAsync(
             operatorId, reader => reader.Set<RuleRun>().Where(run => run.At < forEvents).OrderBy(run => run.At), stopping);
         foreach (var key in await db.Stations.Where(station =>
@@ -84,6 +87,18 @@ internal sealed class Retention(ChoreServices services, FileStore files) : IChor
         await files.PurgeAsync(operatorId, stopping);
         await Database.WriteAsync(operatorId, writer => writer.Set<StoredList>()
             .Where(list => !writer.Set<ListState>().Any(state => state.Digest == list.Digest)).ExecuteDeleteAsync());
+    }
+
+    private async Task PurgeOutboxAsync(string operatorId, CancellationToken stopping)
+    {
+        var (forNews, forFailures) = (services.Now - Journal.Life, services.Now - LogLife);
+        await Database.PurgeAsync(
+            operatorId, db => db.Set<News>().Where(row => row.Number != null && row.At < forNews).OrderBy(row => row.At), stopping);
+        await Database.PurgeAsync(operatorId, db => db.Set<Delivery>()
+            .Where(row => row.At < forNews && row.Channel != ConnectionKind.Mail && (row.DeliveredAt != null || row.QueuedAt < forFailures))
+            .OrderBy(row => row.At), stopping);
+        await Database.PurgeAsync(
+            operatorId, db => db.Set<RoamingPass>().Where(row => row.Until < forFailures).OrderBy(row => row.Key), stopping);
     }
 
     /// <summary>A session that waits for its review keeps all.</summary>

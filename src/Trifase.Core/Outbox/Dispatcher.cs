@@ -1,39 +1,32 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Chores;
-using Trifase.Core.Stations;
-using Trifase.Core.Storage.Commits;
+using Trifase.Core.Connections;
+using Trifase.Core.Storage;
 
 namespace Trifase.Core.Outbox;
 
-/// <summary>Hands what is due to its courier, and waits longer after each failure.</summary>
-internal sealed class Dispatcher(ChoreServices services, IEnumerable<ICourier> couriers) : IChore
+/// <summary>Gives each connection that has something due a lane of its own, so that a slow receiver holds up no other.</summary>
+internal sealed class Dispatcher(ChoreServices services, ConnectionMonitor monitor, IEnumerable<ICourier> couriers) : IChore
 {
-    /// <summary>About two days.</summary>
-    private const int MostAttempts = 56;
+    private readonly Errands lanes = new(services.Logger);
 
-    private readonly Errands errands = new(services.Logger, atOnce: 4);
+    public TimeSpan Interval => TimeSpan.FromMilliseconds(300);
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        foreach (var courier in couriers)
+        await using var db = services.Database.Open(Operator.Server);
+        var now = services.Now;
+        var due = await db.OfAllOperators<Delivery>().Where(row => row.DueAt <= now)
+            .Select(row => new { row.OperatorId, row.Channel, row.ConnectionId }).Distinct().ToListAsync(stopping);
+        foreach (var one in due)
         {
-            await using var db = services.Database.Open(Operator.Server);
-            var (busy, now, channel) = (errands.Busy(), services.Now, courier.Channel);
-            var due = await db.OfAllOperators<Delivery>()
-                .Where(row => row.DueAt <= now && row.Channel == channel && !busy.Contains(row.Key))
-                .OrderBy(row => row.DueAt).ThenBy(row => row.Key).Take(Math.Max(0, 100 - busy.Length)).ToListAsync(stopping);
-            foreach (var delivery in due)
-                errands.Start(delivery.Key, () => DeliverAsync(courier, delivery, stopping), stopping);
+            if (couriers.FirstOrDefault(courier => courier.Channel == one.Channel) is { } courier)
+            {
+                var lane = new DeliveryLane(services, monitor, courier, one.OperatorId, one.ConnectionId);
+                lanes.Start(Fingerprint.Of($"{one.OperatorId}/{one.Channel}/{one.ConnectionId}"), () =>
+                    lane.DrainAsync(stopping), stopping);
+            }
         }
-    }
-
-    private async Task DeliverAsync(ICourier courier, Delivery delivery, CancellationToken stopping)
-    {
-        var (failure, changes) = (await courier.DeliverAsync(delivery, stopping), new ChangeSet(delivery.OperatorId));
-        changes.Edit(delivery).Attempts++;
-        (delivery.DeliveredAt, delivery.Error) = (failure is null ? services.Now : null, Station.Reported(failure?.Reason, 1000));
-        delivery.DueAt = failure is { IsFinal: false } && delivery.Attempts < MostAttempts ? services.RetryTime(delivery.Attempts) : null;
-        await services.Commits.CommitAsync(changes);
     }
 }

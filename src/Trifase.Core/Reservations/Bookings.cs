@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Roaming;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -44,15 +45,31 @@ public sealed class Bookings(Database database, OperatorPolicies policies, Stati
     }
 
     /// <exception cref="ProblemException">A conflict has a <see cref="ReservationRefusal"/> as its facts.</exception>
-    public Task<ReservationView> BookAsync(Caller caller, ReservationInput input) => ActAsync(caller, async (change, steps) =>
+    public Task<ReservationView> BookAsync(Caller caller, ReservationInput input) => BookAsync(caller, input, pass: null);
+
+    /// <param name="pass">A visitor's. The EVSE is then held to the end of the slot, as the partner has promised.</param>
+    internal Task<ReservationView> BookAsync(Caller caller, ReservationInput input, RoamingPass? pass) =>
+        ActAsync(caller, async (change, steps) =>
     {
         if (caller.DriverId is not null && await Visible(change.Db, caller).CountAsync(row => row.IsOpen) >= MostOfDriver)
             throw Refused($"A driver can have {MostOfDriver} reservations at a time. Cancel one first.", new([], null));
+
+        if (pass is not null)
+        {
+            change.Db.Add(pass);
+            await change.Db.SaveChangesAsync();
+        }
 
         var reservation = new Reservation { At = change.Now };
         await PlaceAsync(change, steps, reservation, input);
         change.Db.Add(reservation);
         await change.Db.SaveChangesAsync();
+        if (pass is not null)
+        {
+            (reservation.HoldUntil, pass.ReservationKey) = (reservation.Until, reservation.Key);
+            pass.Roamer = Documents.ToStored(pass.Holder() with { SessionId = $"R{reservation.Key}" });
+        }
+
         await steps.AnnounceAsync(reservation, EventTypes.Booked);
         change.Record(Reservation.Kind, Documents.IdOf(reservation.Key), null, reservation.ToView());
         return reservation;

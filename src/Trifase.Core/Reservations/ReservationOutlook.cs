@@ -34,8 +34,8 @@ internal sealed record ReservationOutlook(
     DateTimeOffset Now)
 {
     public const string Invalid = "its token is no longer valid", Unavailable = "the charger is out of service";
+    public const string Occupied = "another vehicle is there", Faulted = "the charger has a fault", Offline = "the charger is offline";
 
-    private const string Occupied = "another vehicle is there", Faulted = "the charger has a fault", Offline = "the charger is offline";
     private const string Erring = "the charger answers with an error", Rejected = "the charger takes no reservations";
 
     /// <summary>A driver who learns of a failure later cannot turn elsewhere.</summary>

@@ -7,7 +7,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Reservations;
 
 /// <summary>
-/// What goes with each step of a reservation, in the same transaction: its event, the station's release, the driver's mail.
+/// What goes with each step of a reservation, in the same transaction: its event and news, the station's release, the driver's mail.
 /// </summary>
 internal sealed class ReservationSteps(TrifaseDb db, OperatorPolicy policy, ServerOptions options, DateTimeOffset now)
 {
@@ -43,6 +43,21 @@ internal sealed class ReservationSteps(TrifaseDb db, OperatorPolicy policy, Serv
             _ => $"Reservation {key} has failed: {reservation.Trouble}",
         };
         db.Add(StationEvent.Of(station, new(type, message, Evse: reservation.Evse), now, policy, reservation.TokenId));
+        if (policy.Audience.Wants(type, policy.Audience.HasPartners))
+        {
+            db.Add(new News
+            {
+                At = now,
+                Type = type,
+                Subject = $"reservation/{key}",
+                StationKey = station.Key,
+                ObjectKey = key,
+                Data = Documents.ToStored(reservation.ToView()),
+                DriverId = reservation.DriverId,
+                TokenId = reservation.TokenId,
+            });
+        }
+
         if (tellsDriver && options.SendsMail)
             await MailAsync(reservation, station, message);
     }

@@ -1,4 +1,5 @@
 using Trifase.Core.Billing;
+using Trifase.Core.Drivers;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Sessions;
@@ -23,6 +24,14 @@ public sealed partial class Session
     public bool IsPaidByGroup { get; private set; }
 
     public bool IsPrepaid { get; private set; }
+
+    public string? PartnerId { get; private set; }
+
+    /// <summary>A <see cref="Roaming.Roamer"/> as JSON.</summary>
+    public string? Roamer { get; private set; }
+
+    /// <summary>Of a guest's bank card.</summary>
+    public string? PaymentId { get; private set; }
 
     /// <summary>Its cost must be followed while it runs: for a balance, for a limit, or for the station's display.</summary>
     public bool IsCostFollowed { get; private set; }
@@ -54,7 +63,9 @@ public sealed partial class Session
 
     internal long? TariffKey => GroupTariffKey ?? PlaceTariffKey;
 
-    internal Holder? Payer => Holder.OfPayer(IsPaidByGroup, GroupId, DriverId);
+    internal Holder? Payer => PartnerId is not null ? Holder.OfPartner(PartnerId)
+        : PaymentId is not null ? Holder.Guests
+        : Holder.OfPayer(IsPaidByGroup, GroupId, DriverId);
 
     /// <summary>By the station, whatever an operator has set in its place.</summary>
     internal double? MeasuredWh => AssessMeter().EnergyWh;
@@ -74,6 +85,14 @@ public sealed partial class Session
             (PlaceTariffKey, TariffZone, HostShare) = place;
         GroupTariffKey = groupTariffKey;
         Assess();
+    }
+
+    private void NoteOutsidePayer(Authorization authorization)
+    {
+        var (roamer, hold) = authorization.IsAccepted ? (authorization.Roamer, authorization.Hold) : (null, null);
+        (PartnerId, Roamer, PaymentId) = (roamer?.Partner, roamer is null ? null : Documents.ToStored(roamer), hold?.Payment);
+        if (hold is not null)
+            Limits = (SessionLimits.From(Limits) with { Cost = (double)hold.Amount }).ToStored();
     }
 
     private void AssessBilling()

@@ -206,6 +206,7 @@ public sealed partial class Session : Row
         GroupId = authorization.GroupId;
         TokenExpiresAt = authorization.ExpiresAt;
         (IsPaidByGroup, IsPrepaid, Lacks) = (authorization.IsPaidByGroup, authorization.IsPrepaid, Lacks with { Group = true });
+        NoteOutsidePayer(authorization);
         Assess();
     }
 

@@ -8,7 +8,7 @@ using Trifase.Core.Stations;
 namespace Trifase.Core.Sessions;
 
 /// <summary>Judges a token for each of the reasons for which a station shows one, and notes refusals as events.</summary>
-internal sealed class SessionAdmission(DeskServices services)
+internal sealed class SessionAdmission(DeskServices services, List<Session> held)
 {
     private const int MostRemembered = 50;
 
@@ -16,14 +16,22 @@ internal sealed class SessionAdmission(DeskServices services)
     private readonly HashSet<string> cached = [];
 
     /// <summary>A token that is only mentioned, as in a stop.</summary>
-    public async Task<Authorization> LookUpAsync(Turn turn, string token)
+    /// <param name="starts">Only then is another system asked about a token that is charging here: a driver can always stop.</param>
+    public async Task<Authorization> LookUpAsync(Turn turn, string token, bool starts = false)
     {
-        var judged = await services.Tokens.JudgeAsync(turn.Station, Station.Reported(token) ?? "", turn.Now);
+        var presented = Station.Reported(token) ?? "";
+        var judged = await services.Tokens.JudgeByOwnListAsync(turn.Station, presented, turn.Now);
+        if (starts || !held.Exists(session => session is { IsActive: true, Verdict: Verdict.Accepted, IsAnonymous: false }
+            && session.HasToken(token)))
+            judged = await services.Outside.JudgeAsync(turn, judged);
+        else if (judged.Verdict == Verdict.Unknown && turn.Policy.Audience.Connections.Count > 0)
+            judged = judged with { Verdict = Verdict.Accepted, ExpiresAt = turn.Now + OutsideTokens.LeastValidity };
+        judged = TokenAuthority.AtStation(turn.Station, presented, judged);
         if (cached.Count >= MostRemembered)
             cached.Clear();
 
         // Any answer may be cached. A station that accepts every card has nothing to unlearn.
-        if (judged.IsAccepted && !turn.Station.AcceptAnyToken && cached.Add(Token.IdOf(judged.Token)))
+        if (judged is { IsAccepted: true, Hold: null } && !turn.Station.AcceptAnyToken && cached.Add(Token.IdOf(judged.Token)))
             turn.Changes.Add(new CachedToken { StationKey = turn.Station.Key, TokenId = Token.IdOf(judged.Token) });
         return judged;
     }
@@ -50,7 +58,7 @@ internal sealed class SessionAdmission(DeskServices services)
     /// <summary>A token that a session is starting with.</summary>
     public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, Moment at, bool isSecret = false)
     {
-        var judged = await LookUpAsync(turn, token);
+        var judged = await LookUpAsync(turn, token, starts: true);
         var verdict = judged.EndsAnySession ? Verdict.MasterPass
             : await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at) ? Verdict.Reserved
             : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, judged.Token, evse) ? Verdict.AlreadyCharging

@@ -38,6 +38,12 @@ public sealed record SessionView
 
     public required string? Group { get; init; }
 
+    /// <summary>The roaming partner whose driver it is.</summary>
+    public required string? Partner { get; init; }
+
+    /// <summary>The guest's card payment that covers it.</summary>
+    public required string? Payment { get; init; }
+
     public required DateTimeOffset StartedAt { get; init; }
 
     public required DateTimeOffset? EndedAt { get; init; }
@@ -100,6 +106,8 @@ public sealed record SessionView
         Driver = session.DriverId,
         Vehicle = session.VehicleId,
         Group = session.GroupId,
+        Partner = session.PartnerId,
+        Payment = session.PaymentId,
         StartedAt = session.StartedAt,
         EndedAt = session.EndedAt,
         EnergyWh = session.EnergyWh,
@@ -132,7 +140,7 @@ public sealed record ReportedSession(
 
 public sealed record SessionFilter(
     string? Station = null, string? Site = null, int? Evse = null, string? Token = null, string? Driver = null, string? Vehicle = null,
-    string? Group = null, SessionStatus? Status = null, bool? Flagged = null, bool? NeedsReview = null);
+    string? Group = null, SessionStatus? Status = null, bool? Flagged = null, bool? NeedsReview = null, string? Partner = null);
 
 /// <summary>With a reason alone, the session is accepted as it is.</summary>
 /// <param name="Token">The token whose session it really was.</param>

@@ -24,6 +24,7 @@ public sealed class SessionLog(Database database, IGrainFactory grains, SessionC
             .WhereGiven(filter.Driver, session => session.DriverId == filter.Driver)
             .WhereGiven(filter.Vehicle, session => session.VehicleId == filter.Vehicle)
             .WhereGiven(filter.Group, session => session.GroupId == filter.Group)
+            .WhereGiven(filter.Partner, session => session.PartnerId == filter.Partner)
 
             // Each case is spelt out, because a partial index is not used for a condition with a parameter.
             .WhereGiven(

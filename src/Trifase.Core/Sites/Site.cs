@@ -45,6 +45,10 @@ public record SiteInput : SiteDocument
 {
     public string? Address { get; init; }
 
+    public string? City { get; init; }
+
+    public string? PostalCode { get; init; }
+
     /// <summary>The page of its camera, to which its events link. <c>{time}</c> in it stands for the event's time, in UTC.</summary>
     public string? Camera { get; init; }
 

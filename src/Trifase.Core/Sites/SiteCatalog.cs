@@ -29,6 +29,8 @@ public sealed class SiteCatalog(Database database, IGrainFactory grains, SitePol
         {
             Name = Check.Text(input.Name, "name"),
             Address = Check.Text(input.Address, "address", 500),
+            City = Check.Text(input.City, "city", 45),
+            PostalCode = Check.Text(input.PostalCode, "postalCode", 10),
             Camera = Check.WebAddress(input.Camera, "camera"),
             Tariff = input.Tariff is null ? null : Check.Id(input.Tariff, "tariff"),
             PriceSeries = await change.Db.Set<PriceSeries>().RequireAsync("priceSeries", input.PriceSeries),

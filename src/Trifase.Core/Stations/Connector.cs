@@ -55,7 +55,12 @@ public sealed class Connector : Row
     public DateTimeOffset? LatestStatedAt { get; private set; }
 
     /// <summary>The most that it can deliver, where the operator has said enough to know.</summary>
-    internal double? RatedWatts => MaxKw * 1000 ?? Volts * Amps * (Mode == ChargingMode.Mode4 ? 1 : Phases ?? 3);
+    internal double? RatedWatts => MaxKw * 1000 ?? Volts * Amps * (IsDirect ? 1 : Phases ?? 3);
+
+    /// <summary>It is known to give direct current.</summary>
+    internal bool IsDirect => Mode is { } mode ? mode == ChargingMode.Mode4
+        : Type is ConnectorType.Ccs1 or ConnectorType.Ccs2 or ConnectorType.Chademo or ConnectorType.GbtDc or ConnectorType.Mcs
+            or ConnectorType.Pantograph or ConnectorType.InvertedPantograph;
 
     /// <summary>A status from an old queue belongs in the history only. One that agrees with our clock is never old.</summary>
     internal bool IsOutdated(Moment at) => at.At < LatestStatedAt && at.Received - at.At > TimeSpan.FromMinutes(1);

@@ -9,7 +9,7 @@ namespace Trifase.Core.Stations;
 /// </summary>
 public sealed class ConnectorCatalog(Database database, StationCatalog stations)
 {
-    private const string Kind = "connector";
+    internal const string Kind = "connector";
 
     public Task<Saved<ConnectorView>> PutAsync(Caller caller, string stationId, int evse, int number, ConnectorInput input) =>
         stations.ChangeAsync(caller, async change =>

@@ -58,6 +58,10 @@ public sealed class Station : NamedRow
 
     public string? Address { get; set; }
 
+    public string? City { get; set; }
+
+    public string? PostalCode { get; set; }
+
     public double? Latitude { get; set; }
 
     public double? Longitude { get; set; }
@@ -193,6 +197,21 @@ public sealed class Station : NamedRow
         .Where(part => part.Any(connector => connector.Status == ConnectorStatus.Faulted)
             || part.All(connector => connector.Status == ConnectorStatus.Unavailable))
         .SelectMany(part => part).MaxBy(connector => connector.Status == ConnectorStatus.Faulted);
+
+    /// <summary>An EVSE serves one vehicle, so none of its connectors is free while another is in use.</summary>
+    internal bool IsFree(Connector connector) => connector.Status == ConnectorStatus.Available && OutOfService(connector.Evse) is null
+        && Connectors.TrueForAll(other => other.Evse != connector.Evse
+            || other.Status is ConnectorStatus.Available or ConnectorStatus.Unavailable or ConnectorStatus.Unknown);
+
+    /// <summary>The connector whose status stands for an EVSE: what is wrong with it, or else what goes on there.</summary>
+    internal Connector? Foremost(int evse) => OutOfService(evse) ?? Connectors.Where(connector => connector.Evse == evse)
+        .MaxBy(connector => connector.Status switch
+        {
+            ConnectorStatus.Unknown => 0,
+            ConnectorStatus.Unavailable => 1,
+            ConnectorStatus.Available => 2,
+            _ => 3,
+        });
 
     internal void Disconnect() => (Node, LinkId) = (null, null);
 

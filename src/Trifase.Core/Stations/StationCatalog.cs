@@ -91,7 +91,8 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.Name, station.SiteId, Password: null, station.Security, station.Registration, station.AcceptAnyToken,
         station.HeartbeatSeconds, station.TimeZone, station.Language, station.Contact, station.Address,
         station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null, station.IsPublic,
-        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl, station.Extension, station.TariffId);
+        Quirks.SetFor(station), station.IsReservable, station.KeepsAllTokens, station.SoapUrl, station.Extension, station.TariffId,
+        station.City, station.PostalCode);
 
     private static async Task ApplyAsync(TrifaseDb db, Station station, StationInput input)
     {
@@ -116,9 +117,10 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         station.Language = Check.Language(input.Language);
         station.Contact = Check.Text(input.Contact, "contact", 500);
         station.Address = Check.Text(input.Address, "address", 500);
+        (station.City, station.PostalCode) = (Check.Text(input.City, "city", 45), Check.Text(input.PostalCode, "postalCode", 10));
         station.Latitude = Check.Range(input.Position?.Latitude, "position.latitude", -90, 90);
         station.Longitude = Check.Range(input.Position?.Longitude, "position.longitude", -180, 180);
-        station.MakeFindableBy(station.Name, station.Address);
+        station.MakeFindableBy(station.Name, station.Address, station.City);
     }
 
     internal async Task<(Station Station, Saved<StationView> Saved)> SaveAsync(

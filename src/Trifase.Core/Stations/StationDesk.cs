@@ -4,6 +4,7 @@ using Trifase.Core.Billing;
 using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Outbox;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
@@ -12,7 +13,7 @@ namespace Trifase.Core.Stations;
 
 /// <summary>What all stations' desks share.</summary>
 internal sealed record DeskServices(
-    Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, IGrainFactory Grains,
+    Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, OutsideTokens Outside, IGrainFactory Grains,
     StationLinks Links, OperatorPolicies Policies, PrepaidCredit Credit, ServerOptions Options, TimeProvider Time);
 
 /// <summary>
@@ -54,6 +55,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             turn = new(station, services.Time.Now(), policy);
             var result = await work(turn, sessions);
             await sessions.SettleTermsAsync(turn);
+            TurnNews.Add(turn, services.Links);
             await services.Commits.CommitAsync(turn.Changes);
             sessions.ForgetEnded();
             if (station.IsManaged)
@@ -93,7 +95,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             ?? throw ProblemException.NotFound(Station.Kind, $"#{stationKey}");
         var active = await db.Sessions.Where(session => session.StationKey == stationKey && session.EndedAt == null)
             .OrderByDescending(session => session.StartedAt).Take(SessionBook.MostHeld).ToListAsync();
-        return new(station, new(services.Database, services.Keys, new(services), station, active));
+        return new(station, new(services.Database, services.Keys, new(services, active), station, active));
     }
 
     private sealed record WorkingCopy(Station Station, SessionBook Sessions);

@@ -8,7 +8,7 @@ namespace Trifase.Core.Stations;
 /// <param name="AcceptAnyToken">Every card is accepted, known or not.</param>
 /// <param name="HeartbeatSeconds">Told at its next boot. Null follows the server's setting.</param>
 /// <param name="TimeZone">The zone of its times that name none; UTC if null.</param>
-/// <param name="Public">Drivers can see it and start it.</param>
+/// <param name="Public">Drivers can see it and start it. With a position, roaming partners are told of it.</param>
 /// <param name="Quirks">In place of what is known of its model.</param>
 /// <param name="Reservable">Its EVSEs can be booked, but for those with a rule of their own.</param>
 /// <param name="LocalList">All of the operator's tokens are kept on it, so that they work offline.</param>
@@ -19,7 +19,7 @@ public sealed record StationInput(
     Registration Registration = Registration.Accepted, bool AcceptAnyToken = false, int? HeartbeatSeconds = null, string? TimeZone = null,
     string? Language = null, string? Contact = null, string? Address = null, Position? Position = null, bool Public = false,
     Quirks? Quirks = null, bool Reservable = false, bool LocalList = false, string? SoapUrl = null, Extension? Extension = null,
-    string? Tariff = null);
+    string? Tariff = null, string? City = null, string? PostalCode = null);
 
 public sealed record Position(double Latitude, double Longitude);
 
@@ -41,6 +41,10 @@ public sealed record StationView
     public required string? Site { get; init; }
 
     public required string? Address { get; init; }
+
+    public required string? City { get; init; }
+
+    public required string? PostalCode { get; init; }
 
     public required Position? Position { get; init; }
 
@@ -147,6 +151,8 @@ public sealed record StationView
             Name = station.Name,
             Site = station.SiteId,
             Address = station.Address,
+            City = station.City,
+            PostalCode = station.PostalCode,
             Position = station is { Latitude: { } latitude, Longitude: { } longitude } ? new(latitude, longitude) : null,
             Public = station.IsPublic,
             TimeZone = station.TimeZone,

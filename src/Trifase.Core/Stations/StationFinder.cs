@@ -1,16 +1,23 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Reservations;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Stations;
 
 /// <param name="Connector">Only stations with one of this type, or of a type that nobody has entered.</param>
+/// <param name="RadiusKm">It takes a position.</param>
+/// <param name="Available">Only stations at which a fitting EVSE is free this moment.</param>
+/// <param name="MinKw">Only connectors that are known to give so much.</param>
+/// <param name="Limit">From 1 to 200; 20 by default.</param>
 public sealed record NearbyFilter(
-    double? Latitude = null, double? Longitude = null, ConnectorType? Connector = null, string? Search = null);
+    double? Latitude = null, double? Longitude = null, ConnectorType? Connector = null, string? Search = null, double? RadiusKm = null,
+    bool? Available = null, double? MinKw = null, bool? Public = null, int? Limit = null);
 
 /// <param name="Km">In a straight line. Null without both positions.</param>
-public sealed record NearbyStation(StationView Station, double? Km);
+/// <param name="FreeEvses">Those with a fitting connector that are online, available, and held for nobody.</param>
+public sealed record NearbyStation(StationView Station, double? Km, int[] FreeEvses);
 
 public sealed record NearbyStations(IReadOnlyList<NearbyStation> Items);
 
@@ -23,8 +30,7 @@ public sealed record Place(string? Site, string? Station, string Name, Position?
 /// <summary>Stations by where they are.</summary>
 public sealed class StationFinder(Database database, StationLinks links, TimeProvider time)
 {
-    private const int Nearest = 20;
-    private const double EarthKm = 6371;
+    private const double EarthKm = 6371, KmPerDegree = 111;
 
     /// <param name="fitting">In place of the filter's one type.</param>
     public async Task<NearbyStations> NearAsync(Caller caller, NearbyFilter filter, ConnectorType[]? fitting = null)
@@ -32,19 +38,35 @@ public sealed class StationFinder(Database database, StationLinks links, TimePro
         await using var db = database.Open(caller, Permission.ReadStations);
         var latitude = Check.Range(filter.Latitude, "latitude", -90, 90);
         var longitude = Check.Range(filter.Longitude, "longitude", -180, 180);
-        var types = (fitting is [_, ..] ? fitting : filter.Connector is { } one ? [one] : null)?.Cast<ConnectorType?>().ToList();
-        var stations = db.Stations.VisibleTo(caller).InService().Matching(filter.Search).WhereGiven(types, station =>
-            station.Connectors.Any(connector => connector.Evse > 0 && (connector.Type == null || types!.Contains(connector.Type))));
+        var (radius, limit) = (Check.Range(filter.RadiusKm, "radiusKm", 0, 20_000), Check.Range(filter.Limit, "limit", 1, 200) ?? 20);
+        if (latitude is null != longitude is null || (radius is not null && latitude is null))
+            throw ProblemException.Invalid("Give both latitude and longitude.");
 
+        var types = (fitting is [_, ..] ? fitting : filter.Connector is { } one ? [one] : null)?.Cast<ConnectorType?>().ToList();
+        var (south, north) = (latitude - radius / KmPerDegree, latitude + radius / KmPerDegree);
+        var stations = db.Stations.VisibleTo(caller).InService().Matching(filter.Search)
+            .WhereGiven(filter.Public, station => station.IsPublic == filter.Public)
+            .WhereGiven(radius, station => station.Latitude >= south && station.Latitude <= north)
+            .WhereGiven(filter.Available == true ? filter : null, station => station.Node != null)
+            .WhereGiven(types, station =>
+                station.Connectors.Any(connector => connector.Evse > 0 && (connector.Type == null || types!.Contains(connector.Type))));
         var positions = await stations.OrderBy(station => station.Id)
             .Select(station => new { station.Key, station.Latitude, station.Longitude }).ToListAsync();
         var nearest = positions.Select(spot => (spot.Key, Km: Km(latitude, longitude, spot.Latitude, spot.Longitude)))
-            .OrderBy(spot => spot.Km ?? double.MaxValue).Take(Nearest).ToList();
-        var keys = nearest.ConvertAll(spot => spot.Key);
-        var rows = await db.Stations.Include(station => station.Connectors).Where(station => keys.Contains(station.Key))
-            .ToDictionaryAsync(station => station.Key);
-        return new(nearest.ConvertAll(spot => new NearbyStation(
-            StationView.Of(rows[spot.Key], links.IsLive(rows[spot.Key].Link), caller.Can(Permission.ReadDiagnostics)), spot.Km)));
+            .Where(spot => !(spot.Km > radius)).OrderBy(spot => spot.Km ?? double.MaxValue);
+
+        bool Fits(Connector connector) => connector.Evse > 0 && (connector.Type is null || types?.Contains(connector.Type) != false)
+            && (filter.MinKw is null || connector.RatedWatts >= filter.MinKw * 1000);
+        var found = new List<NearbyStation>();
+        foreach (var spots in nearest.Chunk(2 * limit).TakeWhile(_ => found.Count < limit))
+        {
+            found.AddRange((await DescribeAsync(db, caller, spots, Fits))
+                .Where(near => (filter.MinKw is null || near.HasFitting)
+                    && (filter.Available ?? near.View.FreeEvses is not []) == near.View.FreeEvses is not [])
+                .Select(near => near.View));
+        }
+
+        return new([.. found.Take(limit)]);
     }
 
     /// <param name="search">Words of a station, or of its site.</param>
@@ -71,6 +93,24 @@ public sealed class StationFinder(Database database, StationLinks links, TimePro
             var name = (site is null ? place.First().Name : names.GetValueOrDefault(site)) ?? site ?? place.First().Id;
             return new Place(site, place.Key.Station, name, position, states, place.Sum(spot => open.GetValueOrDefault(spot.Key)));
         })];
+    }
+
+    private async Task<IEnumerable<(NearbyStation View, bool HasFitting)>> DescribeAsync(
+        TrifaseDb db, Caller caller, (long Key, double? Km)[] spots, Func<Connector, bool> fits)
+    {
+        var (keys, now) = (spots.Select(spot => spot.Key).ToList(), time.Now());
+        var rows = await db.Stations.Include(station => station.Connectors).Where(station => keys.Contains(station.Key))
+            .ToDictionaryAsync(station => station.Key);
+        var held = await db.Set<Reservation>().Where(row => row.IsOpen && keys.Contains(row.StationKey) && row.HoldFrom <= now)
+            .Select(row => new { row.StationKey, row.Evse }).ToListAsync();
+        return spots.Select(spot =>
+        {
+            var station = rows[spot.Key];
+            var free = station.Connectors.Where(one => fits(one) && links.IsReachable(station) && station.IsFree(one)
+                && !held.Exists(hold => hold.StationKey == station.Key && hold.Evse == one.Evse));
+            var view = StationView.Of(station, links.IsLive(station.Link), caller.Can(Permission.ReadDiagnostics));
+            return (new NearbyStation(view, spot.Km, [.. free.Select(one => one.Evse).Distinct().Order()]), station.Connectors.Any(fits));
+        });
     }
 
     internal static double? Km(double? latitude, double? longitude, double? otherLatitude, double? otherLongitude)

@@ -4,7 +4,6 @@ using Trifase.Core.Files;
 using Trifase.Core.Fleet;
 using Trifase.Core.Jobs;
 using Trifase.Core.Monitoring;
-using Trifase.Core.Outbox;
 using Trifase.Core.Reservations;
 using static Trifase.Core.Storage.Schema;
 
@@ -85,10 +84,6 @@ internal static class NetworkSchema
         var outages = Log<Outage>(model).ToTable("outages");
         outages.HasIndex(outage => new { outage.StationKey, outage.At });
         outages.HasIndex(outage => new { outage.OperatorId, outage.At });
-
-        var deliveries = Log<Delivery>(model).ToTable("deliveries");
-        deliveries.HasIndex(delivery => new { delivery.OperatorId, delivery.At, delivery.Key });
-        PartialIndex(deliveries, "due", "due_at IS NOT NULL", "DueAt");
     }
 
     private static EntityTypeBuilder<T> OfStation<T>(ModelBuilder model) where T : SyncState

@@ -70,6 +70,14 @@ internal static class Paging
         return TakeAsync(keyed, page, last => Encode(last.Order.ToUnixTimeMilliseconds(), last.Key));
     }
 
+    /// <summary>For a list that is always short.</summary>
+    public static Page<T> PageInMemory<T>(this List<T> all, PageRequest page)
+    {
+        var skipped = page.Cursor is null ? 0 : (int)Math.Clamp(DecodeNumbers(page.Cursor).First, 0, all.Count);
+        var end = skipped + page.Size();
+        return new([.. all.Skip(skipped).Take(page.Size())], end < all.Count ? Encode(end, 0) : null);
+    }
+
     public static string Encode(long first, long second) => Encode(string.Create(CultureInfo.InvariantCulture, $"{first}:{second}"));
 
     public static (long First, long Second) DecodeNumbers(string cursor) =>

@@ -25,6 +25,7 @@ internal static class Schema
         DefineTrust(model);
         NetworkSchema.Define(model);
         MoneySchema.Define(model);
+        ConnectionSchema.Define(model);
     }
 
     private static void DefineAccess(ModelBuilder model)
@@ -114,6 +115,7 @@ internal static class Schema
         PartialIndex(sessions, "active_at_station", "ended_at IS NULL", "StationKey", "StartedAt");
         PartialIndex(sessions, "flagged", "flags <> 0", "OperatorId", "StartedAt", "Key");
         PartialIndex(sessions, "vehicle", "vehicle_id IS NOT NULL", "OperatorId", "VehicleId", "StartedAt", "Key");
+        PartialIndex(sessions, "partner", "partner_id IS NOT NULL", "OperatorId", "PartnerId", "StartedAt", "Key");
         PartialIndex(sessions, "watched", "is_watched", "Key");
         PartialIndex(sessions, "review", "needs_review", "OperatorId", "StartedAt", "Key");
         PartialIndex(sessions, "unthinned", "ended_at IS NOT NULL AND NOT is_thinned AND NOT needs_review", "OperatorId", "EndedAt");

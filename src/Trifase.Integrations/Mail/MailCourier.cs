@@ -1,6 +1,7 @@
 using MailKit.Net.Smtp;
 using MimeKit;
 using Trifase.Core;
+using Trifase.Core.Connections;
 using Trifase.Core.Files;
 using Trifase.Core.Outbox;
 using Trifase.Core.Reports;
@@ -8,13 +9,13 @@ using Trifase.Core.Reports;
 namespace Trifase.Integrations.Mail;
 
 /// <summary>Sends letters as plain text, so that nothing a charger or a user has written can be more than text.</summary>
-public sealed class MailCourier(MailServer server, ITranslator translator, SavedReportCatalog reports) : ICourier
+internal sealed class MailCourier(MailServer server, ITranslator translator, SavedReportCatalog reports) : ICourier
 {
     private const int TimeoutMs = 30_000, LongestSubject = 150, MostAttachedMebibytes = 15;
 
-    public DeliveryChannel Channel => DeliveryChannel.Mail;
+    public ConnectionKind Channel => ConnectionKind.Mail;
 
-    public async Task<DeliveryFailure?> DeliverAsync(Delivery delivery, CancellationToken cancellation)
+    public async Task<DeliveryFailure?> DeliverAsync(Delivery delivery, Connection? to, CancellationToken cancellation)
     {
         using var client = new SmtpClient { Timeout = TimeoutMs };
         try
@@ -75,7 +76,7 @@ public sealed class MailCourier(MailServer server, ITranslator translator, Saved
         return new MimeMessage
         {
             From = { server.From },
-            To = { MailboxAddress.Parse(delivery.Recipient) },
+            To = { MailboxAddress.Parse(delivery.Address!) },
             Subject = string.Concat(Line(letter.Subject).EnumerateRunes().Take(LongestSubject)),
             Date = delivery.At,
 

@@ -17,10 +17,14 @@ internal sealed class KeyAuthentication(RequestDelegate next, Authenticator auth
     private const string Scheme = "Bearer ";
     private const string Target = "api";
 
+    public static string? KeyOf(HttpContext context) =>
+        $"{context.Request.Headers.Authorization}" is var header && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            ? header[Scheme.Length..].Trim()
+            : null;
+
     public async Task InvokeAsync(HttpContext context, CallerSlot slot)
     {
-        var header = context.Request.Headers.Authorization.ToString();
-        var key = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? header[Scheme.Length..].Trim() : null;
+        var key = KeyOf(context);
 
         // A valid key passes even from an address that is over the limit: keys are too long to guess, and addresses are shared.
         slot.Caller = key is null

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.WebUtilities;
 using Trifase.Core;
+using Trifase.Core.Drivers;
 using Trifase.Core.Files;
 using Trifase.Core.Imports;
 using Trifase.Core.Storage;
@@ -62,7 +63,7 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
         BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } =>
             (StatusCodes.Status413PayloadTooLarge, "tooLarge",
                 $"A request may have at most {WebServices.MaxRequestBytes} bytes, an import {Importer.MostBytes}, "
-                    + $"and firmware {FirmwareLibrary.MostBytes}."),
+                    + $"a list of tokens {TokenLists.MostBytes}, and firmware {FirmwareLibrary.MostBytes}."),
         BadHttpRequestException bad => (bad.StatusCode, Documents.NameOf(Problem.InvalidInput), bad.Message),
         _ => (StatusCodes.Status500InternalServerError, "internalError", "The server failed. Its log has the cause."),
     };
@@ -73,7 +74,7 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
         Problem.Forbidden => StatusCodes.Status403Forbidden,
         Problem.NotFound => StatusCodes.Status404NotFound,
         Problem.TooLarge => StatusCodes.Status413PayloadTooLarge,
-        Problem.StationError => StatusCodes.Status502BadGateway,
+        Problem.StationError or Problem.ConnectionFailed => StatusCodes.Status502BadGateway,
         Problem.StationSilent => StatusCodes.Status504GatewayTimeout,
         _ => StatusCodes.Status409Conflict,
     };

@@ -13,6 +13,7 @@ public static partial class SourceTexts
     [
         "/Storage/", "/Replays/", "Gateway/Files/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
         "/Sockets/Handshake", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs", "TokenFacts.cs", "Gateway/Transport/",
+        "News.cs",
     ];
 
     /// <summary>These say why a command failed or a link ended.</summary>
@@ -31,6 +32,7 @@ public static partial class SourceTexts
 
     public static IEnumerable<string> OfServer() => new[] { "Trifase.Core", "Trifase.Scheduling", "Trifase.Gateway" }
         .SelectMany(project => Files(project, "*.cs")).Concat(SeenOfWire.SelectMany(file => Files("Trifase.Ocpp", file)))
+        .Concat(Files("Trifase.Integrations", "HttpAnswers.cs"))
         .Concat(Files("Trifase.Web/Ui/Forms", "*.cs"))
         .Where(file => !Unseen.Any(file.Contains))
         .SelectMany(file => Sentences(CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot()))

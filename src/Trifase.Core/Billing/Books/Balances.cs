@@ -7,14 +7,15 @@ namespace Trifase.Core.Billing;
 /// <param name="Kind">A top-up, a bonus or a refund of a driver or a group, or the payout of a site's host.</param>
 /// <param name="Amount">Above zero, in whole coins.</param>
 public sealed record EntryInput(
-    EntryKind Kind, decimal Amount, string Currency, string? Driver = null, string? Group = null, string? Site = null, string? Note = null);
+    EntryKind Kind, decimal Amount, string Currency, string? Driver = null, string? Group = null, string? Site = null, string? Note = null,
+    string? Partner = null);
 
 /// <param name="Amount">What it adds to the balance.</param>
 public sealed record EntryView(
     string Id, DateTimeOffset At, EntryKind Kind, decimal Amount, string Currency, string? Driver, string? Group, string? Site, string? Cdr,
-    string? Note);
+    string? Note, string? Partner);
 
-public sealed record HolderFilter(string? Driver = null, string? Group = null, string? Site = null);
+public sealed record HolderFilter(string? Driver = null, string? Group = null, string? Site = null, string? Partner = null);
 
 /// <param name="Balance">With the bonus. Below zero it is a debt.</param>
 /// <param name="Available">Less what a prepaid holder's sessions that are not yet billed have cost so far.</param>
@@ -34,7 +35,9 @@ public sealed class Balances(Database database, PrepaidCredit credit)
         database.ChangeAsync(caller, Permission.Manage, async change =>
         {
             var (db, currency) = (change.Db, Currencies.Checked(input.Currency));
-            var holder = Checked(Holder.Named(caller, input.Driver, input.Group, input.Site) ?? throw Holder.NotOne(), input, currency);
+            var holder = Checked(
+                Holder.Named(caller, new(input.Driver, input.Group, input.Site, input.Partner)) ?? throw Holder.NotOne(), input.Kind);
+            Currencies.Checked(input.Amount, currency, "amount");
             Check.Id(id, "id", 100);
             if (await db.Set<BookEntry>().FirstOrDefaultAsync(row => row.Id == id) is { } earlier)
             {
@@ -57,7 +60,7 @@ public sealed class Balances(Database database, PrepaidCredit credit)
     public async Task<Page<EntryView>> EntriesAsync(Caller caller, HolderFilter filter, Period period, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadDrivers);
-        var name = Holder.Named(caller, filter.Driver, filter.Group, filter.Site)?.ToString();
+        var name = Holder.Named(caller, filter)?.ToString();
         return (await db.Set<BookEntry>().WhereGiven(name, row => row.Holder == name).PageNewestFirstAsync(page, period)).Select(ViewOf);
     }
 
@@ -65,11 +68,9 @@ public sealed class Balances(Database database, PrepaidCredit credit)
     public async Task<Page<BalanceView>> OfAsync(Caller caller, HolderFilter filter, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadDrivers);
-        var holder = Holder.Named(caller, filter.Driver, filter.Group, filter.Site) ?? throw Holder.NotOne();
+        var holder = Holder.Named(caller, filter) ?? throw Holder.NotOne();
         await holder.NameAsync(db);
-        var (all, skipped) = (await OfAsync(db, holder), page.Cursor is null ? 0 : (int)Paging.DecodeNumbers(page.Cursor).First);
-        var end = skipped + page.Size();
-        return new([.. all.Skip(skipped).Take(page.Size())], end < all.Count ? Paging.Encode(end, 0) : null);
+        return (await OfAsync(db, holder)).PageInMemory(page);
     }
 
     /// <summary>The trial balance.</summary>
@@ -88,15 +89,13 @@ public sealed class Balances(Database database, PrepaidCredit credit)
         var holder = Holder.Parse(row.Holder);
         return new(
             row.Id, row.At, row.Kind, row.Amount, row.Currency, holder?.DriverId, holder?.GroupId, holder?.SiteId,
-            row.CdrNumber is { } cdr ? Documents.IdOf(cdr) : null, row.Note);
+            row.CdrNumber is { } cdr ? Documents.IdOf(cdr) : null, row.Note, holder?.PartnerId);
     }
 
-    private static Holder Checked(Holder holder, EntryInput input, string currency) =>
-        input.Kind is EntryKind.Charge or EntryKind.HostShare || input.Kind == EntryKind.Payout != holder.SiteId is not null
+    private static Holder Checked(Holder holder, EntryKind kind) =>
+        kind is EntryKind.Charge or EntryKind.HostShare || kind == EntryKind.Payout != holder.SiteId is not null
             ? throw ProblemException.Invalid("kind must be topUp, bonus or refund for a driver or a group, and payout for a site.")
-        : input.Amount is <= 0 or > 1_000_000_000 || input.Amount != Currencies.Round(input.Amount, Currencies.DecimalsOf(currency))
-            ? throw ProblemException.Invalid($"amount must be above zero, with at most {Currencies.DecimalsOf(currency)} decimals.")
-        : holder;
+            : holder;
 
     private async Task RequireFundsAsync(TrifaseDb db, Holder holder, string currency, decimal amount)
     {

@@ -1,20 +1,30 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Connections;
 using Trifase.Core.Drivers;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Billing;
 
-/// <summary>Whoever has a balance: a driver, a group, or a site's host. Its name, such as <c>driver/ana</c>, is a stored format.</summary>
+/// <summary>
+/// Whoever has a balance: a driver, a group, a partner or a site's host. Its name, such as <c>driver/ana</c>, is a stored format.
+/// </summary>
 internal sealed record Holder(string Kind, string Id)
 {
-    private const string Driver = "driver", Group = "group", Site = "site";
+    private const string Driver = "driver", Group = "group", Site = "site", Partner = "partner";
+
+    /// <summary>All who have paid by card without an account. What it owes could not be taken from their cards.</summary>
+    public static Holder Guests { get; } = new("guest", "cards");
 
     public string? DriverId => Kind == Driver ? Id : null;
 
     public string? GroupId => Kind == Group ? Id : null;
 
     public string? SiteId => Kind == Site ? Id : null;
+
+    public string? PartnerId => Kind == Partner ? Id : null;
+
+    public static Holder OfPartner(string id) => new(Partner, id);
 
     public static Holder OfDriver(string id) => new(Driver, id);
 
@@ -30,17 +40,20 @@ internal sealed record Holder(string Kind, string Id)
     public static Holder? Parse(string? name) => name?.Split('/') is [var kind, var id] ? new(kind, id) : null;
 
     /// <summary>The one that a request names, if any. A driver is always their own.</summary>
-    public static Holder? Named(Caller caller, string? driver, string? group, string? site)
+    public static Holder? Named(Caller caller, HolderFilter filter)
     {
         Holder?[] named =
-            [driver is null ? null : OfDriver(driver), group is null ? null : OfGroup(group), site is null ? null : OfSite(site)];
+        [
+            filter.Driver is { } driver ? OfDriver(driver) : null, filter.Group is { } group ? OfGroup(group) : null,
+            filter.Site is { } site ? OfSite(site) : null, filter.Partner is { } partner ? OfPartner(partner) : null,
+        ];
         var holder = named.OfType<Holder>().ToList() is { Count: <= 1 } one ? one.FirstOrDefault() : throw NotOne();
         return caller.DriverId is not { } own ? holder
             : (holder ?? OfDriver(own)) == OfDriver(own) ? OfDriver(own)
             : throw ProblemException.NotFound(holder!.Kind, holder.Id);
     }
 
-    public static ProblemException NotOne() => ProblemException.Invalid("Give one of driver, group and site.");
+    public static ProblemException NotOne() => ProblemException.Invalid("Give one of driver, group, partner and site.");
 
     /// <summary>As it is shown on a statement.</summary>
     /// <exception cref="ProblemException">There is no such holder.</exception>
@@ -51,6 +64,7 @@ internal sealed record Holder(string Kind, string Id)
         {
             Driver => db.Drivers.Where(row => row.Id == Id).Select(row => row.Name ?? row.Id),
             Group => db.Groups.Where(row => row.Id == Id).Select(row => row.Name ?? row.Id),
+            Partner => Connection.OfKind(db, ConnectionKind.Partner).Where(row => row.Id == Id).Select(row => row.Name ?? row.Id),
             _ => db.Sites.Where(row => row.Id == Id).Select(row => row.Name ?? row.Id),
         }).FirstOrDefaultAsync();
 

@@ -27,7 +27,7 @@ public sealed class Statements(Database database, TimeProvider time)
     public async Task<Statement> GetAsync(Caller caller, string month, HolderFilter filter)
     {
         await using var db = database.Open(caller, Permission.ReadDrivers);
-        var holder = Holder.Named(caller, filter.Driver, filter.Group, filter.Site) ?? throw Holder.NotOne();
+        var holder = Holder.Named(caller, filter) ?? throw Holder.NotOne();
         var first = YearMonthPattern.Iso.Parse(month) is { Success: true, Value.Year: >= 1970 and < 9000 } parsed
             ? parsed.Value.OnDayOfMonth(1)
             : throw ProblemException.Invalid("month must be a month, such as 2026-01.");

@@ -1,5 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json.Serialization;
+using Trifase.Core.Roaming;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Billing;
@@ -122,7 +124,8 @@ public sealed record CdrRecord
 /// <param name="Salt">It keeps the rest from being guessed by its hash.</param>
 public sealed record CdrHolder(
     string? Token = null, string? Driver = null, string? Group = null, string? Payer = null, string? Reason = null,
-    SignedEvidence? Evidence = null, string Salt = "");
+    SignedEvidence? Evidence = null, string Salt = "",
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Roamer? Roamer = null);
 
 /// <param name="Holder">Null once its driver is erased.</param>
 /// <param name="CreditedBy">The credit that has taken it back.</param>

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using NodaTime;
 using Trifase.Core.Reservations;
+using Trifase.Core.Roaming;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
 
@@ -47,7 +48,7 @@ internal sealed class CdrDrafts(SessionCosts costs)
         };
         var holder = new CdrHolder(
             session.Token, session.DriverId, session.GroupId, session.Payer?.ToString(), session.ReviewReason,
-            evidence.Records is [] || session.IsAnonymous ? null : evidence);
+            evidence.Records is [] || session.IsAnonymous ? null : evidence, Roamer: Documents.FromStored<Roamer>(session.Roamer));
         return await costs.BillAsync(db, session, from, until, (double)wh) is { } bill
             ? new(Priced(record, bill, await costs.TariffAsync(db, session.TariffKey!.Value)), holder, session.HostShare)
             : new(record, holder);
@@ -72,9 +73,11 @@ internal sealed class CdrDrafts(SessionCosts costs)
             StartedAt = from,
             EndedAt = until,
         };
-        var payer = Holder.OfPayer(isGroup, booking.GroupId, booking.DriverId);
+        var roamer = (await db.Set<RoamingPass>().FirstOrDefaultAsync(row => row.ReservationKey == booking.Key))?.Holder();
+        var payer = roamer is null ? Holder.OfPayer(isGroup, booking.GroupId, booking.DriverId) : Holder.OfPartner(roamer.Partner);
         return bill.Total.InclVat == 0 ? null : new(
-            Priced(record, bill, tariff), new(booking.TokenId, booking.DriverId, booking.GroupId, payer?.ToString()), hostShare);
+            Priced(record, bill, tariff), new(booking.TokenId, booking.DriverId, booking.GroupId, payer?.ToString(), Roamer: roamer),
+            hostShare);
     }
 
     private static CdrRecord Priced(CdrRecord record, Bill bill, Tariff tariff) =>

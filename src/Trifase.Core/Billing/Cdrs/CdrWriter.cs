@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Drivers;
 using Trifase.Core.Ledger;
+using Trifase.Core.Outbox;
 using Trifase.Core.Storage;
 using Trifase.Core.Trust;
 
@@ -13,14 +15,14 @@ internal sealed record CdrDraft(CdrRecord Record, CdrHolder Holder, decimal? Hos
 /// <summary>
 /// Issues CDRs within one transaction, which also holds their ledger entries and their money. So each is all there or not at all.
 /// </summary>
-internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, DateTimeOffset now)
+internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, Audience audience, DateTimeOffset now)
 {
     private const int SaltBytes = 16;
 
     private readonly Book book = new(db, now);
 
     public static async Task<CdrWriter> OpenAsync(TrifaseDb db, SecretBox secrets, DateTimeOffset now) =>
-        new(db, await LedgerWriter.OpenAsync(db, secrets, now), now);
+        new(db, await LedgerWriter.OpenAsync(db, secrets, now), await Audience.OfAsync(db, now), now);
 
     public async Task<Cdr> IssueAsync(CdrDraft draft)
     {
@@ -65,6 +67,20 @@ internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, DateTimeOffse
             EvidenceDigest = draft.Holder.Evidence is { Verdict: SignatureVerdict.Verified } evidence ? evidence.Digest : null,
         };
         ledger.Append(CdrRecord.SaltedHash(cdr.Salt, cdr.Record));
+        if (audience.Wants(NewsTypes.CdrIssued, draft.Holder.Roamer is not null))
+            db.Add(NewsOf(cdr, draft.Holder));
         return db.Add(cdr).Entity;
     }
+
+    /// <summary>It has the subject of its session, so that it comes after that one's end.</summary>
+    private News NewsOf(Cdr cdr, CdrHolder holder) => new()
+    {
+        At = now,
+        Type = NewsTypes.CdrIssued,
+        Subject = cdr.SessionKey is { } session ? $"session/{session}" : $"reservation/{cdr.ReservationKey}",
+        ObjectKey = cdr.Number,
+        Data = Documents.ToStored(new CdrView(Documents.IdOf(cdr.Number), cdr.Content(), cdr.Holder(), null)),
+        DriverId = holder.Driver,
+        TokenId = holder.Token is null ? null : Token.IdOf(holder.Token),
+    };
 }

@@ -129,7 +129,7 @@ public sealed class EventLog(Database database, OperatorPolicies policies, TimeP
         return await events.FirstOrDefaultAsync(row => row.Key == key) ?? throw ProblemException.NotFound(Kind, id);
     }
 
-    private async Task<Page<EventView>> ViewsAsync(TrifaseDb db, Caller caller, Page<StationEvent> events)
+    internal async Task<Page<EventView>> ViewsAsync(TrifaseDb db, Caller caller, Page<StationEvent> events)
     {
         var keys = events.Items.Select(row => row.StationKey).Distinct().ToList();
         var stations = await db.Stations.Where(station => keys.Contains(station.Key))

@@ -1,3 +1,4 @@
+using Trifase.Core.Outbox;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -48,6 +49,9 @@ public sealed class StationEvent : LogRow
     /// <summary>Some rule may match it, and has not yet seen it.</summary>
     public bool AwaitsRules { get; set; }
 
+    /// <summary>Somebody listens for events, and it is not yet in the journal.</summary>
+    public bool AwaitsRelay { get; set; }
+
     internal static StationEvent Of(Station station, Notice notice, DateTimeOffset now, OperatorPolicy policy, string? tokenId = null)
     {
         var at = notice.Time.Resolve(station.TimeZone, now);
@@ -69,6 +73,7 @@ public sealed class StationEvent : LogRow
             TokenId = tokenId,
             IsOpen = severity > Severity.Info,
             AwaitsRules = policy.Rules.Exists(rule => rule.Matches(kind, severity)),
+            AwaitsRelay = policy.Audience.Wants(NewsTypes.EventRaised),
 
             // Without a time of its own, a repeat cannot be told from the same thing happening again.
             Fingerprint = at.Stated is { } stated

@@ -5,6 +5,9 @@ internal sealed class ChangeSet(string operatorId)
 {
     private readonly List<(Row Row, Row? Before)> rows = [];
 
+    /// <summary>Each with its state before, which a new row lacks.</summary>
+    public IReadOnlyList<(Row Row, Row? Before)> Rows => rows;
+
     /// <summary>Inserts the row as it stands at the commit, unless a unique index shows it to be a repeat.</summary>
     public T Add<T>(T row) where T : Row
     {

@@ -9,7 +9,7 @@ namespace Trifase.Web.Api.Routes;
 /// <summary>The REST API. Routes only carry requests to the application services, which do all checking.</summary>
 internal static class ApiRoutes
 {
-    public const string Prefix = "/api/v1", LedgerPrefix = "/api/ledger";
+    public const string Prefix = "/api/v1", LedgerPrefix = "/api/ledger", CallbackPrefix = "/api/callbacks";
 
     public static void MapApi(this IEndpointRouteBuilder app)
     {
@@ -25,11 +25,17 @@ internal static class ApiRoutes
         JobRoutes.Map(api);
         MonitoringRoutes.Map(api);
         MoneyRoutes.Map(api);
+        PaymentRoutes.Map(api.MapGroup("").WithTags("Payments"));
+        ConnectionRoutes.Map(api);
         ReportRoutes.Map(api);
         ImportRoutes.Map(api);
         AccessRoutes.Map(api);
         MoneyRoutes.MapPublic(app.MapGroup($"{LedgerPrefix}/{{owner}}").WithTags("CDRs"));
+        PaymentRoutes.MapCallbacks(app.MapGroup(CallbackPrefix));
     }
+
+    /// <summary>The server's address, as this request has named it.</summary>
+    public static Uri OwnUrl(this HttpRequest request) => new($"{request.Scheme}://{request.Host}/");
 
     /// <summary>Names an operation for generated clients, and says what it does.</summary>
     public static RouteHandlerBuilder Is(this RouteHandlerBuilder route, string name, string summary) =>

@@ -13,6 +13,9 @@ internal static class DriverRoutes
         var tokens = api.MapGroup("tokens").WithTags("Tokens");
         tokens.MapGet("", (TokenCatalog catalog, Caller caller, Query<TokenFilter> filter, Query<PageRequest> page) =>
             catalog.ListAsync(caller, filter, page)).Is("listTokens", "List tokens by uid");
+        tokens.MapPut("", (TokenLists lists, Caller caller, Body<TokenListInput> body) => lists.ReplaceAsync(caller, body.Value))
+            .WithMetadata(new Microsoft.AspNetCore.Mvc.RequestSizeLimitAttribute(TokenLists.MostBytes))
+            .Is("replaceTokens", "Replace all tokens, or a group's, with this list. Those that it lacks are deleted");
         tokens.MapObject<TokenCatalog, TokenInput, TokenView>("token", "Delete a token; its sessions stay");
         tokens.MapPost("{id}/block", (TokenCatalog catalog, Caller caller, string id) => catalog.BlockAsync(caller, id))
             .Is("blockToken", "Block a lost card, which its driver can do too");

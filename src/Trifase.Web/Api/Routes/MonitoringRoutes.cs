@@ -1,6 +1,5 @@
 using Trifase.Core.Access;
 using Trifase.Core.Monitoring;
-using Trifase.Core.Outbox;
 using Trifase.Core.Storage;
 using Trifase.Web.Api.Input;
 
@@ -49,10 +48,5 @@ internal static class MonitoringRoutes
             rules.RunsAsync(caller, filter, period, page)).Is("listRuleRuns", "What the rules made of each event, newest first");
         api.MapGroup("maintenance-windows")
             .MapCatalog<MaintenanceCatalog, MaintenanceInput, MaintenanceView>("maintenance window", "End it at once");
-        api.MapGet("deliveries", (DeliveryLog log, Caller caller, Query<Period> period, Query<PageRequest> page) =>
-            log.ListAsync(caller, period, page))
-            .Is("listDeliveries", "Mail that has left or is still to, newest first");
-        api.MapPost("deliveries/{id}/retry", (DeliveryLog log, Caller caller, string id) => log.RetryAsync(caller, id))
-            .Is("retryDelivery", "Try it again now");
     }
 }

@@ -13,7 +13,7 @@ internal static class StationRoutes
     {
         MapStations(api.MapGroup("stations").WithTags("Stations"));
         api.MapGet("nearby-stations", (StationFinder finder, Caller caller, Query<NearbyFilter> filter) => finder.NearAsync(caller, filter))
-            .WithTags("Stations").Is("listNearbyStations", "The twenty nearest stations, with their live status");
+            .WithTags("Stations").Is("listNearbyStations", "The nearest stations, with their live status and their free EVSEs");
         MapDiagnostics(api.MapGroup("").WithTags("Diagnostics"));
     }
 

@@ -21,6 +21,7 @@ internal static class DoorRoutes
         door.MapMethods("/setup", Methods, SetUpAsync);
         door.MapMethods(Accounts.InvitationPath + "{secret}", Methods, JoinAsync);
         DownloadRoutes.Map(door);
+        GuestRoutes.Map(door);
     }
 
     private static async Task<IResult> SignInAsync(
@@ -90,7 +91,7 @@ internal static class DoorRoutes
             await signIns.JoinAsync(secret, $"{form["password"]}") is { } signIn ? Enter(http, signIn, "/") : Results.Redirect("/sign-in"));
     }
 
-    private static async Task<IResult> TryAsync(Visitor visitor, Func<string, IResult> page, Func<Task<IResult>> work)
+    internal static async Task<IResult> TryAsync(Visitor visitor, Func<string, IResult> page, Func<Task<IResult>> work)
     {
         try
         {
@@ -103,7 +104,7 @@ internal static class DoorRoutes
     }
 
     /// <summary>Null unless one of our own forms was sent. Any other request gets a fresh one.</summary>
-    private static async Task<IFormCollection?> ReadAsync(HttpContext http) =>
+    internal static async Task<IFormCollection?> ReadAsync(HttpContext http) =>
         HttpMethods.IsPost(http.Request.Method) && http.Request.HasFormContentType
         && await http.RequestServices.GetRequiredService<IAntiforgery>().IsRequestValidAsync(http)
         && await http.Request.ReadFormAsync() is var form && !form.Any(field => $"{field.Value}".Contains('\0'))

@@ -35,6 +35,14 @@ public static class Sections
             new("/quirks", Permission.ReadDiagnostics, t => t["Quirks"]),
             new("/certificates", Permission.ReadNetwork, t => t["Certificates"]),
         ],
+        [
+            new("/connections", Permission.ReadNetwork, t => t["Health"]),
+            new("/webhooks", Permission.Manage, t => t["Own systems"]),
+            new("/partners", Permission.Manage, t => t["Roaming"]),
+            new("/brokers", Permission.Manage, t => t["Control rooms"]),
+            new("/payments", Permission.ReadMoney, t => t["Card payments"]),
+            new("/chains", Permission.ReadMoney, t => t["Anchoring"]),
+        ],
     ];
 
     /// <summary>The path of the menu's entry under which a page is.</summary>

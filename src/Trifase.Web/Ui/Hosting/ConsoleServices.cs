@@ -65,7 +65,8 @@ internal static class ConsoleServices
         if (await visitor.ArriveAsync(Arrival.Of(context)) || !needsAccount)
             await next(context);
         else
-            context.Response.Redirect(DoorRoutes.SignInPath(context.Request.Path + context.Request.QueryString));
+            context.Response.Redirect(await GuestRoutes.InPlaceOfAsync(context)
+                ?? DoorRoutes.SignInPath(context.Request.Path + context.Request.QueryString));
     }
 
     private static async Task ExplainMissingPageAsync(HttpContext context, RequestDelegate next, string policy)

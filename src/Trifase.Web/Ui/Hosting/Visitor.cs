@@ -64,6 +64,9 @@ public sealed class Visitor(SignIns signIns, Logos logos, TimeProvider time)
         return person is not null;
     }
 
+    /// <summary>For a page that is one operator's whoever looks at it.</summary>
+    public async Task BrandAsAsync(string operatorId) => Brand = await logos.BrandOfAsync(operatorId);
+
     /// <summary>Away from the page's own thread, since SQLite answers synchronously.</summary>
     public Task<T> AskAsync<T>(Func<Caller, Task<T>> question) =>
         Task.Run(async () => await question(time.GetElapsedTime(checkedAt) < Trust ? Person.Caller : await RecogniseAsync()));

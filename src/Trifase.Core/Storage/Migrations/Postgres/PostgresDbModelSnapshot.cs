@@ -299,6 +299,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("network");
 
+                    b.Property<string>("Roaming")
+                        .HasColumnType("text")
+                        .HasColumnName("roaming");
+
                     b.Property<bool>("SingleSession")
                         .HasColumnType("boolean")
                         .HasColumnName("single_session");
@@ -886,6 +890,90 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_site_records_operator_id_site_id_kind_at_key");
 
                     b.ToTable("site_records", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Connections.Connection", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Kind")
+                        .HasColumnType("text")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("created_at");
+
+                    b.Property<long>("EditedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("edited_at");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("text")
+                        .HasColumnName("error");
+
+                    b.Property<long?>("FailingSince")
+                        .HasColumnType("bigint")
+                        .HasColumnName("failing_since");
+
+                    b.Property<bool>("IsDisabled")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_disabled");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("text")
+                        .HasColumnName("name");
+
+                    b.Property<string>("NextTokenHash")
+                        .HasColumnType("text")
+                        .HasColumnName("next_token_hash");
+
+                    b.Property<long?>("RestsUntil")
+                        .HasColumnType("bigint")
+                        .HasColumnName("rests_until");
+
+                    b.Property<string>("SealedSecrets")
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_secrets");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Settings")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("settings");
+
+                    b.Property<string>("State")
+                        .HasColumnType("text")
+                        .HasColumnName("state");
+
+                    b.Property<string>("TokenHash")
+                        .HasColumnType("text")
+                        .HasColumnName("token_hash");
+
+                    b.Property<long?>("WorkedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("worked_at");
+
+                    b.HasKey("OperatorId", "Kind", "Id")
+                        .HasName("pk_connections");
+
+                    b.HasIndex("NextTokenHash")
+                        .HasDatabaseName("ix_connections_next_token_hash");
+
+                    b.HasIndex("TokenHash")
+                        .HasDatabaseName("ix_connections_token_hash");
+
+                    b.ToTable("connections", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Drivers.Driver", b =>
@@ -1830,6 +1918,78 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.ToTable("job_steps", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Ledger.Anchor", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<string>("Account")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("account");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Attempts")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("attempts");
+
+                    b.Property<long?>("Block")
+                        .HasColumnType("bigint")
+                        .HasColumnName("block");
+
+                    b.Property<string>("Data")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("data");
+
+                    b.Property<long?>("MinedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("mined_at");
+
+                    b.Property<string>("Network")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("network");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("SignedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("signed_at");
+
+                    b.Property<long>("Size")
+                        .HasColumnType("bigint")
+                        .HasColumnName("size");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Transaction")
+                        .HasColumnType("text")
+                        .HasColumnName("transaction");
+
+                    b.HasKey("Key")
+                        .HasName("pk_anchors");
+
+                    b.HasIndex("OperatorId", "Network", "Account", "Size")
+                        .HasDatabaseName("ix_anchors_operator_id_network_account_size");
+
+                    b.ToTable("anchors", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Ledger.LedgerEntry", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -2282,6 +2442,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("at");
 
+                    b.Property<bool>("AwaitsRelay")
+                        .HasColumnType("boolean")
+                        .HasColumnName("awaits_relay");
+
                     b.Property<bool>("AwaitsRules")
                         .HasColumnType("boolean")
                         .HasColumnName("awaits_rules");
@@ -2370,6 +2534,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasDatabaseName("ix_events_assigned")
                         .HasFilter("assignee IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_events_for_relay")
+                        .HasDatabaseName("ix_events_for_relay")
+                        .HasFilter("awaits_relay");
+
                     b.HasIndex(new[] { "OperatorId", "Key" }, "ix_events_for_rules")
                         .HasDatabaseName("ix_events_for_rules")
                         .HasFilter("awaits_rules");
@@ -2442,6 +2610,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
                     NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
 
+                    b.Property<string>("Address")
+                        .HasColumnType("text")
+                        .HasColumnName("address");
+
                     b.Property<long>("At")
                         .HasColumnType("bigint")
                         .HasColumnName("at");
@@ -2454,6 +2626,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("channel");
+
+                    b.Property<string>("ConnectionId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("connection_id");
 
                     b.Property<long?>("DeliveredAt")
                         .HasColumnType("bigint")
@@ -2481,10 +2658,22 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("payload");
 
-                    b.Property<string>("Recipient")
+                    b.Property<long>("QueuedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("queued_at");
+
+                    b.Property<string>("Subject")
+                        .HasColumnType("text")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("Title")
                         .IsRequired()
                         .HasColumnType("text")
-                        .HasColumnName("recipient");
+                        .HasColumnName("title");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("text")
+                        .HasColumnName("token_id");
 
                     b.HasKey("Key")
                         .HasName("pk_deliveries");
@@ -2492,11 +2681,257 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex("OperatorId", "At", "Key")
                         .HasDatabaseName("ix_deliveries_operator_id_at_key");
 
-                    b.HasIndex(new[] { "DueAt" }, "ix_deliveries_due")
+                    b.HasIndex("OperatorId", "Channel", "ConnectionId", "At", "Key")
+                        .HasDatabaseName("ix_deliveries_operator_id_channel_connection_id_at_key");
+
+                    b.HasIndex(new[] { "DueAt", "OperatorId", "Channel", "ConnectionId" }, "ix_deliveries_due")
                         .HasDatabaseName("ix_deliveries_due")
                         .HasFilter("due_at IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "Channel", "ConnectionId", "Key", "DueAt" }, "ix_deliveries_lane")
+                        .HasDatabaseName("ix_deliveries_lane")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Channel", "ConnectionId", "Subject", "Key" }, "ix_deliveries_subject")
+                        .HasDatabaseName("ix_deliveries_subject")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Channel", "ConnectionId", "At", "Key" }, "ix_deliveries_undelivered")
+                        .HasDatabaseName("ix_deliveries_undelivered")
+                        .HasFilter("delivered_at IS NULL");
+
                     b.ToTable("deliveries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Outbox.Journal", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("LastNumber")
+                        .HasColumnType("bigint")
+                        .HasColumnName("last_number");
+
+                    b.Property<long>("PublishedNumber")
+                        .HasColumnType("bigint")
+                        .HasColumnName("published_number");
+
+                    b.Property<long?>("StreamedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("streamed_at");
+
+                    b.HasKey("OperatorId")
+                        .HasName("pk_journals");
+
+                    b.ToTable("journals", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Outbox.News", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Data")
+                        .HasColumnType("text")
+                        .HasColumnName("data");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("Number")
+                        .HasColumnType("bigint")
+                        .HasColumnName("number");
+
+                    b.Property<long?>("ObjectKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("object_key");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long?>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Subject")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("text")
+                        .HasColumnName("token_id");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("type");
+
+                    b.HasKey("Key")
+                        .HasName("pk_news");
+
+                    b.HasIndex(new[] { "OperatorId", "At" }, "ix_news_age")
+                        .HasDatabaseName("ix_news_age")
+                        .HasFilter("number IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_news_fresh")
+                        .HasDatabaseName("ix_news_fresh")
+                        .HasFilter("number IS NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Number" }, "ix_news_number")
+                        .IsUnique()
+                        .HasDatabaseName("ix_news_number")
+                        .HasFilter("number IS NOT NULL");
+
+                    b.ToTable("news", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Payments.Payment", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("Amount")
+                        .HasColumnType("bigint")
+                        .HasColumnName("amount");
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("CheckoutUrl")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("checkout_url");
+
+                    b.Property<string>("Currency")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("currency");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("text")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("due_at");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("ended_at");
+
+                    b.Property<int?>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("GroupId")
+                        .HasColumnType("text")
+                        .HasColumnName("group_id");
+
+                    b.Property<string>("HoldReference")
+                        .HasColumnType("text")
+                        .HasColumnName("hold_reference");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Paid")
+                        .HasColumnType("bigint")
+                        .HasColumnName("paid");
+
+                    b.Property<string>("ProviderId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("provider_id");
+
+                    b.Property<string>("Reference")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("reference");
+
+                    b.Property<string>("Secret")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("secret");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("session_key");
+
+                    b.Property<long?>("StartBy")
+                        .HasColumnType("bigint")
+                        .HasColumnName("start_by");
+
+                    b.Property<string>("StationId")
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.Property<long?>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Token")
+                        .HasColumnType("text")
+                        .HasColumnName("token");
+
+                    b.Property<string>("Trouble")
+                        .HasColumnType("text")
+                        .HasColumnName("trouble");
+
+                    b.HasKey("Key")
+                        .HasName("pk_payments");
+
+                    b.HasIndex("Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_payments_id");
+
+                    b.HasIndex("Secret")
+                        .HasDatabaseName("ix_payments_secret");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_payments_operator_id_at_key");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_payments_due")
+                        .HasDatabaseName("ix_payments_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Token" }, "ix_payments_token")
+                        .HasDatabaseName("ix_payments_token")
+                        .HasFilter("token IS NOT NULL");
+
+                    b.ToTable("payments", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Reports.SavedReport", b =>
@@ -2772,6 +3207,164 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasFilter("is_to_bill");
 
                     b.ToTable("reservations", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Roaming.RoamingDocument", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<string>("Content")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("content");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Module")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("module");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PartnerId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("partner_id");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("updated_at");
+
+                    b.HasKey("Key")
+                        .HasName("pk_roaming_documents");
+
+                    b.HasIndex("OperatorId", "Module", "PartnerId", "Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_roaming_documents_operator_id_module_partner_id_id");
+
+                    b.HasIndex("OperatorId", "Module", "PartnerId", "UpdatedAt")
+                        .HasDatabaseName("ix_roaming_documents_operator_id_module_partner_id_updated_at");
+
+                    b.ToTable("roaming_documents", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Roaming.RoamingPass", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PartnerId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("partner_id");
+
+                    b.Property<string>("ReservationId")
+                        .HasColumnType("text")
+                        .HasColumnName("reservation_id");
+
+                    b.Property<long?>("ReservationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("reservation_key");
+
+                    b.Property<string>("ResponseUrl")
+                        .HasColumnType("text")
+                        .HasColumnName("response_url");
+
+                    b.Property<string>("Roamer")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("roamer");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Tag")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("tag");
+
+                    b.Property<string>("TokenId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("token_id");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("bigint")
+                        .HasColumnName("until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_roaming_passes");
+
+                    b.HasIndex("OperatorId", "TokenId")
+                        .HasDatabaseName("ix_roaming_passes_operator_id_token_id");
+
+                    b.HasIndex(new[] { "ReservationKey" }, "ix_roaming_passes_reservation")
+                        .HasDatabaseName("ix_roaming_passes_reservation")
+                        .HasFilter("reservation_key IS NOT NULL");
+
+                    b.ToTable("roaming_passes", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Roaming.RoamingToken", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PartnerId")
+                        .HasColumnType("text")
+                        .HasColumnName("partner_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("document");
+
+                    b.Property<string>("TokenId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("token_id");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("updated_at");
+
+                    b.HasKey("OperatorId", "PartnerId", "Id")
+                        .HasName("pk_roaming_tokens");
+
+                    b.HasIndex("OperatorId", "TokenId")
+                        .HasDatabaseName("ix_roaming_tokens_operator_id_token_id");
+
+                    b.ToTable("roaming_tokens", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Sessions.Reading", b =>
@@ -3069,6 +3662,14 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("outlet_span");
 
+                    b.Property<string>("PartnerId")
+                        .HasColumnType("text")
+                        .HasColumnName("partner_id");
+
+                    b.Property<string>("PaymentId")
+                        .HasColumnType("text")
+                        .HasColumnName("payment_id");
+
                     b.Property<long?>("PlaceTariffKey")
                         .HasColumnType("bigint")
                         .HasColumnName("place_tariff_key");
@@ -3128,6 +3729,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<long>("ReviewedFlags")
                         .HasColumnType("bigint")
                         .HasColumnName("reviewed_flags");
+
+                    b.Property<string>("Roamer")
+                        .HasColumnType("text")
+                        .HasColumnName("roamer");
 
                     b.Property<string>("Sequences")
                         .HasColumnType("text")
@@ -3268,6 +3873,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex(new[] { "OperatorId", "GroupId", "StartedAt", "Key" }, "ix_sessions_group")
                         .HasDatabaseName("ix_sessions_group")
                         .HasFilter("group_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "PartnerId", "StartedAt", "Key" }, "ix_sessions_partner")
+                        .HasDatabaseName("ix_sessions_partner")
+                        .HasFilter("partner_id IS NOT NULL");
 
                     b.HasIndex(new[] { "OperatorId", "DriverId", "GroupId" }, "ix_sessions_prepaid")
                         .HasDatabaseName("ix_sessions_prepaid")
@@ -3574,6 +4183,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("certificate_asked_until");
 
+                    b.Property<string>("City")
+                        .HasColumnType("text")
+                        .HasColumnName("city");
+
                     b.Property<long?>("ClockWarnedAt")
                         .HasColumnType("bigint")
                         .HasColumnName("clock_warned_at");
@@ -3714,6 +4327,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.Property<string>("PasswordHash")
                         .HasColumnType("text")
                         .HasColumnName("password_hash");
+
+                    b.Property<string>("PostalCode")
+                        .HasColumnType("text")
+                        .HasColumnName("postal_code");
 
                     b.Property<long?>("ProbedAt")
                         .HasColumnType("bigint")

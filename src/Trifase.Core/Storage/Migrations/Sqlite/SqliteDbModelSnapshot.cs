@@ -292,6 +292,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("network");
 
+                    b.Property<string>("Roaming")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("roaming");
+
                     b.Property<bool>("SingleSession")
                         .HasColumnType("INTEGER")
                         .HasColumnName("single_session");
@@ -867,6 +871,90 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_site_records_operator_id_site_id_kind_at_key");
 
                     b.ToTable("site_records", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Connections.Connection", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("Kind")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("kind");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
+                    b.Property<long>("EditedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("edited_at");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("error");
+
+                    b.Property<long?>("FailingSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failing_since");
+
+                    b.Property<bool>("IsDisabled")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_disabled");
+
+                    b.Property<string>("Name")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("name");
+
+                    b.Property<string>("NextTokenHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("next_token_hash");
+
+                    b.Property<long?>("RestsUntil")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("rests_until");
+
+                    b.Property<string>("SealedSecrets")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_secrets");
+
+                    b.Property<string>("SearchText")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("search_text");
+
+                    b.Property<string>("Settings")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("settings");
+
+                    b.Property<string>("State")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("state");
+
+                    b.Property<string>("TokenHash")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_hash");
+
+                    b.Property<long?>("WorkedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("worked_at");
+
+                    b.HasKey("OperatorId", "Kind", "Id")
+                        .HasName("pk_connections");
+
+                    b.HasIndex("NextTokenHash")
+                        .HasDatabaseName("ix_connections_next_token_hash");
+
+                    b.HasIndex("TokenHash")
+                        .HasDatabaseName("ix_connections_token_hash");
+
+                    b.ToTable("connections", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Drivers.Driver", b =>
@@ -1805,6 +1893,76 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.ToTable("job_steps", (string)null);
                 });
 
+            modelBuilder.Entity("Trifase.Core.Ledger.Anchor", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<string>("Account")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("account");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Attempts")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("attempts");
+
+                    b.Property<long?>("Block")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("block");
+
+                    b.Property<string>("Data")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("data");
+
+                    b.Property<long?>("MinedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("mined_at");
+
+                    b.Property<string>("Network")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("network");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("SignedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("signed_at");
+
+                    b.Property<long>("Size")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("size");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Transaction")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("transaction");
+
+                    b.HasKey("Key")
+                        .HasName("pk_anchors");
+
+                    b.HasIndex("OperatorId", "Network", "Account", "Size")
+                        .HasDatabaseName("ix_anchors_operator_id_network_account_size");
+
+                    b.ToTable("anchors", (string)null);
+                });
+
             modelBuilder.Entity("Trifase.Core.Ledger.LedgerEntry", b =>
                 {
                     b.Property<string>("OperatorId")
@@ -2247,6 +2405,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
 
+                    b.Property<bool>("AwaitsRelay")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("awaits_relay");
+
                     b.Property<bool>("AwaitsRules")
                         .HasColumnType("INTEGER")
                         .HasColumnName("awaits_rules");
@@ -2335,6 +2497,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasDatabaseName("ix_events_assigned")
                         .HasFilter("assignee IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_events_for_relay")
+                        .HasDatabaseName("ix_events_for_relay")
+                        .HasFilter("awaits_relay");
+
                     b.HasIndex(new[] { "OperatorId", "Key" }, "ix_events_for_rules")
                         .HasDatabaseName("ix_events_for_rules")
                         .HasFilter("awaits_rules");
@@ -2403,6 +2569,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("key");
 
+                    b.Property<string>("Address")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("address");
+
                     b.Property<long>("At")
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
@@ -2415,6 +2585,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("channel");
+
+                    b.Property<string>("ConnectionId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("connection_id");
 
                     b.Property<long?>("DeliveredAt")
                         .HasColumnType("INTEGER")
@@ -2442,10 +2617,22 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("payload");
 
-                    b.Property<string>("Recipient")
+                    b.Property<long>("QueuedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("queued_at");
+
+                    b.Property<string>("Subject")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("Title")
                         .IsRequired()
                         .HasColumnType("TEXT")
-                        .HasColumnName("recipient");
+                        .HasColumnName("title");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_id");
 
                     b.HasKey("Key")
                         .HasName("pk_deliveries");
@@ -2453,11 +2640,253 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex("OperatorId", "At", "Key")
                         .HasDatabaseName("ix_deliveries_operator_id_at_key");
 
-                    b.HasIndex(new[] { "DueAt" }, "ix_deliveries_due")
+                    b.HasIndex("OperatorId", "Channel", "ConnectionId", "At", "Key")
+                        .HasDatabaseName("ix_deliveries_operator_id_channel_connection_id_at_key");
+
+                    b.HasIndex(new[] { "DueAt", "OperatorId", "Channel", "ConnectionId" }, "ix_deliveries_due")
                         .HasDatabaseName("ix_deliveries_due")
                         .HasFilter("due_at IS NOT NULL");
 
+                    b.HasIndex(new[] { "OperatorId", "Channel", "ConnectionId", "Key", "DueAt" }, "ix_deliveries_lane")
+                        .HasDatabaseName("ix_deliveries_lane")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Channel", "ConnectionId", "Subject", "Key" }, "ix_deliveries_subject")
+                        .HasDatabaseName("ix_deliveries_subject")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Channel", "ConnectionId", "At", "Key" }, "ix_deliveries_undelivered")
+                        .HasDatabaseName("ix_deliveries_undelivered")
+                        .HasFilter("delivered_at IS NULL");
+
                     b.ToTable("deliveries", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Outbox.Journal", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("LastNumber")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("last_number");
+
+                    b.Property<long>("PublishedNumber")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("published_number");
+
+                    b.Property<long?>("StreamedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("streamed_at");
+
+                    b.HasKey("OperatorId")
+                        .HasName("pk_journals");
+
+                    b.ToTable("journals", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Outbox.News", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Data")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("data");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("Number")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("number");
+
+                    b.Property<long?>("ObjectKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("object_key");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long?>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Subject")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("subject");
+
+                    b.Property<string>("TokenId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_id");
+
+                    b.Property<string>("Type")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("type");
+
+                    b.HasKey("Key")
+                        .HasName("pk_news");
+
+                    b.HasIndex(new[] { "OperatorId", "At" }, "ix_news_age")
+                        .HasDatabaseName("ix_news_age")
+                        .HasFilter("number IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Key" }, "ix_news_fresh")
+                        .HasDatabaseName("ix_news_fresh")
+                        .HasFilter("number IS NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Number" }, "ix_news_number")
+                        .IsUnique()
+                        .HasDatabaseName("ix_news_number")
+                        .HasFilter("number IS NOT NULL");
+
+                    b.ToTable("news", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Payments.Payment", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("Amount")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("amount");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("CheckoutUrl")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("checkout_url");
+
+                    b.Property<string>("Currency")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("currency");
+
+                    b.Property<string>("DriverId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("driver_id");
+
+                    b.Property<long?>("DueAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("due_at");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("ended_at");
+
+                    b.Property<int?>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
+                    b.Property<long>("ExpiresAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("expires_at");
+
+                    b.Property<string>("GroupId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("group_id");
+
+                    b.Property<string>("HoldReference")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("hold_reference");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<long>("Paid")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("paid");
+
+                    b.Property<string>("ProviderId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("provider_id");
+
+                    b.Property<string>("Reference")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reference");
+
+                    b.Property<string>("Secret")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("secret");
+
+                    b.Property<long?>("SessionKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("session_key");
+
+                    b.Property<long?>("StartBy")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("start_by");
+
+                    b.Property<string>("StationId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.Property<long?>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Token")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token");
+
+                    b.Property<string>("Trouble")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("trouble");
+
+                    b.HasKey("Key")
+                        .HasName("pk_payments");
+
+                    b.HasIndex("Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_payments_id");
+
+                    b.HasIndex("Secret")
+                        .HasDatabaseName("ix_payments_secret");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_payments_operator_id_at_key");
+
+                    b.HasIndex(new[] { "DueAt" }, "ix_payments_due")
+                        .HasDatabaseName("ix_payments_due")
+                        .HasFilter("due_at IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "Token" }, "ix_payments_token")
+                        .HasDatabaseName("ix_payments_token")
+                        .HasFilter("token IS NOT NULL");
+
+                    b.ToTable("payments", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Reports.SavedReport", b =>
@@ -2729,6 +3158,160 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasFilter("is_to_bill");
 
                     b.ToTable("reservations", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Roaming.RoamingDocument", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<string>("Content")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("content");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Module")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("module");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PartnerId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("partner_id");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("updated_at");
+
+                    b.HasKey("Key")
+                        .HasName("pk_roaming_documents");
+
+                    b.HasIndex("OperatorId", "Module", "PartnerId", "Id")
+                        .IsUnique()
+                        .HasDatabaseName("ix_roaming_documents_operator_id_module_partner_id_id");
+
+                    b.HasIndex("OperatorId", "Module", "PartnerId", "UpdatedAt")
+                        .HasDatabaseName("ix_roaming_documents_operator_id_module_partner_id_updated_at");
+
+                    b.ToTable("roaming_documents", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Roaming.RoamingPass", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PartnerId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("partner_id");
+
+                    b.Property<string>("ReservationId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("reservation_id");
+
+                    b.Property<long?>("ReservationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("reservation_key");
+
+                    b.Property<string>("ResponseUrl")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("response_url");
+
+                    b.Property<string>("Roamer")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("roamer");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Tag")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("tag");
+
+                    b.Property<string>("TokenId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_id");
+
+                    b.Property<long>("Until")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("until");
+
+                    b.HasKey("Key")
+                        .HasName("pk_roaming_passes");
+
+                    b.HasIndex("OperatorId", "TokenId")
+                        .HasDatabaseName("ix_roaming_passes_operator_id_token_id");
+
+                    b.HasIndex(new[] { "ReservationKey" }, "ix_roaming_passes_reservation")
+                        .HasDatabaseName("ix_roaming_passes_reservation")
+                        .HasFilter("reservation_key IS NOT NULL");
+
+                    b.ToTable("roaming_passes", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Roaming.RoamingToken", b =>
+                {
+                    b.Property<string>("OperatorId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("PartnerId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("partner_id");
+
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("id");
+
+                    b.Property<string>("Document")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("document");
+
+                    b.Property<string>("TokenId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("token_id");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("updated_at");
+
+                    b.HasKey("OperatorId", "PartnerId", "Id")
+                        .HasName("pk_roaming_tokens");
+
+                    b.HasIndex("OperatorId", "TokenId")
+                        .HasDatabaseName("ix_roaming_tokens_operator_id_token_id");
+
+                    b.ToTable("roaming_tokens", (string)null);
                 });
 
             modelBuilder.Entity("Trifase.Core.Sessions.Reading", b =>
@@ -3024,6 +3607,14 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("outlet_span");
 
+                    b.Property<string>("PartnerId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("partner_id");
+
+                    b.Property<string>("PaymentId")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("payment_id");
+
                     b.Property<long?>("PlaceTariffKey")
                         .HasColumnType("INTEGER")
                         .HasColumnName("place_tariff_key");
@@ -3083,6 +3674,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<long>("ReviewedFlags")
                         .HasColumnType("INTEGER")
                         .HasColumnName("reviewed_flags");
+
+                    b.Property<string>("Roamer")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("roamer");
 
                     b.Property<string>("Sequences")
                         .HasColumnType("TEXT")
@@ -3223,6 +3818,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex(new[] { "OperatorId", "GroupId", "StartedAt", "Key" }, "ix_sessions_group")
                         .HasDatabaseName("ix_sessions_group")
                         .HasFilter("group_id IS NOT NULL");
+
+                    b.HasIndex(new[] { "OperatorId", "PartnerId", "StartedAt", "Key" }, "ix_sessions_partner")
+                        .HasDatabaseName("ix_sessions_partner")
+                        .HasFilter("partner_id IS NOT NULL");
 
                     b.HasIndex(new[] { "OperatorId", "DriverId", "GroupId" }, "ix_sessions_prepaid")
                         .HasDatabaseName("ix_sessions_prepaid")
@@ -3527,6 +4126,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("certificate_asked_until");
 
+                    b.Property<string>("City")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("city");
+
                     b.Property<long?>("ClockWarnedAt")
                         .HasColumnType("INTEGER")
                         .HasColumnName("clock_warned_at");
@@ -3667,6 +4270,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.Property<string>("PasswordHash")
                         .HasColumnType("TEXT")
                         .HasColumnName("password_hash");
+
+                    b.Property<string>("PostalCode")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("postal_code");
 
                     b.Property<long?>("ProbedAt")
                         .HasColumnType("INTEGER")

@@ -42,6 +42,30 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "anchors",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    network = table.Column<string>(type: "text", nullable: false),
+                    account = table.Column<string>(type: "text", nullable: false),
+                    size = table.Column<long>(type: "bigint", nullable: false),
+                    data = table.Column<string>(type: "text", nullable: false),
+                    attempts = table.Column<string>(type: "text", nullable: false),
+                    signed_at = table.Column<long>(type: "bigint", nullable: false),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    transaction = table.Column<string>(type: "text", nullable: true),
+                    block = table.Column<long>(type: "bigint", nullable: true),
+                    mined_at = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_anchors", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "api_keys",
                 columns: table => new
                 {
@@ -174,6 +198,33 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "connections",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    kind = table.Column<string>(type: "text", nullable: false),
+                    created_at = table.Column<long>(type: "bigint", nullable: false),
+                    edited_at = table.Column<long>(type: "bigint", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: true),
+                    is_disabled = table.Column<bool>(type: "boolean", nullable: false),
+                    settings = table.Column<string>(type: "text", nullable: false),
+                    sealed_secrets = table.Column<string>(type: "text", nullable: true),
+                    state = table.Column<string>(type: "text", nullable: true),
+                    token_hash = table.Column<string>(type: "text", nullable: true),
+                    next_token_hash = table.Column<string>(type: "text", nullable: true),
+                    worked_at = table.Column<long>(type: "bigint", nullable: true),
+                    failing_since = table.Column<long>(type: "bigint", nullable: true),
+                    error = table.Column<string>(type: "text", nullable: true),
+                    rests_until = table.Column<long>(type: "bigint", nullable: true),
+                    search_text = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_connections", x => new { x.operator_id, x.kind, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "contract_roots",
                 columns: table => new
                 {
@@ -228,10 +279,15 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     key = table.Column<long>(type: "bigint", nullable: false)
                         .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
                     channel = table.Column<string>(type: "text", nullable: false),
-                    recipient = table.Column<string>(type: "text", nullable: false),
+                    connection_id = table.Column<string>(type: "text", nullable: false),
+                    address = table.Column<string>(type: "text", nullable: true),
+                    subject = table.Column<string>(type: "text", nullable: true),
+                    title = table.Column<string>(type: "text", nullable: false),
                     payload = table.Column<string>(type: "text", nullable: false),
                     driver_id = table.Column<string>(type: "text", nullable: true),
+                    token_id = table.Column<string>(type: "text", nullable: true),
                     attempts = table.Column<int>(type: "integer", nullable: false),
+                    queued_at = table.Column<long>(type: "bigint", nullable: false),
                     due_at = table.Column<long>(type: "bigint", nullable: true),
                     delivered_at = table.Column<long>(type: "bigint", nullable: true),
                     error = table.Column<string>(type: "text", nullable: true),
@@ -305,6 +361,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     assignee = table.Column<string>(type: "text", nullable: true),
                     note = table.Column<string>(type: "text", nullable: true),
                     awaits_rules = table.Column<bool>(type: "boolean", nullable: false),
+                    awaits_relay = table.Column<bool>(type: "boolean", nullable: false),
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     at = table.Column<long>(type: "bigint", nullable: false)
                 },
@@ -500,6 +557,20 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "journals",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    last_number = table.Column<long>(type: "bigint", nullable: false),
+                    published_number = table.Column<long>(type: "bigint", nullable: false),
+                    streamed_at = table.Column<long>(type: "bigint", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_journals", x => x.operator_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "ledger_entries",
                 columns: table => new
                 {
@@ -624,6 +695,28 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "news",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    number = table.Column<long>(type: "bigint", nullable: true),
+                    type = table.Column<string>(type: "text", nullable: false),
+                    subject = table.Column<string>(type: "text", nullable: false),
+                    station_key = table.Column<long>(type: "bigint", nullable: true),
+                    object_key = table.Column<long>(type: "bigint", nullable: true),
+                    data = table.Column<string>(type: "text", nullable: true),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    token_id = table.Column<string>(type: "text", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_news", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "operators",
                 columns: table => new
                 {
@@ -632,7 +725,8 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     single_session = table.Column<bool>(type: "boolean", nullable: false),
                     created_at = table.Column<long>(type: "bigint", nullable: false),
                     network = table.Column<string>(type: "text", nullable: true),
-                    billing = table.Column<string>(type: "text", nullable: true)
+                    billing = table.Column<string>(type: "text", nullable: true),
+                    roaming = table.Column<string>(type: "text", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -670,6 +764,42 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "payments",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    id = table.Column<string>(type: "text", nullable: true),
+                    secret = table.Column<string>(type: "text", nullable: false),
+                    provider_id = table.Column<string>(type: "text", nullable: false),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    amount = table.Column<long>(type: "bigint", nullable: false),
+                    currency = table.Column<string>(type: "text", nullable: false),
+                    paid = table.Column<long>(type: "bigint", nullable: false),
+                    reference = table.Column<string>(type: "text", nullable: false),
+                    checkout_url = table.Column<string>(type: "text", nullable: false),
+                    expires_at = table.Column<long>(type: "bigint", nullable: false),
+                    driver_id = table.Column<string>(type: "text", nullable: true),
+                    group_id = table.Column<string>(type: "text", nullable: true),
+                    station_key = table.Column<long>(type: "bigint", nullable: true),
+                    station_id = table.Column<string>(type: "text", nullable: true),
+                    evse = table.Column<int>(type: "integer", nullable: true),
+                    token = table.Column<string>(type: "text", nullable: true),
+                    hold_reference = table.Column<string>(type: "text", nullable: true),
+                    start_by = table.Column<long>(type: "bigint", nullable: true),
+                    session_key = table.Column<long>(type: "bigint", nullable: true),
+                    trouble = table.Column<string>(type: "text", nullable: true),
+                    due_at = table.Column<long>(type: "bigint", nullable: true),
+                    ended_at = table.Column<long>(type: "bigint", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_payments", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -811,6 +941,63 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "roaming_documents",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    module = table.Column<string>(type: "text", nullable: false),
+                    partner_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: true),
+                    content = table.Column<string>(type: "text", nullable: false),
+                    updated_at = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_roaming_documents", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "roaming_passes",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    partner_id = table.Column<string>(type: "text", nullable: false),
+                    tag = table.Column<string>(type: "text", nullable: false),
+                    token_id = table.Column<string>(type: "text", nullable: false),
+                    station_key = table.Column<long>(type: "bigint", nullable: false),
+                    until = table.Column<long>(type: "bigint", nullable: false),
+                    roamer = table.Column<string>(type: "text", nullable: false),
+                    reservation_key = table.Column<long>(type: "bigint", nullable: true),
+                    reservation_id = table.Column<string>(type: "text", nullable: true),
+                    response_url = table.Column<string>(type: "text", nullable: true),
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_roaming_passes", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "roaming_tokens",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    partner_id = table.Column<string>(type: "text", nullable: false),
+                    id = table.Column<string>(type: "text", nullable: false),
+                    token_id = table.Column<string>(type: "text", nullable: false),
+                    document = table.Column<string>(type: "text", nullable: false),
+                    updated_at = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_roaming_tokens", x => new { x.operator_id, x.partner_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "rule_runs",
                 columns: table => new
                 {
@@ -898,6 +1085,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     host_share = table.Column<long>(type: "bigint", nullable: true),
                     is_paid_by_group = table.Column<bool>(type: "boolean", nullable: false),
                     is_prepaid = table.Column<bool>(type: "boolean", nullable: false),
+                    partner_id = table.Column<string>(type: "text", nullable: true),
+                    roamer = table.Column<string>(type: "text", nullable: true),
+                    payment_id = table.Column<string>(type: "text", nullable: true),
                     is_cost_followed = table.Column<bool>(type: "boolean", nullable: false),
                     timeline = table.Column<string>(type: "text", nullable: true),
                     has_signed_data = table.Column<bool>(type: "boolean", nullable: false),
@@ -1141,6 +1331,8 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     language = table.Column<string>(type: "text", nullable: true),
                     contact = table.Column<string>(type: "text", nullable: true),
                     address = table.Column<string>(type: "text", nullable: true),
+                    city = table.Column<string>(type: "text", nullable: true),
+                    postal_code = table.Column<string>(type: "text", nullable: true),
                     latitude = table.Column<double>(type: "double precision", nullable: true),
                     longitude = table.Column<double>(type: "double precision", nullable: true),
                     is_public = table.Column<bool>(type: "boolean", nullable: false),
@@ -1431,6 +1623,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "operator_id", "id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_anchors_operator_id_network_account_size",
+                table: "anchors",
+                columns: new[] { "operator_id", "network", "account", "size" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_api_keys_hash",
                 table: "api_keys",
                 column: "hash",
@@ -1537,6 +1734,16 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 filter: "site_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
+                name: "ix_connections_next_token_hash",
+                table: "connections",
+                column: "next_token_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_connections_token_hash",
+                table: "connections",
+                column: "token_hash");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_decisions_at",
                 table: "decisions",
                 column: "at");
@@ -1555,13 +1762,36 @@ namespace Trifase.Core.Storage.Migrations.Postgres
             migrationBuilder.CreateIndex(
                 name: "ix_deliveries_due",
                 table: "deliveries",
-                column: "due_at",
+                columns: new[] { "due_at", "operator_id", "channel", "connection_id" },
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_lane",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "key", "due_at" },
                 filter: "due_at IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_deliveries_operator_id_at_key",
                 table: "deliveries",
                 columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_operator_id_channel_connection_id_at_key",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_subject",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "subject", "key" },
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_undelivered",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "at", "key" },
+                filter: "delivered_at IS NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_drivers_operator_id_group_id_id",
@@ -1573,6 +1803,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 table: "events",
                 columns: new[] { "operator_id", "assignee", "at", "key" },
                 filter: "assignee IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_for_relay",
+                table: "events",
+                columns: new[] { "operator_id", "key" },
+                filter: "awaits_relay");
 
             migrationBuilder.CreateIndex(
                 name: "ix_events_for_rules",
@@ -1674,6 +1910,25 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 columns: new[] { "operator_id", "station_id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_news_age",
+                table: "news",
+                columns: new[] { "operator_id", "at" },
+                filter: "number IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_news_fresh",
+                table: "news",
+                columns: new[] { "operator_id", "key" },
+                filter: "number IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_news_number",
+                table: "news",
+                columns: new[] { "operator_id", "number" },
+                unique: true,
+                filter: "number IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_outages_operator_id_at",
                 table: "outages",
                 columns: new[] { "operator_id", "at" });
@@ -1687,6 +1942,34 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_outlets_operator_id_site_id",
                 table: "outlets",
                 columns: new[] { "operator_id", "site_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_due",
+                table: "payments",
+                column: "due_at",
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_id",
+                table: "payments",
+                column: "id",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_operator_id_at_key",
+                table: "payments",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_secret",
+                table: "payments",
+                column: "secret");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_token",
+                table: "payments",
+                columns: new[] { "operator_id", "token" },
+                filter: "token IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_readings_session",
@@ -1764,6 +2047,33 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 filter: "is_to_bill");
 
             migrationBuilder.CreateIndex(
+                name: "ix_roaming_documents_operator_id_module_partner_id_id",
+                table: "roaming_documents",
+                columns: new[] { "operator_id", "module", "partner_id", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_documents_operator_id_module_partner_id_updated_at",
+                table: "roaming_documents",
+                columns: new[] { "operator_id", "module", "partner_id", "updated_at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_passes_operator_id_token_id",
+                table: "roaming_passes",
+                columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_passes_reservation",
+                table: "roaming_passes",
+                column: "reservation_key",
+                filter: "reservation_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_tokens_operator_id_token_id",
+                table: "roaming_tokens",
+                columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_rule_runs_due",
                 table: "rule_runs",
                 column: "due_at",
@@ -1834,6 +2144,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_sessions_operator_id_token_id_started_at_key",
                 table: "sessions",
                 columns: new[] { "operator_id", "token_id", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_partner",
+                table: "sessions",
+                columns: new[] { "operator_id", "partner_id", "started_at", "key" },
+                filter: "partner_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_sessions_prepaid",
@@ -2006,6 +2322,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "accounts");
 
             migrationBuilder.DropTable(
+                name: "anchors");
+
+            migrationBuilder.DropTable(
                 name: "api_keys");
 
             migrationBuilder.DropTable(
@@ -2025,6 +2344,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "certificate_authorities");
+
+            migrationBuilder.DropTable(
+                name: "connections");
 
             migrationBuilder.DropTable(
                 name: "connectors");
@@ -2078,6 +2400,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "jobs");
 
             migrationBuilder.DropTable(
+                name: "journals");
+
+            migrationBuilder.DropTable(
                 name: "ledger_entries");
 
             migrationBuilder.DropTable(
@@ -2099,6 +2424,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "meters");
 
             migrationBuilder.DropTable(
+                name: "news");
+
+            migrationBuilder.DropTable(
                 name: "operators");
 
             migrationBuilder.DropTable(
@@ -2106,6 +2434,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "outlets");
+
+            migrationBuilder.DropTable(
+                name: "payments");
 
             migrationBuilder.DropTable(
                 name: "price_series");
@@ -2127,6 +2458,15 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "revisions");
+
+            migrationBuilder.DropTable(
+                name: "roaming_documents");
+
+            migrationBuilder.DropTable(
+                name: "roaming_passes");
+
+            migrationBuilder.DropTable(
+                name: "roaming_tokens");
 
             migrationBuilder.DropTable(
                 name: "rule_runs");

@@ -41,6 +41,30 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "anchors",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    network = table.Column<string>(type: "TEXT", nullable: false),
+                    account = table.Column<string>(type: "TEXT", nullable: false),
+                    size = table.Column<long>(type: "INTEGER", nullable: false),
+                    data = table.Column<string>(type: "TEXT", nullable: false),
+                    attempts = table.Column<string>(type: "TEXT", nullable: false),
+                    signed_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    transaction = table.Column<string>(type: "TEXT", nullable: true),
+                    block = table.Column<long>(type: "INTEGER", nullable: true),
+                    mined_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_anchors", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "api_keys",
                 columns: table => new
                 {
@@ -173,6 +197,33 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "connections",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    kind = table.Column<string>(type: "TEXT", nullable: false),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    edited_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: true),
+                    is_disabled = table.Column<bool>(type: "INTEGER", nullable: false),
+                    settings = table.Column<string>(type: "TEXT", nullable: false),
+                    sealed_secrets = table.Column<string>(type: "TEXT", nullable: true),
+                    state = table.Column<string>(type: "TEXT", nullable: true),
+                    token_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    next_token_hash = table.Column<string>(type: "TEXT", nullable: true),
+                    worked_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    failing_since = table.Column<long>(type: "INTEGER", nullable: true),
+                    error = table.Column<string>(type: "TEXT", nullable: true),
+                    rests_until = table.Column<long>(type: "INTEGER", nullable: true),
+                    search_text = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_connections", x => new { x.operator_id, x.kind, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "contract_roots",
                 columns: table => new
                 {
@@ -227,10 +278,15 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     key = table.Column<long>(type: "INTEGER", nullable: false)
                         .Annotation("Sqlite:Autoincrement", true),
                     channel = table.Column<string>(type: "TEXT", nullable: false),
-                    recipient = table.Column<string>(type: "TEXT", nullable: false),
+                    connection_id = table.Column<string>(type: "TEXT", nullable: false),
+                    address = table.Column<string>(type: "TEXT", nullable: true),
+                    subject = table.Column<string>(type: "TEXT", nullable: true),
+                    title = table.Column<string>(type: "TEXT", nullable: false),
                     payload = table.Column<string>(type: "TEXT", nullable: false),
                     driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    token_id = table.Column<string>(type: "TEXT", nullable: true),
                     attempts = table.Column<int>(type: "INTEGER", nullable: false),
+                    queued_at = table.Column<long>(type: "INTEGER", nullable: false),
                     due_at = table.Column<long>(type: "INTEGER", nullable: true),
                     delivered_at = table.Column<long>(type: "INTEGER", nullable: true),
                     error = table.Column<string>(type: "TEXT", nullable: true),
@@ -304,6 +360,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     assignee = table.Column<string>(type: "TEXT", nullable: true),
                     note = table.Column<string>(type: "TEXT", nullable: true),
                     awaits_rules = table.Column<bool>(type: "INTEGER", nullable: false),
+                    awaits_relay = table.Column<bool>(type: "INTEGER", nullable: false),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     at = table.Column<long>(type: "INTEGER", nullable: false)
                 },
@@ -499,6 +556,20 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "journals",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    last_number = table.Column<long>(type: "INTEGER", nullable: false),
+                    published_number = table.Column<long>(type: "INTEGER", nullable: false),
+                    streamed_at = table.Column<long>(type: "INTEGER", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_journals", x => x.operator_id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "ledger_entries",
                 columns: table => new
                 {
@@ -623,6 +694,28 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "news",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    number = table.Column<long>(type: "INTEGER", nullable: true),
+                    type = table.Column<string>(type: "TEXT", nullable: false),
+                    subject = table.Column<string>(type: "TEXT", nullable: false),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    object_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    data = table.Column<string>(type: "TEXT", nullable: true),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    token_id = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_news", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "operators",
                 columns: table => new
                 {
@@ -631,7 +724,8 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     single_session = table.Column<bool>(type: "INTEGER", nullable: false),
                     created_at = table.Column<long>(type: "INTEGER", nullable: false),
                     network = table.Column<string>(type: "TEXT", nullable: true),
-                    billing = table.Column<string>(type: "TEXT", nullable: true)
+                    billing = table.Column<string>(type: "TEXT", nullable: true),
+                    roaming = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -669,6 +763,42 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_outlets", x => new { x.operator_id, x.station_id, x.evse });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "payments",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    id = table.Column<string>(type: "TEXT", nullable: true),
+                    secret = table.Column<string>(type: "TEXT", nullable: false),
+                    provider_id = table.Column<string>(type: "TEXT", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    amount = table.Column<long>(type: "INTEGER", nullable: false),
+                    currency = table.Column<string>(type: "TEXT", nullable: false),
+                    paid = table.Column<long>(type: "INTEGER", nullable: false),
+                    reference = table.Column<string>(type: "TEXT", nullable: false),
+                    checkout_url = table.Column<string>(type: "TEXT", nullable: false),
+                    expires_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    driver_id = table.Column<string>(type: "TEXT", nullable: true),
+                    group_id = table.Column<string>(type: "TEXT", nullable: true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    station_id = table.Column<string>(type: "TEXT", nullable: true),
+                    evse = table.Column<int>(type: "INTEGER", nullable: true),
+                    token = table.Column<string>(type: "TEXT", nullable: true),
+                    hold_reference = table.Column<string>(type: "TEXT", nullable: true),
+                    start_by = table.Column<long>(type: "INTEGER", nullable: true),
+                    session_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    trouble = table.Column<string>(type: "TEXT", nullable: true),
+                    due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    ended_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_payments", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -810,6 +940,63 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "roaming_documents",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    module = table.Column<string>(type: "TEXT", nullable: false),
+                    partner_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: true),
+                    content = table.Column<string>(type: "TEXT", nullable: false),
+                    updated_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_roaming_documents", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "roaming_passes",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    partner_id = table.Column<string>(type: "TEXT", nullable: false),
+                    tag = table.Column<string>(type: "TEXT", nullable: false),
+                    token_id = table.Column<string>(type: "TEXT", nullable: false),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    until = table.Column<long>(type: "INTEGER", nullable: false),
+                    roamer = table.Column<string>(type: "TEXT", nullable: false),
+                    reservation_key = table.Column<long>(type: "INTEGER", nullable: true),
+                    reservation_id = table.Column<string>(type: "TEXT", nullable: true),
+                    response_url = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_roaming_passes", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "roaming_tokens",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    partner_id = table.Column<string>(type: "TEXT", nullable: false),
+                    id = table.Column<string>(type: "TEXT", nullable: false),
+                    token_id = table.Column<string>(type: "TEXT", nullable: false),
+                    document = table.Column<string>(type: "TEXT", nullable: false),
+                    updated_at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_roaming_tokens", x => new { x.operator_id, x.partner_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "rule_runs",
                 columns: table => new
                 {
@@ -897,6 +1084,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     host_share = table.Column<long>(type: "INTEGER", nullable: true),
                     is_paid_by_group = table.Column<bool>(type: "INTEGER", nullable: false),
                     is_prepaid = table.Column<bool>(type: "INTEGER", nullable: false),
+                    partner_id = table.Column<string>(type: "TEXT", nullable: true),
+                    roamer = table.Column<string>(type: "TEXT", nullable: true),
+                    payment_id = table.Column<string>(type: "TEXT", nullable: true),
                     is_cost_followed = table.Column<bool>(type: "INTEGER", nullable: false),
                     timeline = table.Column<string>(type: "TEXT", nullable: true),
                     has_signed_data = table.Column<bool>(type: "INTEGER", nullable: false),
@@ -1140,6 +1330,8 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     language = table.Column<string>(type: "TEXT", nullable: true),
                     contact = table.Column<string>(type: "TEXT", nullable: true),
                     address = table.Column<string>(type: "TEXT", nullable: true),
+                    city = table.Column<string>(type: "TEXT", nullable: true),
+                    postal_code = table.Column<string>(type: "TEXT", nullable: true),
                     latitude = table.Column<double>(type: "REAL", nullable: true),
                     longitude = table.Column<double>(type: "REAL", nullable: true),
                     is_public = table.Column<bool>(type: "INTEGER", nullable: false),
@@ -1430,6 +1622,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "operator_id", "id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_anchors_operator_id_network_account_size",
+                table: "anchors",
+                columns: new[] { "operator_id", "network", "account", "size" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_api_keys_hash",
                 table: "api_keys",
                 column: "hash",
@@ -1536,6 +1733,16 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 filter: "site_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
+                name: "ix_connections_next_token_hash",
+                table: "connections",
+                column: "next_token_hash");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_connections_token_hash",
+                table: "connections",
+                column: "token_hash");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_decisions_at",
                 table: "decisions",
                 column: "at");
@@ -1554,13 +1761,36 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
             migrationBuilder.CreateIndex(
                 name: "ix_deliveries_due",
                 table: "deliveries",
-                column: "due_at",
+                columns: new[] { "due_at", "operator_id", "channel", "connection_id" },
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_lane",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "key", "due_at" },
                 filter: "due_at IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_deliveries_operator_id_at_key",
                 table: "deliveries",
                 columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_operator_id_channel_connection_id_at_key",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_subject",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "subject", "key" },
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_deliveries_undelivered",
+                table: "deliveries",
+                columns: new[] { "operator_id", "channel", "connection_id", "at", "key" },
+                filter: "delivered_at IS NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_drivers_operator_id_group_id_id",
@@ -1572,6 +1802,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 table: "events",
                 columns: new[] { "operator_id", "assignee", "at", "key" },
                 filter: "assignee IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_events_for_relay",
+                table: "events",
+                columns: new[] { "operator_id", "key" },
+                filter: "awaits_relay");
 
             migrationBuilder.CreateIndex(
                 name: "ix_events_for_rules",
@@ -1673,6 +1909,25 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 columns: new[] { "operator_id", "station_id" });
 
             migrationBuilder.CreateIndex(
+                name: "ix_news_age",
+                table: "news",
+                columns: new[] { "operator_id", "at" },
+                filter: "number IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_news_fresh",
+                table: "news",
+                columns: new[] { "operator_id", "key" },
+                filter: "number IS NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_news_number",
+                table: "news",
+                columns: new[] { "operator_id", "number" },
+                unique: true,
+                filter: "number IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_outages_operator_id_at",
                 table: "outages",
                 columns: new[] { "operator_id", "at" });
@@ -1686,6 +1941,34 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "ix_outlets_operator_id_site_id",
                 table: "outlets",
                 columns: new[] { "operator_id", "site_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_due",
+                table: "payments",
+                column: "due_at",
+                filter: "due_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_id",
+                table: "payments",
+                column: "id",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_operator_id_at_key",
+                table: "payments",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_secret",
+                table: "payments",
+                column: "secret");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_payments_token",
+                table: "payments",
+                columns: new[] { "operator_id", "token" },
+                filter: "token IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_readings_session",
@@ -1763,6 +2046,33 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 filter: "is_to_bill");
 
             migrationBuilder.CreateIndex(
+                name: "ix_roaming_documents_operator_id_module_partner_id_id",
+                table: "roaming_documents",
+                columns: new[] { "operator_id", "module", "partner_id", "id" },
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_documents_operator_id_module_partner_id_updated_at",
+                table: "roaming_documents",
+                columns: new[] { "operator_id", "module", "partner_id", "updated_at" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_passes_operator_id_token_id",
+                table: "roaming_passes",
+                columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_passes_reservation",
+                table: "roaming_passes",
+                column: "reservation_key",
+                filter: "reservation_key IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_roaming_tokens_operator_id_token_id",
+                table: "roaming_tokens",
+                columns: new[] { "operator_id", "token_id" });
+
+            migrationBuilder.CreateIndex(
                 name: "ix_rule_runs_due",
                 table: "rule_runs",
                 column: "due_at",
@@ -1833,6 +2143,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "ix_sessions_operator_id_token_id_started_at_key",
                 table: "sessions",
                 columns: new[] { "operator_id", "token_id", "started_at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_sessions_partner",
+                table: "sessions",
+                columns: new[] { "operator_id", "partner_id", "started_at", "key" },
+                filter: "partner_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
                 name: "ix_sessions_prepaid",
@@ -2005,6 +2321,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "accounts");
 
             migrationBuilder.DropTable(
+                name: "anchors");
+
+            migrationBuilder.DropTable(
                 name: "api_keys");
 
             migrationBuilder.DropTable(
@@ -2024,6 +2343,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "certificate_authorities");
+
+            migrationBuilder.DropTable(
+                name: "connections");
 
             migrationBuilder.DropTable(
                 name: "connectors");
@@ -2077,6 +2399,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "jobs");
 
             migrationBuilder.DropTable(
+                name: "journals");
+
+            migrationBuilder.DropTable(
                 name: "ledger_entries");
 
             migrationBuilder.DropTable(
@@ -2098,6 +2423,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "meters");
 
             migrationBuilder.DropTable(
+                name: "news");
+
+            migrationBuilder.DropTable(
                 name: "operators");
 
             migrationBuilder.DropTable(
@@ -2105,6 +2433,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "outlets");
+
+            migrationBuilder.DropTable(
+                name: "payments");
 
             migrationBuilder.DropTable(
                 name: "price_series");
@@ -2126,6 +2457,15 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "revisions");
+
+            migrationBuilder.DropTable(
+                name: "roaming_documents");
+
+            migrationBuilder.DropTable(
+                name: "roaming_passes");
+
+            migrationBuilder.DropTable(
+                name: "roaming_tokens");
 
             migrationBuilder.DropTable(
                 name: "rule_runs");
