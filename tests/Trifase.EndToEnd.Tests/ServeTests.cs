@@ -3,7 +3,8 @@ using System.Text.Json.Nodes;
 
 namespace Trifase.EndToEnd.Tests;
 
-public class ServeTests
+[Trait("Databases", "One")]
+public class ServeTests(SharedServer shared)
 {
     [Fact]
     public async Task The_first_start_prints_the_key_and_sigterm_ends_it_cleanly()
@@ -33,24 +34,19 @@ public class ServeTests
     }
 
     [Fact]
-    [Trait("Databases", "One")]
     public async Task A_flag_overrides_the_environment_which_overrides_the_file()
     {
         await using var server = await Server.CreateAsync();
         await File.WriteAllTextAsync(server.Data.Combine("trifase.json"), """{ "heartbeatInterval": "10m", "traceRetention": 0 }""");
-        async Task ExpectIntervalAsync(int interval, params string[] flags)
-        {
-            await server.LaunchAsync(flags);
-            using var charger = await server.Admin.AddChargerAsync();
-            (await charger.BootAsync()).ShouldHave(new { interval });
-            await server.Admin.ListAsync("stations/CP1/trace").ShouldBe();
-            await server.KillAsync();
-        }
+        (server.Environment["TRIFASE_HEARTBEAT_INTERVAL"], server.Environment["TRIFASE_PUBLIC_URL"]) = ("2m", "https://environment.test");
 
-        await ExpectIntervalAsync(600);
-        server.Environment["TRIFASE_HEARTBEAT_INTERVAL"] = "2m";
-        await ExpectIntervalAsync(120);
-        await ExpectIntervalAsync(45, "--heartbeat-interval", "45s");
+        await server.LaunchAsync("--public-url", "https://flag.test");
+
+        using var charger = await server.Admin.AddChargerAsync();
+        await MetricsAreForThisMachineOrAnAdministratorAsync(server);
+        (await charger.BootAsync()).ShouldHave(new { interval = 120 });
+        await server.Admin.ListAsync("stations/CP1/trace").ShouldBe();
+        (await server.Admin.PostAsync("partners")).ShouldHave(new { versionsUrl = "https://flag.test/ocpi/versions" });
     }
 
     [Theory]
@@ -62,7 +58,6 @@ public class ServeTests
     [InlineData("serve --database mysql://user:hunter2@127.0.0.1/db", 2, "postgres://USER:PASSWORD@HOST:PORT/DB")]
     [InlineData("serve --config no-such-file.json", 2, "no-such-file.json cannot be read")]
     [InlineData("backup --data no-such-folder copy.db", 2, "There is no database")]
-    [Trait("Databases", "One")]
     public async Task Wrong_usage_is_explained(string arguments, int status, string message)
     {
         var finished = await Machine.RunAsync(Server.Program, arguments.Split(' '));
@@ -73,10 +68,9 @@ public class ServeTests
     }
 
     [Fact]
-    [Trait("Databases", "One")]
     public async Task A_second_server_on_the_same_data_or_port_says_so()
     {
-        await using var server = await Server.StartAsync();
+        var server = shared.Server;
         using var elsewhere = new TemporaryFolder();
 
         var sameData = await Machine.RunAsync(Server.Program, ["serve", .. server.StorageArguments, "--urls", "http://127.0.0.1:0"]);
@@ -87,12 +81,9 @@ public class ServeTests
         Assert.Matches("^trifase: Cannot listen at .*already in use.*\n$", samePort.Error);
     }
 
-    [Fact]
-    [Trait("Databases", "One")]
-    public async Task Metrics_are_for_this_machine_or_an_administrator_and_wrong_keys_are_cut_off()
+    /// <summary>It takes a server with one station, and leaves it with wrong keys cut off.</summary>
+    private static async Task MetricsAreForThisMachineOrAnAdministratorAsync(Server server)
     {
-        await using var server = await Server.StartAsync();
-        using var charger = await server.Admin.AddChargerAsync();
         async Task<HttpResponseMessage> ScrapeThroughProxyAsync(string key) => await Api.Http.SendAsync(
             new(HttpMethod.Get, new Uri(server.Url, "/metrics"))
             {

@@ -19,7 +19,7 @@ public sealed class Chromium : IAsyncLifetime
         {
             ExecutablePath = Environment.GetEnvironmentVariable("TRIFASE_TEST_BROWSER") ?? onPath.First(File.Exists),
             ChromiumSandbox = false,
-            Args = ["--disable-gpu", "--disable-quic", "--disable-sync"],
+            Args = ["--disable-gpu", "--disable-software-rasterizer", "--disable-quic", "--disable-sync"],
         });
         SetDefaultExpectTimeout((float)Wait.Deadline.TotalMilliseconds / 3);
     }
@@ -30,6 +30,7 @@ public sealed class Chromium : IAsyncLifetime
         {
             BaseURL = server.Url.AbsoluteUri,
             Locale = locale,
+            ReducedMotion = ReducedMotion.Reduce,
             TimezoneId = "America/Montevideo",
             ViewportSize = isPhone ? Tab.Phone : Tab.Desktop,
             Geolocation = new() { Latitude = -34.9046f, Longitude = -56.1402f },

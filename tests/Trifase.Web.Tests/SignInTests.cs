@@ -3,6 +3,7 @@ using OtpNet;
 
 namespace Trifase.Web.Tests;
 
+/// <summary>Each needs a server without an administrator. A start is slow, so the shorter ones follow on the longer ones'.</summary>
 public partial class SignInTests(Chromium chromium)
 {
     private const string Email = "admin@example.test";
@@ -37,6 +38,8 @@ public partial class SignInTests(Chromium chromium)
         await Wait.Until(async () => Assert.Equal("Accepted", await charger.VerdictAsync("00A1")));
         await tab.GoAsync("/operators");
         await tab.ShouldBeUsableAsync("operators");
+
+        await ANamesakeAtAnotherOperatorIsNoWayRoundTheLockOutAsync(server, tab);
     }
 
     [Fact]
@@ -79,15 +82,14 @@ public partial class SignInTests(Chromium chromium)
         await Expect(tab.Page.Locator("h1")).ToHaveTextAsync("Sign in");
         await tab.GoAsync(Invitation().Match(printed).Value);
         await tab.SeesAsync("This link has been used");
+
+        tab.ExpectsOutage = true;
+        await AFormThatOutlivesItsServerSaysThatItCannotBeSavedAsync(server, other);
     }
 
-    [Fact]
-    public async Task A_namesake_at_another_operator_is_no_way_round_the_lock_out()
+    private static async Task ANamesakeAtAnotherOperatorIsNoWayRoundTheLockOutAsync(Server server, Tab tab)
     {
         const string Guess = "a guess that is long enough";
-        await using var server = await Server.StartAsync();
-        await using var tab = await chromium.OpenAsync(server);
-        await SetUpAsync(tab, server);
         var other = await server.NewOperatorAsync();
         var namesake = await other.PostAsync("accounts", new { email = Email, name = "Namesake", role = "operator" });
         await tab.GoAsync(namesake.Text("invitation"));
@@ -107,12 +109,9 @@ public partial class SignInTests(Chromium chromium)
         await tab.SeesAsync("Wrong address or password");
     }
 
-    [Fact]
-    public async Task A_form_that_outlives_its_server_says_that_it_cannot_be_saved()
+    private static async Task AFormThatOutlivesItsServerSaysThatItCannotBeSavedAsync(Server server, Tab tab)
     {
-        await using var server = await Server.StartAsync();
-        await using var tab = await chromium.OpenAsync(server);
-        await SetUpAsync(tab, server);
+        await tab.GoAsync("/connect");
         await tab.FillAsync(("Identity", "CP 1"));
 
         tab.ExpectsOutage = true;

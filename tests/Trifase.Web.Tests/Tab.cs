@@ -100,13 +100,16 @@ public sealed class Tab : IAsyncDisposable
             });
 
         // Loading axe anew, or describing every element that passes, would take longer than the checks.
-        if (!await Page.EvaluateAsync<bool>("'axe' in window"))
+        // The menu is checked once for each time that it is loaded, and of a long table the first rows stand for the rest.
+        var isNew = !await Page.EvaluateAsync<bool>("'axe' in window");
+        if (isNew)
             await Page.EvaluateAsync(Axe);
         var findings = await Page.EvaluateAsync<string[]>("""
-            async rules =>
-                (await axe.run(rules ? 'main' : document, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
+            async ([rules, isNew]) => (await axe.run(
+                { include: [isNew ? 'html' : 'main, dialog'], exclude: ['tbody > tr:nth-child(n+9)'] },
+                { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
                 .violations.filter(one => ['serious', 'critical'].includes(one.impact)).map(one => `${one.id}: ${one.nodes[0].html}`)
-            """, onlyLooks ? RulesOfLooks : null);
+            """, new object?[] { onlyLooks ? RulesOfLooks : null, isNew });
         foreach (var finding in findings)
             faults.Enqueue($"{name}: {finding}");
         Note(await Page.EvaluateAsync<bool>("document.documentElement.scrollWidth > innerWidth"), $"{name} is wider than the screen");

@@ -12,15 +12,18 @@ public enum DeliveryStatus
     Failed,
 }
 
-/// <param name="Recipient">A mail's address, or else the connection's id.</param>
+/// <param name="Connection">Null for a mail.</param>
+/// <param name="Recipient">A mail's address, or else the connection's name.</param>
 /// <param name="About">Those about the same thing leave in order.</param>
 /// <param name="Error">Of its last attempt.</param>
 public sealed record DeliveryView(
-    string Id, DateTimeOffset At, ConnectionKind Channel, string Recipient, string Subject, string? About, DeliveryStatus Status,
-    int Attempts, DateTimeOffset? DueAt, DateTimeOffset? DeliveredAt, string? Error)
+    string Id, DateTimeOffset At, ConnectionKind Channel, string? Connection, string Recipient, string Subject, string? About,
+    DeliveryStatus Status, int Attempts, DateTimeOffset? DueAt, DateTimeOffset? DeliveredAt, string? Error)
 {
-    internal static DeliveryView Of(Delivery row) => new(
-        Documents.IdOf(row.Key), row.At, row.Channel, row.Address ?? row.ConnectionId, row.Title, row.Subject,
+    internal static DeliveryView Of(Delivery row, string? name = null) => new(
+        Documents.IdOf(row.Key), row.At, row.Channel, row.Address is null ? row.ConnectionId : null,
+        row.Address ?? name ?? row.ConnectionId,
+        row.Title, row.Subject,
         row.DeliveredAt is not null ? DeliveryStatus.Delivered : row.DueAt is null ? DeliveryStatus.Failed : DeliveryStatus.Waiting,
         row.Attempts, row.DueAt, row.DeliveredAt, row.Error);
 }
@@ -45,7 +48,9 @@ public sealed class DeliveryLog(Database database)
                 _ => row => row.DeliveredAt == null && row.DueAt == null,
             })
             .PageNewestFirstAsync(page, period);
-        return found.Select(DeliveryView.Of);
+        var names = await db.Set<Connection>().Select(row => new { row.Kind, row.Id, row.Name })
+            .ToDictionaryAsync(row => (row.Kind, row.Id), row => row.Name);
+        return found.Select(row => DeliveryView.Of(row, names.GetValueOrDefault((row.Channel, row.ConnectionId))));
     }
 
     /// <summary>Those that wait with it on the same subject go too, in their order.</summary>

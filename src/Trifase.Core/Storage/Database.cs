@@ -1,6 +1,7 @@
 using System.Data.Common;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Diagnostics;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage;
 using Npgsql;
@@ -69,7 +70,11 @@ public sealed class Database : IDisposable
     {
         var options = new DbContextOptionsBuilder<T>().UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking);
         options = address.SqliteFile is null ? options.UseNpgsql(address.ConnectionString) : options.UseSqlite(address.ConnectionString);
-        return options.UseSnakeCaseNamingConvention().Options;
+
+        // That the migrations fit the model is a test's business. Checking it here would build the model twice more.
+        return options.UseSnakeCaseNamingConvention()
+            .ConfigureWarnings(warnings => warnings.Ignore(RelationalEventId.PendingModelChangesWarning))
+            .Options;
     }
 
     internal static ProblemException Unavailable(Exception cause) =>

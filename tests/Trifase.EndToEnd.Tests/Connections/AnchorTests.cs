@@ -39,6 +39,7 @@ public class AnchorTests(SharedServer shared) : MoneyTests(shared)
     }
 
     [Fact]
+    [Trait("Databases", "One")]
     public async Task A_stuck_transaction_is_replaced_and_one_that_a_reorganisation_undoes_is_sent_again()
     {
         using var anvil = new Anvil();

@@ -2,6 +2,7 @@ using Trifase.EndToEnd.Tests.Money;
 
 namespace Trifase.EndToEnd.Tests.Connections;
 
+[Trait("Databases", "One")]
 public class AuthorizerTests(SharedServer shared) : MoneyTests(shared)
 {
     [Fact]

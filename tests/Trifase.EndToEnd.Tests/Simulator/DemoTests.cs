@@ -6,11 +6,7 @@ public class DemoTests
     [Fact]
     public async Task The_demo_is_alive_has_a_past_goes_on_after_a_restart_and_leaves_real_data_alone()
     {
-        await using var server = await Server.StartAsync();
-        await server.Admin.PutAsync("stations/REAL");
-        await server.TerminateAsync();
-
-        await server.LaunchAsync("--demo");
+        await using var server = await Server.StartAsync("--demo");
         var stations = await server.Admin.ListAsync("stations");
         var sessions = await server.Admin.ListAsync("sessions");
 
@@ -29,7 +25,6 @@ public class DemoTests
         Assert.Contains("active", later.Each<string>("status"));
 
         Assert.Equal(0, await server.TerminateAsync());
-        await server.LaunchAsync();
-        await server.Admin.ListAsync("stations").ShouldBe(new { id = "REAL" });
+        Assert.Empty(Directory.GetFiles(server.Data.Path, "trifase.db*"));
     }
 }

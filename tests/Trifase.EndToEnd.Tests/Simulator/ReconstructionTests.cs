@@ -3,6 +3,7 @@ using CsCheck;
 namespace Trifase.EndToEnd.Tests.Simulator;
 
 /// <summary>The charge point against the server. Each station gives 16 A on one phase, so 920 Wh in each quarter of an hour.</summary>
+[Trait("Databases", "One")]
 public class ReconstructionTests(SharedServer shared) : OperatorTests(shared)
 {
     private static readonly string[] Wallbox = ["--phases", "1", "--amps", "16", "--set", "MeterValueSampleInterval=900"];
@@ -37,24 +38,32 @@ public class ReconstructionTests(SharedServer shared) : OperatorTests(shared)
         await ShouldHaveAsync(Api, ("powerLoss", 0, 2760));
     }
 
-    [Theory, MemberData(nameof(Protocols))]
-    [Trait("Databases", "One")]
-    public async Task After_the_server_is_killed_and_started_again(string protocol)
+    [Fact]
+    public async Task After_the_server_is_killed_and_started_again()
     {
         await using var server = await Server.StartAsync();
-        await server.Admin.AddOpenStationsAsync("SIM1");
-        await server.Admin.PutAsync($"tokens/{Card}");
-        var run = server.Admin.PlayAsync(
-            $"steps: [plug: {{batteryKwh: 500}}, swipe: {Card}, wait: 10h, unplug]",
-            [.. Wallbox, "--protocol", protocol, "--speed", "6000"]);
+        var runs = new List<(Api Api, Task Run)>();
+        foreach (var protocol in new[] { V16, V201 })
+        {
+            var api = await server.NewOperatorAsync();
+            await api.AddOpenStationsAsync("SIM1");
+            await api.PutAsync($"tokens/{Card}");
+            runs.Add((api, api.PlayAsync(
+                $"steps: [plug: {{batteryKwh: 500}}, swipe: {Card}, wait: 10h, unplug]",
+                [.. Wallbox, "--protocol", protocol, "--speed", "2000"])));
+        }
 
-        await Wait.Until(async () => Assert.True((double?)(await server.Admin.ListAsync("sessions"))[0]!["energyWh"] > 0));
+        foreach (var (api, _) in runs)
+            await Wait.Until(async () => Assert.True((double?)(await api.ListAsync("sessions"))[0]!["energyWh"] > 0));
         await server.KillAsync();
-        Assert.False(run.IsCompleted);
+        Assert.DoesNotContain(runs, one => one.Run.IsCompleted);
         await server.LaunchAsync("--urls", server.Url.AbsoluteUri);
-        await run;
 
-        await ShouldHaveAsync(server.Admin, ("evDisconnected", 0, 36_800));
+        foreach (var (api, run) in runs)
+        {
+            await run;
+            await ShouldHaveAsync(api, ("evDisconnected", 0, 36_800));
+        }
     }
 
     [Fact]
