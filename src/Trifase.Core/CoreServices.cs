@@ -137,6 +137,7 @@ public static class CoreServices
         .AddSingleton<ConnectionBoard>()
         .AddSingleton<DeliveryLog>()
         .AddSingleton<NewsStream>()
+        .AddSingleton<IChore, LostLinks>()
         .AddSingleton<IChore, Relay>()
         .AddSingleton<IChore, Dispatcher>()
 

@@ -115,6 +115,7 @@ public static class InputReader
             return value.Deserialize(type, Strict) switch
             {
                 string text => !text.Contains('\0'),
+                double number => double.IsFinite(number),
                 Enum => !((string)value!).Contains(','),
                 _ => true,
             };

@@ -4,9 +4,13 @@ using Trifase.Core.Callbacks;
 
 namespace Trifase.Integrations;
 
-/// <summary>Keeps drivers from waiting for a service that has just been slow to fail. Meanwhile it is tried in the background.</summary>
+/// <summary>
+/// Keeps drivers from waiting for a service that has been slow to fail again and again. Meanwhile it is tried in the background.
+/// </summary>
 internal sealed class Breaker(TimeProvider time)
 {
+    private const int FailuresInARow = 3;
+
     private static readonly TimeSpan ProbeInterval = TimeSpan.FromSeconds(2), Memory = TimeSpan.FromSeconds(30);
 
     private readonly ConcurrentDictionary<string, Outage> outages = [];
@@ -16,7 +20,7 @@ internal sealed class Breaker(TimeProvider time)
         where T : class
     {
         var now = time.GetUtcNow();
-        if (!outages.TryGetValue(service, out var outage) || now - outage.SeenAt > Memory)
+        if (!outages.TryGetValue(service, out var outage) || outage.Failures < FailuresInARow || now - outage.SeenAt > Memory)
             return await TryAsync(service, deadline, ask);
         if (now - outage.SeenAt > ProbeInterval && outages.TryUpdate(service, outage with { SeenAt = now }, outage))
             Task.Run(() => TryAsync(service, deadline, ask)).Ignore();
@@ -37,12 +41,12 @@ internal sealed class Breaker(TimeProvider time)
         {
             // One that fails quickly costs nobody time, and may as well be asked.
             if (time.GetElapsedTime(began) >= deadline / 2)
-                outages[service] = new(time.GetUtcNow(), problem.Message);
+                outages[service] = new(time.GetUtcNow(), problem.Message, (outages.GetValueOrDefault(service)?.Failures ?? 0) + 1);
             else
                 outages.TryRemove(service, out _);
             return (null, problem.Message);
         }
     }
 
-    private sealed record Outage(DateTimeOffset SeenAt, string Error);
+    private sealed record Outage(DateTimeOffset SeenAt, string Error, int Failures);
 }

@@ -6,12 +6,12 @@ public class RoleTests(SharedServer shared, Chromium chromium) : OperatorTests(s
     [InlineData(
         "operator",
         "/ /map /sites /stations /sessions /reservations /cdrs /reports /grid-limits /events /health /jobs /templates /refusals "
-            + "/drivers /tokens /vehicles /fleet /groups /import /accounts /keys /settings /audit",
+            + "/drivers /tokens /vehicles /fleet /groups /import /accounts /keys /connections /settings /audit",
         "/operators")]
     [InlineData(
         "readOnly",
         "/ /map /sites /stations /sessions /reservations /cdrs /reports /grid-limits /events /health /jobs /templates /refusals "
-            + "/drivers /tokens /vehicles /fleet /groups /audit",
+            + "/drivers /tokens /vehicles /fleet /groups /connections /audit",
         "/keys")]
     [InlineData("maintainer", "/ /map /sites /stations /reports /events /health /jobs /templates /refusals", "/tokens")]
     [InlineData("gridOperator", "/grid-limits", "/stations")]

@@ -2,10 +2,35 @@ namespace Trifase.Web.Tests;
 
 public class TourTests(Chromium chromium)
 {
+    /// <summary>One test, as the demo takes long to live through its history.</summary>
     [Fact]
-    public async Task The_pages_of_the_demo_are_usable_on_a_desktop_in_the_light_and_on_a_phone_in_the_dark()
+    public async Task The_demo_is_alive_has_a_past_and_usable_pages_goes_on_after_a_restart_and_leaves_real_data_alone()
     {
         await using var server = await Server.StartAsync("--demo");
+        var sessions = await server.Admin.ListAsync("sessions");
+        Assert.Equal(Enumerable.Repeat(true, 12), (await server.Admin.ListAsync("stations")).Each<bool>("online"));
+        Assert.Contains("active", sessions.Each<string>("status"));
+        Assert.True(sessions.Each<DateTimeOffset>("startedAt").Min() < DateTimeOffset.UtcNow.AddDays(-20));
+        Assert.Equal(12, sessions.Each<string>("station").Distinct().Count());
+        Assert.All(sessions, session => session.ShouldHave(new { flags = None }));
+        await Wait.Until(async () =>
+            (await server.Admin.GetAsync("sites/faculty/load")).ShouldHave(new { policy = "smart", warnings = None }));
+
+        await TourAsync(server);
+
+        var before = (await server.Admin.ListAsync("sessions")).Count;
+        await server.KillAsync();
+        await server.LaunchAsync("--demo");
+        var later = await server.Admin.ListAsync("sessions");
+        Assert.InRange(later.Count - before, 1, 20);
+        Assert.Contains("active", later.Each<string>("status"));
+        Assert.Equal(0, await server.TerminateAsync());
+        Assert.Empty(Directory.GetFiles(server.Data.Path, "trifase.db*"));
+    }
+
+    /// <summary>On a desktop in the light, and on a phone in the dark.</summary>
+    private async Task TourAsync(Server server)
+    {
         var api = server.Admin;
         var fast = (await api.GetAsync("sessions?station=RAMBLA-DC&status=ended&limit=1"))["items"]![0];
         var active = (await api.ListAsync("sessions?site=faculty&status=active"))[0];

@@ -31,7 +31,7 @@ internal sealed class ChainVerifier(IChain chain, string url, string? account)
         for (var transaction = proof?.Transaction; transaction is not null;)
         {
             if (await ReadAsync(transaction, proof!.Account, cancellation) is not var (record, previous, checkpoint))
-                return (Unanchored(null), []);
+                break;
             found.Add((record, checkpoint));
             transaction = previous;
         }

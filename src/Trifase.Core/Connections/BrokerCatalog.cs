@@ -46,6 +46,10 @@ public sealed class BrokerCatalog(ConnectionServices services)
         if (prefix.StartsWith('$') || prefix.Split('/').Contains("") || prefix.Any(one => one is '+' or '#' || char.IsControl(one)))
             throw ProblemException.Invalid("prefix must be a topic, without +, # or an empty level.");
 
+        // A secret that was entered for one address is never sent to another.
+        if (kept.First is not null && input is { User: not null, Password: null } && new Uri(row.Read<BrokerInput>().Url) != url)
+            throw ProblemException.Invalid("password must be entered again for another address.");
+
         var settings = input with
         {
             Url = Services.Callbacks.RequireAllowed(input.Url.Trim(), "url"),

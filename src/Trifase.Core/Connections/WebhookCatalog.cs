@@ -41,15 +41,20 @@ public sealed class WebhookCatalog(ConnectionServices services)
         Change change, Connection row, WebhookInput input, ConnectionSecrets kept)
     {
         var secret = SigningSecret.Checked(input.Secret, "secret") ?? kept.First ?? SigningSecret.New();
-        var isRotating = change.Now - row.EditedAt < SigningSecret.Overlap;
+        if (secret != kept.First)
+            row.State = Documents.ToStored(new Rotation(change.Now + SigningSecret.Overlap));
         return Task.FromResult((
             input with { Url = Address(input.Url, "url"), Events = NewsTypes.Checked(input.Events), Secret = null },
-            new ConnectionSecrets(secret, secret != kept.First ? kept.First : isRotating ? kept.Second : null)));
+            new ConnectionSecrets(secret, secret != kept.First ? kept.First : kept.Second)));
     }
 
     private protected override WebhookView WithNewSecrets(WebhookView view, ConnectionSecrets before, ConnectionSecrets after) =>
         view with { Secret = after.First == before.First ? null : after.First };
 }
+
+/// <summary>A webhook's state. The names of its properties are a stored format.</summary>
+/// <param name="Until">The secret before the present one signs too.</param>
+internal sealed record Rotation(DateTimeOffset Until);
 
 /// <summary>A secret in the form of Standard Webhooks.</summary>
 public static class SigningSecret

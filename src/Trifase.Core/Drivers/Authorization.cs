@@ -27,11 +27,12 @@ public enum Verdict
 /// <param name="IsSingleSession">It may charge in one place at a time.</param>
 /// <param name="Roamer">Set where a partner answers for it.</param>
 /// <param name="Hold">Set where a guest's bank card does.</param>
+/// <param name="IsUnchecked">It is accepted only because nobody could be asked.</param>
 [GenerateSerializer, Immutable]
 public sealed record Authorization(
     Verdict Verdict, string Token, DateTimeOffset? ExpiresAt = null, string? GroupId = null, string? DriverId = null,
     string? VehicleId = null, bool IsSingleSession = false, bool IsMasterPass = false, bool IsPaidByGroup = false,
-    bool IsPrepaid = false, Roamer? Roamer = null, CardHold? Hold = null)
+    bool IsPrepaid = false, Roamer? Roamer = null, CardHold? Hold = null, bool IsUnchecked = false)
 {
     public bool IsAccepted => Verdict == Verdict.Accepted;
 

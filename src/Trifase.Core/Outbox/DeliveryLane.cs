@@ -16,6 +16,10 @@ internal sealed class DeliveryLane(
 
     private static readonly TimeSpan Patience = TimeSpan.FromDays(3), Outage = TimeSpan.FromMinutes(1), Rest = TimeSpan.FromSeconds(10);
 
+    /// <summary>What was read, and the connection's settings with it, is used for no longer than this.</summary>
+    private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(500);
+
+    private readonly Dictionary<string, Task> running = [];
     private int failuresInARow;
     private DeliveryFailure? lastFailure;
     private bool hasDelivered;
@@ -26,57 +30,77 @@ internal sealed class DeliveryLane(
     public async Task DrainAsync(CancellationToken stopping)
     {
         await using var db = services.Database.Open(operatorId);
-        while (!IsDown)
+        var (connection, pending, readAt) = ((Connection?)null, new Queue<Backlog>(), services.Now);
+        try
         {
-            var (connection, now) = (await Connection.FindAsync(db, courier.Channel, connectionId), services.Now);
-            if (connection?.RestsUntil > now)
-                return;
-
-            // Money that is held must still be taken or given back.
-            if (courier.Channel != ConnectionKind.Mail
-                && connection is null or { IsDisabled: true, Kind: not ConnectionKind.PaymentProvider })
+            while (true)
             {
-                await DeferAsync(row => row.DueAt <= now, DateTimeOffset.MaxValue, "The connection is disabled.");
-                return;
-            }
+                foreach (var (name, done) in running.Where(one => one.Value.IsCompleted).ToList())
+                {
+                    running.Remove(name);
+                    await done;
+                }
 
-            if (await Waiting(db).Where(row => row.DueAt <= now).OrderBy(row => row.Key).Take(PageSize)
-                .ToListAsync(stopping) is not [_, ..] page)
-                return;
-            await SendPageAsync(db, page, connection, now, stopping);
-            if (connection is not null)
-                await NoteHealthAsync(connection);
+                if (pending.Count == 0 || IsDown || services.Now - readAt > Freshness)
+                {
+                    await NoteHealthAsync(connection);
+                    (connection, readAt) = (await Connection.FindAsync(db, courier.Channel, connectionId), services.Now);
+                    pending = new(IsDown || !await IsOpenAsync(connection) ? [] : await ReadAsync(db, stopping));
+                }
+
+                while (running.Count < SubjectsAtOnce && pending.TryDequeue(out var backlog))
+                    running[backlog.Name] = SendAsync(backlog, connection, stopping);
+                if (running.Count == 0)
+                    return;
+                await Task.WhenAny([.. running.Values, Task.Delay(Freshness, services.Time, CancellationToken.None)]);
+            }
+        }
+        finally
+        {
+            // The next lane must not send what this one still has on its way.
+            await Task.WhenAll(running.Values).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
     private IQueryable<Delivery> Waiting(TrifaseDb db) => Delivery.Of(db, courier.Channel, connectionId).Where(row => row.DueAt != null);
 
-    private async Task SendPageAsync(
-        TrifaseDb db, List<Delivery> page, Connection? connection, DateTimeOffset now, CancellationToken stopping)
+    private async Task<bool> IsOpenAsync(Connection? connection)
     {
-        var (subjects, last) = (page.Select(row => row.Subject).OfType<string>().Distinct().ToList(), page[^1].Key);
-        var ahead = await Waiting(db).Where(row => row.DueAt > now && row.Key < last && subjects.Contains(row.Subject!))
+        // Money that is held must still be taken or given back.
+        var now = services.Now;
+        if (courier.Channel == ConnectionKind.Mail || connection is { IsDisabled: false } or { Kind: ConnectionKind.PaymentProvider })
+            return !(connection?.RestsUntil > now);
+        await DeferAsync(row => row.DueAt <= now, DateTimeOffset.MaxValue, "The connection is disabled.");
+        return false;
+    }
+
+    /// <summary>Oldest first, without the subjects that are being sent.</summary>
+    private async Task<IEnumerable<Backlog>> ReadAsync(TrifaseDb db, CancellationToken stopping)
+    {
+        var (now, busy) = (services.Now, running.Keys.ToList());
+        var page = await Waiting(db).Where(row => row.DueAt <= now && (row.Subject == null || !busy.Contains(row.Subject)))
+            .OrderBy(row => row.Key).Take(PageSize).ToListAsync(stopping);
+        var subjects = page.Select(row => row.Subject).OfType<string>().Distinct().ToList();
+        var later = subjects is [] ? [] : await Waiting(db).Where(row => row.DueAt > now && subjects.Contains(row.Subject!))
             .GroupBy(row => row.Subject, (subject, rows) =>
                 new { subject, Key = rows.Min(row => row.Key), DueAt = rows.Min(row => row.DueAt) })
-            .ToDictionaryAsync(one => one.subject!, stopping);
-        var queues = page.GroupBy(row => row.Subject ?? Documents.IdOf(row.Key));
-        var options = new ParallelOptions { MaxDegreeOfParallelism = SubjectsAtOnce, CancellationToken = stopping };
-        (hasDelivered, lastFailure) = (false, null);
-        await Parallel.ForEachAsync(queues, options, async (queue, _) =>
+            .ToDictionaryAsync(one => one.subject!, one => (one.Key, one.DueAt), stopping);
+        return page.GroupBy(row => row.Subject ?? Documents.IdOf(row.Key)).Where(same => !busy.Contains(same.Key))
+            .Select(same => new Backlog(same.Key, [.. same], later.TryGetValue(same.Key, out var first) ? first : null));
+    }
+
+    private async Task SendAsync(Backlog backlog, Connection? connection, CancellationToken stopping)
+    {
+        var began = services.Now;
+        foreach (var delivery in backlog.Due.TakeWhile((_, index) => index == 0 || (!IsDown && services.Now - began < Freshness)))
         {
-            foreach (var delivery in queue.TakeWhile(_ => !IsDown))
-            {
-                var retryAt = ahead.GetValueOrDefault(queue.Key) is { } first && first.Key < delivery.Key
-                    ? first.DueAt
-                    : await SendAsync(delivery, connection, stopping);
-                if (retryAt is null)
-                    continue;
-                if (delivery.Subject is { } subject)
-                    await DeferAsync(row =>
-                        row.Subject == subject && row.Key >= delivery.Key, retryAt.Value, "It waits for an earlier one.");
-                break;
-            }
-        });
+            var retryAt = backlog.Later?.Key < delivery.Key ? backlog.Later.Value.DueAt : await SendAsync(delivery, connection, stopping);
+            if (retryAt is null)
+                continue;
+            if (delivery.Subject is { } subject)
+                await DeferAsync(row => row.Subject == subject && row.Key >= delivery.Key, retryAt.Value, "It waits for an earlier one.");
+            return;
+        }
     }
 
     /// <summary>Gives the time of its next attempt, if it needs one.</summary>
@@ -118,19 +142,27 @@ internal sealed class DeliveryLane(
         services.Database.WriteAsync(operatorId, db => Waiting(db).Where(which).Where(row => row.DueAt < until)
             .ExecuteUpdateAsync(set => set.SetProperty(row => row.DueAt, until).SetProperty(row => row.Error, row => row.Error ?? reason)));
 
-    private async Task NoteHealthAsync(Connection connection)
+    /// <summary>By the attempts since it was last noted.</summary>
+    private async Task NoteHealthAsync(Connection? connection)
     {
-        var now = services.Now;
-        if (lastFailure is { IsGone: true })
+        var (now, isDown, failure, works) = (services.Now, IsDown, lastFailure, hasDelivered);
+        (hasDelivered, lastFailure) = (false, isDown ? failure : null);
+        if (connection is null || (!works && failure is null))
+            return;
+        if (failure is { IsGone: true })
         {
             await services.Database.WriteAsync(operatorId, db => Connection.OfKind(db, connection.Kind).Where(row => row.Id == connectionId)
                 .ExecuteUpdateAsync(set => set.SetProperty(row => row.IsDisabled, true)));
+            services.Policies.Forget(operatorId);
         }
 
         // It is back, so what has been backing off meanwhile need not wait its time out.
-        if (hasDelivered && now - connection.FailingSince > Outage)
+        if (works && now - connection.FailingSince > Outage)
             await services.Database.WriteAsync(operatorId, db => Delivery.HastenAsync(Waiting(db), now));
-        if (hasDelivered || lastFailure is not null)
-            await monitor.NoteAsync(connection, hasDelivered && !IsDown ? null : lastFailure?.Reason, IsDown ? now + Rest : null);
+        await monitor.NoteAsync(connection, works && !isDown ? null : failure?.Reason, isDown ? now + Rest : null);
     }
+
+    /// <summary>What is due on one subject.</summary>
+    /// <param name="Later">The first of the subject's that is not due yet. Those after it wait for it.</param>
+    private sealed record Backlog(string Name, List<Delivery> Due, (long Key, DateTimeOffset? DueAt)? Later);
 }

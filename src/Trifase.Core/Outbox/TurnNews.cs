@@ -33,10 +33,16 @@ internal static class TurnNews
             }
         }
 
-        if (hasStatus && audience.Wants(NewsTypes.StationStatus, audience.HasPartners && station.IsPublic))
-            AddStation(turn, NewsTypes.StationStatus, Documents.ToStored(StationView.Of(station, links.IsLive(station.Link), true)));
+        if (hasStatus)
+            AddStatus(turn, links.IsLive(station.Link));
         if (hasMeasures && audience.Wants(NewsTypes.Measured))
             AddStation(turn, NewsTypes.Measured, data: null);
+    }
+
+    public static void AddStatus(Turn turn, bool isOnline)
+    {
+        if (turn.Policy.Audience.Wants(NewsTypes.StationStatus, turn.Policy.Audience.HasPartners && turn.Station.IsPublic))
+            AddStation(turn, NewsTypes.StationStatus, Documents.ToStored(StationView.Of(turn.Station, isOnline, withTechnicalData: true)));
     }
 
     private static void AddStation(Turn turn, string type, string? data) => turn.Changes.Add(

@@ -31,11 +31,16 @@ public sealed class Checkouts
         }
 
         if (await CallAsync(connection, (provider, account, deadline) => provider.ReadCallbackAsync(account, callback, deadline)) is { } id)
-            await WakeAsync(operatorId, id);
+            await WakeAsync(operatorId, id, isByCallback: true);
     }
 
-    internal Task WakeAsync(string operatorId, string paymentId) => services.Database.WriteAsync(operatorId, db =>
-        db.Set<Payment>().Where(row => row.Id == paymentId).ExecuteUpdateAsync(set => set.SetProperty(row => row.DueAt, time.Now())));
+    internal Task WakeAsync(string operatorId, string paymentId, bool isByCallback = false) =>
+        services.Database.WriteAsync(operatorId, db =>
+    {
+        var now = time.Now();
+        return db.Set<Payment>().Where(row => row.Id == paymentId).ExecuteUpdateAsync(set =>
+            set.SetProperty(row => row.DueAt, now).SetProperty(row => row.HeardAt, row => isByCallback ? now : row.HeardAt));
+    });
 
     /// <summary>Has the provider make the page of a payment that is not stored yet. Nobody can pay there before it is.</summary>
     internal async Task<PaymentView> OpenAsync(Connection connection, Payment payment, string title, Uri ownUrl, string? returnUrl = null)

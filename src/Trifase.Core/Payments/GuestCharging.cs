@@ -32,7 +32,7 @@ public sealed class GuestCharging(
     public static bool CanStart(ConnectorStatus status) =>
         status is ConnectorStatus.Available or ConnectorStatus.Preparing or ConnectorStatus.Occupied or ConnectorStatus.Finishing;
 
-    /// <summary>Null unless the station is public, and a provider holds amounts in its tariff's currency.</summary>
+    /// <summary>Null unless the station is public, and a provider holds enough for a start, in its tariff's currency.</summary>
     public async Task<GuestOffer?> OfferAsync(string operatorId, string stationId)
     {
         await using var db = database.Open(operatorId);
@@ -46,9 +46,7 @@ public sealed class GuestCharging(
         var (offer, station, provider) = await FindOfferAsync(db, stationId) ?? throw ProblemException.NotFound(Station.Kind, stationId);
         var now = time.Now();
         if (!links.IsReachable(station) || !station.Connectors.Exists(one => one.Evse == evse && evse > 0 && CanStart(one.Status))
-            || await db.RunningSessions()
-                .AnyAsync(row => row.StationKey == station.Key && row.Evse == evse && row.Verdict == Verdict.Accepted)
-            || await ReservationHolds.KeepOutAsync(db, station, evse, "", null, new(null, now)))
+            || !await IsFreeAsync(db, station, evse, now))
             throw ProblemException.Conflict("That outlet is not free. Try another one.");
 
         var payment = new Payment
@@ -95,6 +93,18 @@ public sealed class GuestCharging(
         return await papers.ReceiptAsync(GuestOf(await FindAsync(secret)), page.Session?.Cdr ?? "", file);
     }
 
+    /// <summary>Of two guests at one outlet, the one whose amount was held first has it.</summary>
+    /// <param name="own">The payment that asks, once it is held.</param>
+    internal static async Task<bool> IsFreeAsync(TrifaseDb db, Station station, int evse, DateTimeOffset now, Payment? own = null)
+    {
+        var waiting = await db.Set<Payment>().Where(row => row.DueAt != null && row.Status == PaymentStatus.Held && row.SessionKey == null
+            && row.StationKey == station.Key && row.Evse == evse && row.StartBy > now).ToListAsync();
+        return (waiting.MinBy(row => (row.StartBy, row.Key)) is not { } first || first.Key == own?.Key)
+            && !await db.RunningSessions()
+                .AnyAsync(row => row.StationKey == station.Key && row.Evse == evse && row.Verdict == Verdict.Accepted)
+            && !await ReservationHolds.KeepOutAsync(db, station, evse, "", null, new(null, now));
+    }
+
     /// <summary>Only ever used on the payment's own session.</summary>
     private static Caller GuestOf(Payment payment) => new($"payment/{payment.Id}", "Guest", Role.Operator, payment.OperatorId);
 
@@ -114,7 +124,12 @@ public sealed class GuestCharging(
             return null;
 
         var prices = await quotes.OfStationAsync(new("", "", Role.ReadOnly, db.OperatorId), stationId);
-        if (holding.Find(row => row.Read<PaymentProviderInput>().Currency == prices.Tariff?.Currency) is not { } provider)
+        var opening = prices.Tariff is null
+            ? null
+            : await PrepaidCredit.OpeningAsync(db, station, prices.Tariff, prices.TimeZone, time.Now());
+        if (holding.Find(row => row.Read<PaymentProviderInput>() is var terms && terms.Currency == opening?.Currency
+            && terms.Hold > opening.InclVat)
+            is not { } provider)
             return null;
 
         var view = StationView.Of(station, links.IsLive(station.Link), withTechnicalData: false);

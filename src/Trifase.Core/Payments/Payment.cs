@@ -1,6 +1,8 @@
 using System.Security.Cryptography;
 using System.Text.Json.Serialization;
 using Trifase.Core.Access;
+using Trifase.Core.Connections;
+using Trifase.Core.Outbox;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -84,12 +86,13 @@ internal sealed class Payment : LogRow
     /// <summary>When it is next looked at.</summary>
     public DateTimeOffset? DueAt { get; set; }
 
+    /// <summary>Of the provider's last callback.</summary>
+    public DateTimeOffset? HeardAt { get; set; }
+
     public DateTimeOffset? EndedAt { get; private set; }
 
     public void Hold(Funds funds, DateTimeOffset startBy) =>
         (Status, HoldReference, StartBy, EndedAt) = (PaymentStatus.Held, funds.Reference, startBy, null);
-
-    public void Settle(string? trouble) => (Status, Trouble) = (PaymentStatus.Settling, trouble);
 
     public void Receive(decimal amount, DateTimeOffset now) =>
         (Paid, Status, EndedAt) = (Paid + amount, Paid + amount > 0 ? PaymentStatus.Paid : PaymentStatus.Released, now);
@@ -99,6 +102,17 @@ internal sealed class Payment : LogRow
     /// <summary>A station that was away may have begun in time, and tell us only now.</summary>
     public bool AwaitsStart(Station station, DateTimeOffset now) =>
         Status == PaymentStatus.Held && (now < StartBy || (station.ConnectedAt > At && now < station.ConnectedAt + QueueTime));
+
+    /// <summary>Has the provider told to take so much of the hold, unless that is decided already.</summary>
+    public async Task SettleAsync(TrifaseDb db, decimal amount, string? trouble, DateTimeOffset now)
+    {
+        if (Status != PaymentStatus.Held)
+            return;
+        (Status, Trouble) = (PaymentStatus.Settling, trouble);
+        var provider = (await Connection.FindAsync(db, ConnectionKind.PaymentProvider, ProviderId))!;
+        db.Add(Delivery.Of(
+            provider, $"payment/{Id}", amount > 0 ? "capture" : "release", Documents.ToStored(new Settlement(Id, amount)), now));
+    }
 
     public PaymentView ToView() => new(
         Id, At, ProviderId, Status, Amount, Currency, Paid, DriverId, GroupId, StationId, Evse,

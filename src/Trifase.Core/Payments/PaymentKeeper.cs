@@ -5,7 +5,6 @@ using Trifase.Core.Chores;
 using Trifase.Core.Commands;
 using Trifase.Core.Connections;
 using Trifase.Core.Drivers;
-using Trifase.Core.Outbox;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
 
@@ -19,6 +18,9 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
 
     /// <summary>A card's hold lapses after a week.</summary>
     private static readonly TimeSpan LongestHold = TimeSpan.FromDays(6), HoldInterval = TimeSpan.FromSeconds(2);
+
+    /// <summary>A provider's search may not show at once what its callback has announced.</summary>
+    private static readonly TimeSpan ProvidersLag = TimeSpan.FromMinutes(5);
 
     private readonly Errands errands = new(services.Logger, atOnce: 16);
 
@@ -48,9 +50,11 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
             }
 
             isHeld = payment.Status == PaymentStatus.Held;
-            if (payment.Status == PaymentStatus.Open && found is not null && began > payment.ExpiresAt)
+            if (payment.Status == PaymentStatus.Open && began > payment.ExpiresAt + (found is null ? LongestHold : TimeSpan.Zero))
                 payment.Expire(services.Now);
-            return isHeld ? HoldInterval : found is null || payment.Status == PaymentStatus.Open ? Checkouts.PollInterval : null;
+            var mayBringMore = payment.Status == PaymentStatus.Open
+                || began - payment.HeardAt < (found is null ? LongestHold : ProvidersLag);
+            return isHeld ? HoldInterval : mayBringMore ? Checkouts.PollInterval : null;
         });
         if (isHeld)
             await StartAsync(reader, seen);
@@ -74,6 +78,12 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
     private async Task StartAsync(TrifaseDb db, Payment payment)
     {
         var station = await db.Stations.FirstAsync(row => row.Key == payment.StationKey);
+        if (!await GuestCharging.IsFreeAsync(db, station, payment.Evse!.Value, services.Now, payment))
+        {
+            await SettleAsync(payment, 0, "That outlet is not free. Try another one.");
+            return;
+        }
+
         var answer = services.Links.IsReachable(station)
             ? await services.Links.TrySendAsync(
                 station.Link!, new StartTransactionCommand(payment.Token!, TokenType.App, null, payment.Evse))
@@ -88,13 +98,15 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
         await using var db = services.Database.Open(seen.OperatorId);
         var (now, station) = (services.Now, await db.Stations.FirstAsync(row => row.Key == seen.StationKey));
         var session = await SessionOfAsync(db, seen);
-        var mayStillStart = seen.AwaitsStart(station, now - Margin)
-            || (!services.Links.IsLive(station.Link) && now - seen.At < LongestHold);
-        if (seen.Status != PaymentStatus.Held || (session is not null && seen.SessionKey is null))
+        var mayStillStart = !station.IsRemoved
+            && (seen.AwaitsStart(station, now - Margin) || (!services.Links.IsLive(station.Link) && now - seen.At < LongestHold));
+        var trouble = session is { IsActive: false, NeedsReview: true } ? "The session waits for the operator's review." : null;
+        if (seen.Status != PaymentStatus.Held || (session is not null && (seen.SessionKey, seen.Trouble) != (session.Key, trouble)))
         {
             await ChangeAsync(seen, (_, payment) =>
             {
                 payment.SessionKey = session?.Key;
+                payment.Trouble = payment.Status == PaymentStatus.Held ? trouble : payment.Trouble;
                 return Task.FromResult(payment.Status == PaymentStatus.Held ? TimeSpan.Zero : (TimeSpan?)null);
             });
         }
@@ -115,14 +127,7 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
 
     private Task SettleAsync(Payment seen, decimal amount, string? trouble) => ChangeAsync(seen, async (db, payment) =>
     {
-        if (payment.Status == PaymentStatus.Held)
-        {
-            payment.Settle(trouble);
-            var provider = (await Connection.FindAsync(db, ConnectionKind.PaymentProvider, payment.ProviderId))!;
-            var order = Documents.ToStored(new Settlement(payment.Id, amount));
-            db.Add(Delivery.Of(provider, $"payment/{payment.Id}", amount > 0 ? "capture" : "release", order, services.Now));
-        }
-
+        await payment.SettleAsync(db, amount, trouble, services.Now);
         return null;
     });
 

@@ -88,6 +88,18 @@ public sealed class PaymentLog(Database database, Checkouts checkouts, TimeProvi
         });
     }
 
+    /// <summary>Gives a guest's hold back. What its session costs is then not taken.</summary>
+    public Task<PaymentView> ReleaseAsync(Caller caller, string id) => database.ChangeAsync(caller, Permission.Manage, async change =>
+    {
+        var payment = await change.Db.Set<Payment>().AsTracking().FirstOrDefaultAsync(row => row.Id == id)
+            ?? throw ProblemException.NotFound(Payment.Kind, id);
+        if (payment.Status != PaymentStatus.Held)
+            throw ProblemException.Conflict("Nothing is held for it.");
+        await payment.SettleAsync(change.Db, 0, "The operator has released it.", change.Now);
+        change.Record(Payment.Kind, id, null, null, "release");
+        return payment.ToView();
+    });
+
     internal static IQueryable<Connection> Offered(TrifaseDb db) =>
         Connection.OfKind(db, ConnectionKind.PaymentProvider).Where(row => !row.IsDisabled);
 

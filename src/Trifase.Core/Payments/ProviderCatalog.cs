@@ -62,7 +62,11 @@ public sealed class ProviderCatalog(ConnectionServices services)
             ApiKey = null,
             WebhookSecret = null,
         };
-        var key = Check.RequiredText(input.ApiKey?.Trim() ?? kept.First, "apiKey", 500);
+
+        // A secret that was entered for one address is never sent to another.
+        var isSamePlace = row.SealedSecrets is not null && row.Read<PaymentProviderInput>() is var before
+            && (before.Type, before.ApiUrl) == (settings.Type, settings.ApiUrl);
+        var key = Check.RequiredText(input.ApiKey?.Trim() ?? (isSamePlace ? kept.First : null), "apiKey", 500);
         return key.All(one => one is > ' ' and <= '~')
             ? (settings, new(key, Check.Text(input.WebhookSecret?.Trim(), "webhookSecret", 500) ?? kept.Second))
             : throw ProblemException.Invalid("apiKey must have only printable characters, without spaces.");

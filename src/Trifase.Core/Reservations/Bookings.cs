@@ -47,29 +47,19 @@ public sealed class Bookings(Database database, OperatorPolicies policies, Stati
     /// <exception cref="ProblemException">A conflict has a <see cref="ReservationRefusal"/> as its facts.</exception>
     public Task<ReservationView> BookAsync(Caller caller, ReservationInput input) => BookAsync(caller, input, pass: null);
 
-    /// <param name="pass">A visitor's. The EVSE is then held to the end of the slot, as the partner has promised.</param>
+    /// <param name="pass">A visitor's.</param>
     internal Task<ReservationView> BookAsync(Caller caller, ReservationInput input, RoamingPass? pass) =>
         ActAsync(caller, async (change, steps) =>
     {
         if (caller.DriverId is not null && await Visible(change.Db, caller).CountAsync(row => row.IsOpen) >= MostOfDriver)
             throw Refused($"A driver can have {MostOfDriver} reservations at a time. Cancel one first.", new([], null));
 
-        if (pass is not null)
-        {
-            change.Db.Add(pass);
-            await change.Db.SaveChangesAsync();
-        }
-
+        await AdmitAsync(change, pass);
         var reservation = new Reservation { At = change.Now };
         await PlaceAsync(change, steps, reservation, input);
         change.Db.Add(reservation);
         await change.Db.SaveChangesAsync();
-        if (pass is not null)
-        {
-            (reservation.HoldUntil, pass.ReservationKey) = (reservation.Until, reservation.Key);
-            pass.Roamer = Documents.ToStored(pass.Holder() with { SessionId = $"R{reservation.Key}" });
-        }
-
+        pass?.HoldFor(reservation);
         await steps.AnnounceAsync(reservation, EventTypes.Booked);
         change.Record(Reservation.Kind, Documents.IdOf(reservation.Key), null, reservation.ToView());
         return reservation;
@@ -77,9 +67,17 @@ public sealed class Bookings(Database database, OperatorPolicies policies, Stati
 
     /// <summary>If the new slot cannot be had, the old one stays.</summary>
     public Task<ReservationView> ChangeAsync(Caller caller, string id, Func<ReservationInput, ReservationInput> edit) =>
+        ChangeAsync(caller, id, edit, pass: null);
+
+    /// <param name="pass">A visitor's, in place of the one that it has.</param>
+    internal Task<ReservationView> ChangeAsync(
+        Caller caller, string id, Func<ReservationInput, ReservationInput> edit, RoamingPass? pass) =>
         ActAsync(caller, async (change, steps) =>
         {
             var reservation = await FindOpenAsync(change, id);
+            if (pass is not null)
+                await change.Db.Set<RoamingPass>().Where(row => row.ReservationKey == reservation.Key).ExecuteDeleteAsync();
+            await AdmitAsync(change, pass);
             var (before, (station, evse, site, connector)) = (reservation.ToView(), reservation.WantedPlace());
             var present = new ReservationInput(
                 reservation.TokenId ?? "", reservation.From, reservation.Until, station, evse, site, connector);
@@ -98,6 +96,7 @@ public sealed class Bookings(Database database, OperatorPolicies policies, Stati
                 await steps.AnnounceAsync(reservation, EventTypes.BookingChanged, tellsDriver: caller.DriverId is null);
             }
 
+            pass?.HoldFor(reservation);
             change.Record(Reservation.Kind, id, before, reservation.ToView());
             return reservation;
         });
@@ -112,6 +111,15 @@ public sealed class Bookings(Database database, OperatorPolicies policies, Stati
         change.Record(Reservation.Kind, id, null, null, "cancel");
         return reservation;
     });
+
+    /// <summary>A visitor's token can be booked for once its pass is stored.</summary>
+    private static async Task AdmitAsync(Change change, RoamingPass? pass)
+    {
+        if (pass is null)
+            return;
+        change.Db.Add(pass);
+        await change.Db.SaveChangesAsync();
+    }
 
     private static IQueryable<Reservation> Visible(TrifaseDb db, Caller caller) =>
         db.Set<Reservation>().WhereGiven(caller.DriverId, row => row.DriverId == caller.DriverId);

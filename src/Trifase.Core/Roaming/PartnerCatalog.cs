@@ -100,5 +100,8 @@ public sealed class PartnerCatalog(ConnectionServices services, IPartnerHandshak
     {
         if (await db.Sessions.AnyAsync(session => session.PartnerId == id && session.BillingFacts != session.BilledFacts))
             throw ProblemException.Conflict("A session of theirs is not billed yet. End or review it first.");
+        var account = $"{Holder.OfPartner(id)}";
+        if (await db.Set<BookAccount>().AnyAsync(row => row.Name == account && row.Balance != 0))
+            throw ProblemException.Conflict("It still has a balance. Book its payment first, or only disable it.");
     }
 }

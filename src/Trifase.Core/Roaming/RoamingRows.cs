@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Drivers;
+using Trifase.Core.Reservations;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Roaming;
@@ -36,21 +37,40 @@ internal sealed class RoamingToken : Row
     /// <summary>OCPI's token.</summary>
     public required string Document { get; set; }
 
+    /// <summary>A <see cref="Roaming.Roamer"/> as JSON, as it is when nobody is asked.</summary>
+    public string Roamer { get; set; } = "";
+
+    public bool IsCard { get; init; }
+
+    public DateTimeOffset CreatedAt { get; init; }
+
     /// <summary>By the partner's clock.</summary>
     public DateTimeOffset UpdatedAt { get; set; }
+
+    /// <summary>When we were told that it is no longer valid.</summary>
+    public DateTimeOffset? BlockedAt { get; set; }
+
+    /// <summary>Two partners may have the same uid. A card comes first, and then the one that we have known longest.</summary>
+    public static IQueryable<RoamingToken> Presented(TrifaseDb db, string tokenId) => db.Set<RoamingToken>()
+        .Where(row => row.TokenId == tokenId).OrderByDescending(row => row.IsCard).ThenBy(row => row.CreatedAt)
+        .ThenBy(row => row.PartnerId);
+
+    public Roamer Holder() => Documents.FromStored<Roamer>(Roamer)!;
 }
 
-/// <summary>A partner's command has let a token in at one station, for a while.</summary>
+/// <summary>A partner's command has let a token in at one EVSE, for a while.</summary>
 internal sealed class RoamingPass : LogRow
 {
     public required string PartnerId { get; init; }
 
-    /// <summary>What the station was given. It is the token's uid unless that is too long, or is one of the operator's own.</summary>
+    /// <summary>What the station was given. It is the token's uid unless that is too long, or is also somebody else's.</summary>
     public required string Tag { get; init; }
 
     public required string TokenId { get; init; }
 
     public long StationKey { get; init; }
+
+    public int Evse { get; init; }
 
     public DateTimeOffset Until { get; set; }
 
@@ -73,6 +93,13 @@ internal sealed class RoamingPass : LogRow
             : null;
 
     public Roamer Holder() => Documents.FromStored<Roamer>(Roamer)!;
+
+    /// <summary>The EVSE is held to the end of the slot, as the partner has promised its driver.</summary>
+    public void HoldFor(Reservation reservation)
+    {
+        (reservation.HoldUntil, ReservationKey) = (reservation.Until, reservation.Key);
+        Roamer = Documents.ToStored(Holder() with { SessionId = $"R{reservation.Key}" });
+    }
 
     public TokenType TokenType() => Holder() is { Type: "RFID" } card && card.Uid == Tag ? Drivers.TokenType.Rfid : Drivers.TokenType.App;
 }

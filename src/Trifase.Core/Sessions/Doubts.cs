@@ -51,4 +51,7 @@ public enum Doubts : long
     BadSignature = 1 << 15,
     IncompleteSignedRecords = 1 << 16,
     SignedEnergyDiffers = 1 << 17,
+
+    /// <summary>Its token was let in only because nobody could be asked, so nobody is known to pay.</summary>
+    TokenUnchecked = 1 << 18,
 }

@@ -91,6 +91,7 @@ public sealed partial class Session
     {
         var (roamer, hold) = authorization.IsAccepted ? (authorization.Roamer, authorization.Hold) : (null, null);
         (PartnerId, Roamer, PaymentId) = (roamer?.Partner, roamer is null ? null : Documents.ToStored(roamer), hold?.Payment);
+        Flags |= If(authorization is { IsAccepted: true, IsUnchecked: true }, Doubts.TokenUnchecked);
         if (hold is not null)
             Limits = (SessionLimits.From(Limits) with { Cost = (double)hold.Amount }).ToStored();
     }

@@ -38,7 +38,11 @@ public sealed partial class Session
         AreTimesCorrected |= (amendment.StartedAt ?? amendment.EndedAt) is not null;
         Corrections += amendment is { EnergyWh: null, StartedAt: null, EndedAt: null, Token: null } ? 0 : 1;
         if (token is not null)
+        {
             Assign(token with { Verdict = Verdict ?? token.Verdict }, sequence: -1);
+            NoteOutsidePayer(token);
+        }
+
         Assess();
         (ReviewedFlags, NeedsReview, ReviewedAt, ReviewedBy, ReviewReason) = (Flags, false, now, reviewer, amendment.Reason);
     }

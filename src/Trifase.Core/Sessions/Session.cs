@@ -214,7 +214,8 @@ public sealed partial class Session : Row
     {
         const Doubts Seen =
             Doubts.GuessedStop | Doubts.ConflictingStop | Doubts.ImpossibleTime | Doubts.IncompleteMessage | Doubts.StopAfterReview
-            | Doubts.MissingSignature | Doubts.BadSignature | Doubts.IncompleteSignedRecords | Doubts.SignedEnergyDiffers;
+            | Doubts.MissingSignature | Doubts.BadSignature | Doubts.IncompleteSignedRecords | Doubts.SignedEnergyDiffers
+            | Doubts.TokenUnchecked;
         var (measuredWh, ofMeter) = AssessMeter();
         Flags = (Flags & Seen) | ofMeter
             | If(!HasStart, Doubts.MissingStart)

@@ -1,8 +1,10 @@
+using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Reservations;
+using Trifase.Core.Roaming;
 using Trifase.Core.Stations;
 
 namespace Trifase.Core.Sessions;
@@ -15,17 +17,35 @@ internal sealed class SessionAdmission(DeskServices services, List<Session> held
     /// <summary>Some of the tokens that have a <see cref="CachedToken"/> row already.</summary>
     private readonly HashSet<string> cached = [];
 
-    /// <summary>A token that is only mentioned, as in a stop.</summary>
-    /// <param name="starts">Only then is another system asked about a token that is charging here: a driver can always stop.</param>
-    public async Task<Authorization> LookUpAsync(Turn turn, string token, bool starts = false)
+    /// <summary>A token that an operator says a session was charged with, whether or not it may charge today.</summary>
+    public async Task<Authorization> IdentifyAsync(Turn turn, string token)
+    {
+        await using var db = services.Database.Open(turn.Station.OperatorId);
+        var own = await LookUpAsync(turn, token);
+        return own.Verdict is Verdict.Unknown or Verdict.Accepted && !await db.Tokens.AnyAsync(row => row.Id == Token.IdOf(token))
+            && await RoamingToken.Presented(db, Token.IdOf(token)).FirstOrDefaultAsync() is { } visitor
+            ? new(Verdict.Accepted, token, Roamer: visitor.Holder())
+            : own;
+    }
+
+    /// <param name="use">Null for a token that is only mentioned, as in a stop. No other system is then asked about it.</param>
+    public async Task<Authorization> LookUpAsync(Turn turn, string token, TokenUse? use = null)
     {
         var presented = Station.Reported(token) ?? "";
         var judged = await services.Tokens.JudgeByOwnListAsync(turn.Station, presented, turn.Now);
-        if (starts || !held.Exists(session => session is { IsActive: true, Verdict: Verdict.Accepted, IsAnonymous: false }
-            && session.HasToken(token)))
-            judged = await services.Outside.JudgeAsync(turn, judged);
-        else if (judged.Verdict == Verdict.Unknown && turn.Policy.Audience.Connections.Count > 0)
-            judged = judged with { Verdict = Verdict.Accepted, ExpiresAt = turn.Now + OutsideTokens.LeastValidity };
+
+        // Whoever has let a driver in, that driver can always stop.
+        if (use?.StartedAt is null && held.Exists(session =>
+            session is { IsActive: true, Verdict: Verdict.Accepted, IsAnonymous: false } && session.HasToken(token)))
+        {
+            if (judged.Verdict == Verdict.Unknown && turn.Policy.Audience.Connections.Count > 0)
+                judged = judged with { Verdict = Verdict.Accepted, ExpiresAt = turn.Now + OutsideTokens.LeastValidity };
+        }
+        else if (use is not null)
+        {
+            judged = await services.Outside.JudgeAsync(turn, judged, use.Value);
+        }
+
         judged = TokenAuthority.AtStation(turn.Station, presented, judged);
         if (cached.Count >= MostRemembered)
             cached.Clear();
@@ -39,7 +59,7 @@ internal sealed class SessionAdmission(DeskServices services, List<Session> held
     /// <summary>A card held to the reader, to start or to stop.</summary>
     public async Task<Authorization> AskAsync(Turn turn, string token, bool isSecret, Session[] active)
     {
-        var judged = await LookUpAsync(turn, token);
+        var judged = await LookUpAsync(turn, token, new TokenUse());
         if (judged.IsMasterPass)
             return judged;
 
@@ -58,7 +78,7 @@ internal sealed class SessionAdmission(DeskServices services, List<Session> held
     /// <summary>A token that a session is starting with.</summary>
     public async Task<Authorization> AdmitAsync(Turn turn, string token, int? evse, Moment at, bool isSecret = false)
     {
-        var judged = await LookUpAsync(turn, token, starts: true);
+        var judged = await LookUpAsync(turn, token, new TokenUse(evse, at.At));
         var verdict = judged.EndsAnySession ? Verdict.MasterPass
             : await ReservationHolds.KeepOutAsync(services.Database, turn.Station, evse, judged, at) ? Verdict.Reserved
             : judged is { IsAccepted: true, IsSingleSession: true } && !await ClaimAsync(turn, judged.Token, evse) ? Verdict.AlreadyCharging

@@ -17,7 +17,7 @@ internal static class SessionAmendments
         var session = await book.FirstAsync(rows => rows.Where(row => row.Key == key).OrderBy(row => row.Key))
             ?? throw ProblemException.NotFound(Session.Kind, $"{key}");
         var before = SessionView.Of(session);
-        var token = amendment.Token is null ? null : await book.Admission.LookUpAsync(turn, amendment.Token);
+        var token = amendment.Token is null ? null : await book.Admission.IdentifyAsync(turn, amendment.Token);
         turn.Changes.Edit(session).Amend(amendment, token, caller.Name, turn.Now);
 
         var after = SessionView.Of(session);

@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
 using Trifase.Core.Drivers;
+using Trifase.Core.Roaming;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -73,7 +74,8 @@ public sealed class SessionLog(Database database, IGrainFactory grains, SessionC
         await using (var db = database.Open(caller, Permission.Manage))
         {
             session = await FindAsync(db, caller, id);
-            await db.Tokens.RequireAsync("token", amendment.Token is null ? null : Token.IdOf(amendment.Token));
+            if (amendment.Token is { } token && !await RoamingToken.Presented(db, Token.IdOf(token)).AnyAsync())
+                await db.Tokens.RequireAsync("token", Token.IdOf(token));
         }
 
         Check.RequiredText(amendment.Reason, "reason", 1000);

@@ -62,7 +62,7 @@ internal static class StationNamedSessions
 
         var isLastEvent = report.Step == TransactionStep.Ended;
         var authorization = isLastEvent || !session.IsActive || session.Verdict == Verdict.Accepted
-            ? await book.Admission.LookUpAsync(turn, token)
+            ? await book.Admission.LookUpAsync(turn, token, session.Verdict is null ? new TokenUse(session.Evse, session.StartedAt) : null)
             : await book.Admission.AdmitAsync(turn, token, session.Evse, turn.Resolve(report.Time), report.IsTokenSecret);
         session.Present(authorization, report.Sequence, isLastEvent);
         return authorization;

@@ -41,6 +41,9 @@ public interface IStationGrain : IGrainWithIntegerCompoundKey
 
     /// <summary>Drops the working copy, after the station's rows were changed from outside.</summary>
     Task ReloadAsync();
+
+    /// <summary>Makes it news that its node has died, unless it is back.</summary>
+    Task TellIfLostAsync();
 }
 
 public static class StationGrains

@@ -2,6 +2,7 @@ using Orleans.Placement;
 using Trifase.Core.Access;
 using Trifase.Core.Charging;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Outbox;
 using Trifase.Core.Sessions;
 
 namespace Trifase.Core.Stations;
@@ -85,6 +86,13 @@ internal sealed class StationGrain : Grain, IStationGrain
     public async Task CheckSilenceAsync(TimeSpan allowed) => await desk.TakeTurnAsync((turn, _) =>
     {
         desk.Vitals.CheckSilence(turn, allowed);
+        return ValueTask.FromResult(turn);
+    });
+
+    public async Task TellIfLostAsync() => await desk.TakeTurnAsync((turn, _) =>
+    {
+        if (!links.IsLive(turn.Station.Link))
+            TurnNews.AddStatus(turn, isOnline: false);
         return ValueTask.FromResult(turn);
     });
 

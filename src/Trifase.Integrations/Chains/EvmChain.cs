@@ -49,8 +49,12 @@ public sealed class EvmChain(HttpClient http) : IChain
     {
         var account = AccountOf(access.Key)!;
         var nonce = (await node.Transactions.GetTransactionCount.SendRequestAsync(account, BlockParameter.CreateLatest())).Value;
-        var least = stuck?.Sequence == (long)nonce
-            ? BigInteger.Parse(stuck.Fee, CultureInfo.InvariantCulture) * (100 + RaisePercent) / 100
+
+        // One that the node has refused for another reason, such as a lack of funds, would not get through by paying more.
+        var isContested = stuck?.Sequence == (long)nonce
+            && (await node.Transactions.GetTransactionByHash.SendRequestAsync(stuck.Transaction) is not null
+            || (await node.Transactions.GetTransactionCount.SendRequestAsync(account, BlockParameter.CreatePending())).Value > nonce);
+        var least = isContested ? BigInteger.Parse(stuck!.Fee, CultureInfo.InvariantCulture) * (100 + RaisePercent) / 100
             : 0;
         var fee = BigInteger.Min(
             BigInteger.Max((await node.GasPrice.SendRequestAsync()).Value, least), new(access.MostFee * 1_000_000_000));

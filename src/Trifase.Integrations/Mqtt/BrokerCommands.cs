@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core;
 using Trifase.Core.Access;
@@ -23,12 +24,13 @@ internal sealed class BrokerCommands(Database database, SessionCharging charging
     /// <param name="levels">Of the topic, after the prefix.</param>
     public async Task<Result?> ObeyAsync(Connection broker, string[] levels, string payload)
     {
-        var (settings, id) = (broker.Read<BrokerInput>(), (string?)null);
+        var (settings, id) = (broker.Read<BrokerInput>(), (JsonNode?)null);
         var caller = new Caller($"broker/{broker.Id}", broker.Name ?? broker.Id, Role.Operator, broker.OperatorId);
         try
         {
             var document = InputReader.Parse(payload, "The message");
-            id = document["id"]?.ToString();
+            id = document["id"]?.DeepClone();
+            document.Remove("id");
             switch (levels)
             {
                 case ["stations", var station, var evse, "command"] when settings.AllowCommands:
@@ -63,8 +65,8 @@ internal sealed class BrokerCommands(Database database, SessionCharging charging
     }
 
     /// <param name="Id">The command's own, if it had one.</param>
-    public sealed record Result(string? Id, string Status, string? Detail = null);
+    public sealed record Result(JsonNode? Id, string Status, string? Detail = null);
 
     /// <param name="MaxKw">A limit with neither lifts both.</param>
-    private sealed record Command(Order Action, double? MaxKw = null, double? MaxAmps = null, string? Id = null);
+    private sealed record Command(Order Action, double? MaxKw = null, double? MaxAmps = null);
 }

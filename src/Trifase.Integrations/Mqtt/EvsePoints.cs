@@ -16,14 +16,14 @@ internal sealed class EvsePoints
     private readonly List<Sample[]> readings;
     private readonly bool isDirect;
 
-    private EvsePoints(List<Sample[]> readings, bool isKnownDirect)
+    private EvsePoints(List<Sample[]> readings, bool? isKnownDirect)
     {
         this.readings = readings;
 
         // Only a DC charger learns the state of charge from most cars, or has two sides to tell apart.
         var all = readings.SelectMany(samples => samples).ToList();
-        isDirect = isKnownDirect || all.Exists(sample => sample.Measurand == Sample.StateOfCharge)
-            || (all.Exists(sample => sample.Location == Sample.Inlet) && all.Exists(sample => sample.Location == "Outlet"));
+        isDirect = isKnownDirect ?? (all.Exists(sample => sample is { Measurand: Sample.StateOfCharge, Value: > 0 })
+            || (all.Exists(sample => sample.Location == Sample.Inlet) && all.Exists(sample => sample.Location == "Outlet")));
     }
 
     public static async Task<Dictionary<string, object?>> OfAsync(TrifaseDb db, Station station, int evse, bool isOnline)
@@ -35,7 +35,8 @@ internal sealed class EvsePoints
         var idle = await db.Readings.Where(row => row.StationKey == station.Key && row.SessionKey == null)
             .OrderByDescending(row => row.At).Take(ReadingsLookedAt).ToListAsync();
         var recent = own.Concat(idle.Where(row => row.Evse == evse)).OrderByDescending(row => row.At).ToList();
-        var isDirect = station.Extension == Extension.Bus || station.Connectors.Exists(one => one.Evse == evse && one.IsDirect);
+        var described = station.Connectors.FindAll(one => one.Evse == evse && one is not { Type: null, Mode: null });
+        bool? isDirect = described is [] ? station.Extension == Extension.Bus ? true : null : described.Exists(one => one.IsDirect);
         EvsePoints Of(IEnumerable<Reading> rows) => new([.. rows.Select(row => SamplePacking.Unpack(row.Samples).ToArray())], isDirect);
 
         var active = session is { IsActive: true } ? session : null;

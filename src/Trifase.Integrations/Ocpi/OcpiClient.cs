@@ -52,7 +52,7 @@ internal sealed partial class OcpiClient(ConnectionServices services)
     public async Task<OcpiReply<T>> SendAsync<T>(
         PartnerAccess access, HttpMethod method, string url, string? json, CancellationToken cancellation)
     {
-        using var request = new HttpRequestMessage(method, Check.WebAddress(url, "The partner's address"));
+        using var request = new HttpRequestMessage(method, Check.WebAddress(Check.RequiredText(url, "url", 1000), "url"));
         var token = access.IsPlain ? access.Token : Convert.ToBase64String(Encoding.UTF8.GetBytes(access.Token));
         request.Headers.TryAddWithoutValidation("Authorization", $"Token {token}");
         request.Headers.Add("X-Request-ID", $"{Guid.NewGuid()}");

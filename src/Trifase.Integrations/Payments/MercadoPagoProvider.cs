@@ -37,6 +37,10 @@ internal sealed class MercadoPagoProvider(CallbackClient callbacks) : IPaymentPr
             BackUrls = new { Success = order.ReturnUrl, Pending = order.ReturnUrl, Failure = order.ReturnUrl },
             AutoReturn = "approved",
 
+            // Cash at a counter, or a review, would bring the money days after the checkout has expired.
+            BinaryMode = true,
+            PaymentMethods = new { ExcludedPaymentTypes = new[] { new { Id = "ticket" }, new { Id = "atm" } } },
+
             // Without the parameter it also sends its older notifications, which are not signed.
             NotificationUrl = $"{order.CallbackUrl}?source_news=webhooks",
             Expires = true,
@@ -89,10 +93,16 @@ internal sealed class MercadoPagoProvider(CallbackClient callbacks) : IPaymentPr
         request.Content = body is null ? null : new StringContent(JsonSerializer.Serialize(body, Wire), Encoding.UTF8, "application/json");
         using var response = await callbacks.SendAsync(request, cancellation);
         return mayLack && response.StatusCode == HttpStatusCode.NotFound ? null
-            : !response.IsSuccessStatusCode ? throw ProblemException.OfConnection(response.Refusal())
+            : !response.IsSuccessStatusCode
+                ? throw ProblemException.OfConnection($"{response.Refusal()} {await ReasonAsync(response, cancellation)}".Trim())
             : JsonSerializer.Deserialize<T>(await response.ReadAsync(MostAnswerBytes, cancellation), Wire)
                 ?? throw new JsonException("It is empty.");
     }
+
+    private static async Task<string?> ReasonAsync(HttpResponseMessage refusal, CancellationToken cancellation) =>
+        Documents.ParseLeniently(
+            Encoding.UTF8.GetString(await refusal.ReadAsync(MostAnswerBytes, cancellation))) is { ValueKind: JsonValueKind.Object } body
+        && body.TryGetProperty("message", out var message) ? $"{message}".Replace('\0', ' ') : null;
 
     private sealed record Preference(string Id, string InitPoint);
 

@@ -46,13 +46,23 @@ internal sealed class StripeProvider(CallbackClient callbacks) : IPaymentProvide
 
     public Task<List<Funds>> LookAsync(ProviderAccount account, string paymentId, string reference, CancellationToken cancellation) =>
         CallAsync<List<Funds>>(account, async stripe =>
-            (await stripe.Checkout.Sessions.GetAsync(reference, new() { Expand = ["payment_intent"] }, null, cancellation))
-                .PaymentIntent switch
+        {
+            try
             {
-                { Status: Held } intent => [FundsOf(intent, intent.AmountCapturable)],
-                { Status: Succeeded } intent => [FundsOf(intent, intent.AmountReceived)],
-                _ => [],
-            });
+                var session = await stripe.Checkout.Sessions.GetAsync(reference, new() { Expand = ["payment_intent"] }, null, cancellation);
+                return session.PaymentIntent switch
+                {
+                    { Status: Held } intent => [FundsOf(intent, intent.AmountCapturable)],
+                    { Status: Succeeded } intent => [FundsOf(intent, intent.AmountReceived)],
+                    _ => [],
+                };
+            }
+            catch (StripeException unknown) when (unknown.StripeError?.Code == "resource_missing")
+            {
+                // As for a test key's checkout, once the live key is entered.
+                return [];
+            }
+        });
 
     /// <summary>It looks first, since an earlier attempt may have worked without our hearing of it.</summary>
     public Task<decimal> SettleAsync(ProviderAccount account, Funds hold, decimal amount, CancellationToken cancellation) =>
@@ -88,7 +98,7 @@ internal sealed class StripeProvider(CallbackClient callbacks) : IPaymentProvide
             var subject = (JsonNode.Parse(callback.Body)?["data"] as JsonObject)?["object"] as JsonObject;
             return Task.FromResult((subject?["metadata"] as JsonObject)?[PaymentKey]?.ToString());
         }
-        catch (Exception error) when (error is StripeException or FormatException or OverflowException or InvalidOperationException or IndexOutOfRangeException)
+        catch (Exception error) when (error is StripeException or JsonException or ArgumentException or FormatException or OverflowException or InvalidOperationException or IndexOutOfRangeException)
         {
             throw ProviderCallback.Unsigned();
         }

@@ -16,16 +16,7 @@ internal sealed class DelegatedAuthority(ConnectionServices services, Breaker br
 
     private readonly MemoryCache answers = new(new MemoryCacheOptions { SizeLimit = 100_000 });
 
-    private enum Status
-    {
-        Unknown,
-        Accepted,
-        Blocked,
-        Expired,
-        NoCredit,
-    }
-
-    public async ValueTask<Authorization?> JudgeAsync(Turn turn, Authorization known)
+    public async ValueTask<Authorization?> JudgeAsync(Turn turn, Authorization known, TokenUse use)
     {
         if (turn.Policy.Audience.Connections[ConnectionKind.Authorizer].FirstOrDefault() is not { } connection)
             return null;
@@ -42,38 +33,43 @@ internal sealed class DelegatedAuthority(ConnectionServices services, Breaker br
             answers.Set(question, answer, new MemoryCacheEntryOptions { Size = 1, AbsoluteExpirationRelativeToNow = life });
         }
 
-        answer ??= settings.WhenDown switch
+        return (answer?.Said, settings.WhenDown, known.IsAccepted) switch
         {
-            OutageAnswer.Accept => new(Status.Accepted),
-            OutageAnswer.Refuse when known.IsAccepted => new(Status.Unknown),
-            _ => null,
+            (null, OutageAnswer.Accept, false) =>
+                new(Verdict.Accepted, known.Token, turn.Now + OutsideTokens.LeastValidity, IsUnchecked: true),
+            (null, OutageAnswer.Refuse, true) => known with { Verdict = Verdict.Unknown },
+            (null, _, _) or (Verdict.Unknown, _, false) => null,
+            (Verdict.Accepted, _, _) => await AcceptAsync(connection, turn, known, answer!, settings),
+            ({ } refusal, _, _) => known with { Verdict = refusal },
         };
-        return answer is null || (answer.Status == Status.Unknown && !known.IsAccepted)
-            ? null
-            : await ApplyAsync(turn, known, answer, settings);
     }
 
     public void Dispose() => answers.Dispose();
 
-    private async Task<Authorization> ApplyAsync(Turn turn, Authorization known, Answer answer, AuthorizerInput settings)
+    private async Task<Authorization> AcceptAsync(
+        Connection connection, Turn turn, Authorization known, Answer answer, AuthorizerInput settings)
     {
-        if (answer.Status != Status.Accepted || answer.ExpiresAt <= turn.Now)
-            return known with { Verdict = answer.Status == Status.Accepted ? Verdict.Expired : Enum.Parse<Verdict>($"{answer.Status}") };
-
-        var judged = known with { Verdict = Verdict.Accepted };
-        if (!known.IsAccepted && (answer.Driver ?? answer.Group) is not null)
+        var judged = known with { Verdict = answer.ExpiresAt <= turn.Now ? Verdict.Expired : Verdict.Accepted };
+        if (judged.IsAccepted && !known.IsAccepted && (answer.Driver ?? answer.Group) is not null)
         {
             await using var db = services.Database.Open(turn.Station.OperatorId);
             var driver = await db.Drivers.FirstOrDefaultAsync(row => row.Id == answer.Driver);
             var groupId = answer.Group ?? driver?.GroupId;
             var group = await db.Groups.FirstOrDefaultAsync(row => row.Id == groupId && !row.IsMasterPass);
+
+            // The session would be nobody's to pay.
+            if ((driver?.Id, group?.Id) != (answer.Driver, groupId))
+            {
+                Task.Run(() => services.Monitor.NoteAsync(connection, "It has named a driver or a group that does not exist here."))
+                    .Ignore();
+                return known;
+            }
+
             judged = TokenFacts.Of(new() { Uid = known.Token, DriverId = driver?.Id }, driver, group).Judge(turn.Station, turn.Now);
         }
 
-        DateTimeOffset?[] ends =
-            [judged.ExpiresAt, answer.ExpiresAt,
-                Clock.Later(turn.Now + OutsideTokens.LeastValidity, turn.Now.AddSeconds(settings.CacheSeconds))];
-        return judged with { ExpiresAt = ends.Min() };
+        var forgetAt = Clock.Later(turn.Now + OutsideTokens.LeastValidity, turn.Now.AddSeconds(settings.CacheSeconds));
+        return judged with { ExpiresAt = new[] { judged.ExpiresAt, answer.ExpiresAt, forgetAt }.Min() };
     }
 
     /// <summary>Null if neither service answers.</summary>
@@ -104,10 +100,15 @@ internal sealed class DelegatedAuthority(ConnectionServices services, Breaker br
     }
 
     private static Answer Parse(byte[] json) =>
-        JsonSerializer.Deserialize<Answer>(json, Documents.Options) is { Status: not null } answer
+        JsonSerializer.Deserialize<Answer>(json, Documents.Options) is { Said: not null } answer
             && !$"{answer.Driver}{answer.Group}".Contains('\0')
             ? answer
-            : throw new JsonException("It has no status.");
+            : throw new JsonException("It has no status that is known.");
 
-    private sealed record Answer(Status? Status, DateTimeOffset? ExpiresAt = null, string? Driver = null, string? Group = null);
+    private sealed record Answer(string? Status, DateTimeOffset? ExpiresAt = null, string? Driver = null, string? Group = null)
+    {
+        private static readonly Verdict[] Known = [Verdict.Accepted, Verdict.Blocked, Verdict.Expired, Verdict.NoCredit, Verdict.Unknown];
+
+        public Verdict? Said => Known.Cast<Verdict?>().FirstOrDefault(one => $"{one}".Equals(Status, StringComparison.OrdinalIgnoreCase));
+    }
 }

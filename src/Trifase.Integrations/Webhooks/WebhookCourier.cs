@@ -1,3 +1,4 @@
+using Trifase.Core;
 using Trifase.Core.Callbacks;
 using Trifase.Core.Connections;
 using Trifase.Core.Outbox;
@@ -17,7 +18,7 @@ internal sealed class WebhookCourier(CallbackClient client, SecretBox box, TimeP
             var (secrets, now) = (to!.Open(box), time.GetUtcNow());
             using var request = StandardWebhook.Request(
                 to.Read<WebhookInput>().Url, $"msg_{delivery.Key}_{delivery.At.ToUnixTimeMilliseconds()}", delivery.Payload, now,
-                secrets.First, now - to.EditedAt < SigningSecret.Overlap ? secrets.Second : null);
+                secrets.First, now < Documents.FromStored<Rotation>(to.State)?.Until ? secrets.Second : null);
             using var response = await client.SendAsync(request, deadline);
             return response.IsSuccessStatusCode
                 ? null

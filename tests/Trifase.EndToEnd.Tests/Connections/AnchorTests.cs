@@ -23,6 +23,7 @@ public class AnchorTests(SharedServer shared) : MoneyTests(shared)
         await Api.UntilListAsync("connections", new { status = "failing" });
         await anvil.StartAsync();
         await anvil.FundAsync(account);
+        var empty = await anvil.CallAsync("evm_snapshot");
         await Api.PostAsync("connections/chain/shared/retry");
         await Api.UntilListAsync("anchors", new { size = 1, status = "final", network = "eip155:31337" });
         await charger.StopAsync(await charger.StartAsync(40, 7000), 70, 9000);
@@ -35,6 +36,19 @@ public class AnchorTests(SharedServer shared) : MoneyTests(shared)
         var swapped = JsonNode.Parse(receipt)!;
         swapped["anchors"] = JsonNode.Parse(await Api.DownloadAsync("cdrs/1/receipt"))!["anchors"]!.DeepClone();
         (await VerifyAsync(System.Text.Encoding.UTF8.GetBytes($"{swapped}"), account)).ShouldHave(new { fault = "rewritten" });
+
+        // A reorganisation deeper than the confirmations, after which the old fees no longer do.
+        await anvil.CallAsync("evm_revert", empty!);
+        await anvil.CallAsync("anvil_setNextBlockBaseFeePerGas", "0xba43b7400");
+        await anvil.CallAsync("evm_mine");
+        await Api.PatchAsync("chains/shared", new { stuckSeconds = 1 });
+        await Wait.Until(async () =>
+        {
+            await Api.PostAsync("connections/chain/shared/retry");
+            Assert.Equal("0x2", (string?)await anvil.CallAsync("eth_getTransactionCount", account, "latest"));
+            await Api.ListAsync("anchors").ShouldBe(new { status = "final" }, new { status = "final" });
+        });
+        Assert.Contains("up to 2 in 2 steps", (await VerifyAsync(await Api.DownloadAsync("ledger/export"), account)).Text("message"));
         await Api.DeleteAsync("chains/shared");
     }
 

@@ -68,5 +68,22 @@ public class AuthorizerTests(SharedServer shared) : MoneyTests(shared)
         Assert.Equal((ofKnown, ofUnknown), (await charger.VerdictAsync(Card), await charger.VerdictAsync("OUTSIDE")));
     }
 
+    [Fact]
+    public async Task An_outage_takes_no_driver_from_their_partner_and_flags_whoever_it_lets_in()
+    {
+        using var system = new StandIn { Answer = _ => Says("accepted", "mistyped") };
+        using var emsp = await new Emsp().RegisterAsync(Api);
+        using var charger = await Api.AddChargerAsync();
+        await Api.PutAsync("authorizers/own", new { url = system.Url, whenDown = "accept", deadlineMs = 10_000 });
+        Assert.Equal("Invalid", await charger.VerdictAsync("NOBODYS"));
+        system.Answer = _ => new(503);
+
+        await charger.StartAsync(idTag: "OUTSIDE");
+        emsp.Authorize = _ => Emsp.Success(new { allowed = "ALLOWED", token = emsp.TokenOf("VISITOR") });
+        await charger.StartAsync(1, idTag: "VISITOR", connectorId: 2);
+
+        await SessionsShouldBe(new { partner = emsp.Id, flags = None }, new { partner = Null, flags = (string[])["tokenUnchecked"] });
+    }
+
     private static Reply Says(string status, string? driver = null) => new(Body: new { status, driver });
 }

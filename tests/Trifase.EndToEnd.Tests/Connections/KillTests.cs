@@ -21,6 +21,8 @@ public class KillTests
             new { currency = "UYU", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 10 } } } } });
         var secret = (await api.PutAsync("webhooks/billing", new { url = receiver.Url, events = (string[])["session.ended"] }))
             .Text("secret");
+        using var app = new StandIn();
+        await api.PutAsync("webhooks/app", new { url = app.Url, events = (string[])["station.status"] });
         var account = (await api.PutAsync("chains/shared", new { url = anvil.Url, confirmations = 1, everySeconds = 0 })).Text("account");
         using var emsp = await new Emsp().RegisterAsync(api);
         using var charger = await api.AddChargerAsync(
@@ -52,6 +54,7 @@ public class KillTests
         await broker.ShowsAsync("CP1/1", new { state = "offline", sessionEnergyWh = 1000 });
         await api.UntilListAsync("payments", new { status = "paid", paid = 70 });
         Assert.Equal(7000, checkout.Received);
+        await app.CalledAsync("POST", "/", new { data = new { online = false } });
         await api.UntilAsync("anchors?limit=1", new { items = new[] { new { size = 2, status = "final" } } });
     }
 }

@@ -32,13 +32,20 @@ public class PartnerCommandTests(SharedServer shared) : PublishedTests(shared)
     }
 
     [Fact]
-    public async Task A_partner_can_neither_charge_on_nor_touch_the_session_of_one_of_our_own_cards()
+    public async Task A_partner_can_neither_charge_on_nor_touch_the_session_of_somebody_elses_card()
     {
         using var emsp = new Emsp();
         using var charger = await PublishAsync(emsp);
 
         await emsp.CommandAsync("START_SESSION", new { token = emsp.TokenOf(Card), location_id = LocationId, evse_uid = EvseUid });
         Assert.NotEqual(Card, (await charger.CalledAsync("RemoteStartTransaction")).Text("idTag"));
+
+        using var other = await new Emsp("OTH").RegisterAsync(Api);
+        await other.SucceedAsync("PUT", "tokens/ES/OTH/THEIRS", other.TokenOf("THEIRS"));
+        await emsp.CommandAsync("START_SESSION", new { token = emsp.TokenOf("THEIRS"), location_id = LocationId });
+        Assert.NotEqual("THEIRS", (await charger.CalledAsync("RemoteStartTransaction", 1)).Text("idTag"));
+        Assert.Equal(
+            2001, (await emsp.OrderAsync("START_SESSION", new { token = other.TokenOf("THEIRS"), location_id = LocationId })).Answer.Code);
 
         var id = await charger.StartAsync();
         await SessionsShouldBe(new { driver = "ana", partner = Null });
@@ -79,6 +86,9 @@ public class PartnerCommandTests(SharedServer shared) : PublishedTests(shared)
         Assert.NotEqual("Accepted", await charger.VerdictAsync(Card));
         Assert.Equal("EVSE_OCCUPIED",
             await emsp.CommandAsync("RESERVE_NOW", reserve with { token = emsp.TokenOf("RIVAL"), reservation_id = "theirs-2" }));
+
+        Assert.Equal("ACCEPTED", await emsp.CommandAsync("RESERVE_NOW", reserve with { expiry_date = In(50) }));
+        await Api.ListAsync("reservations").ShouldBe(new { status = "confirmed" });
 
         var start = await charger.StartNowAsync("VISITOR");
         await emsp.PullAsync("sessions", new { id, status = "ACTIVE" });

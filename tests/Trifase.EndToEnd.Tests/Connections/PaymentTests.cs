@@ -152,6 +152,27 @@ public class PaymentTests(SharedServer shared) : MoneyTests(shared)
         await Api.ListAsync("connections").ShouldBe(new { status = "failing" });
     }
 
+    [Fact]
+    public async Task An_outlet_is_held_for_one_guest_until_the_operator_releases_it_and_never_for_less_than_the_fee()
+    {
+        using var stripe = new StripeStandIn(Api);
+        using var charger = await OpenForGuestsAsync(stripe, hold: 500);
+        var late = await Api.PostAsync("stations/CP1/guest-payments");
+        var (first, _) = await HoldAsync(stripe, charger);
+
+        (await Api.TryAsync("POST", "stations/CP1/guest-payments")).ShouldBeProblem(HttpStatusCode.Conflict, "not free");
+        await stripe.PayAsync(late.Text("checkoutUrl"));
+        await Api.UntilAsync($"payments/{late.Text("id")}", new { status = "released" });
+        await Api.PostAsync($"payments/{first.Payment}/release");
+        await Api.UntilAsync($"payments/{first.Payment}", new { status = "released" });
+        Assert.Single(charger.CallsOf("RemoteStartTransaction"));
+
+        await Api.PutAsync("tariffs/day", TariffOf(Part("FLAT", 600)));
+        (await Api.TryAsync("POST", "stations/CP1/guest-payments")).ShouldBeProblem(HttpStatusCode.NotFound);
+        (await Api.TryAsync("PATCH", "payment-providers/stripe", new { apiUrl = $"{stripe.Url}/else" }))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "apiKey");
+    }
+
     private async Task<Charger> OpenForGuestsAsync(StripeStandIn stripe, double hold, int? startSeconds = null)
     {
         var charger = await OpenAsync();

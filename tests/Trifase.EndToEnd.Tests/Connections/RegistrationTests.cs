@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace Trifase.EndToEnd.Tests.Connections;
 
 public class RegistrationTests(SharedServer shared) : OperatorTests(shared)
@@ -44,6 +46,10 @@ public class RegistrationTests(SharedServer shared) : OperatorTests(shared)
         Assert.Equal((HttpStatusCode.OK, 2001),
             await emsp.SendAsync("POST", "credentials", new { token = "b" }) is var lacking ? (lacking.Http, lacking.Code) : default);
         Assert.Equal(HttpStatusCode.BadRequest, (await emsp.SendAsync("POST", "credentials", "{")).Http);
+
+        var blank = JsonSerializer.SerializeToNode(emsp.Credentials)!;
+        blank["url"] = "";
+        Assert.Equal(3001, (await emsp.SendAsync("POST", "credentials", blank)).Code);
 
         emsp.Answer = emsp.Serve;
         await emsp.SucceedAsync("POST", "credentials", emsp.Credentials);

@@ -119,6 +119,45 @@ public class RoamingTests(SharedServer shared) : PublishedTests(shared)
         Assert.Equal(2001, (await emsp.SendAsync("GET", "cdrs?offset=-1")).Code);
     }
 
+    [Fact]
+    public async Task A_start_from_before_a_block_is_the_partners_and_a_refused_one_can_be_given_to_it()
+    {
+        using var emsp = await new Emsp().RegisterAsync(Api);
+        using var other = await new Emsp("OTH").RegisterAsync(Api);
+        using var charger = await OpenAsync();
+        await emsp.SucceedAsync("PUT", "tokens/ES/MSP/SAME", emsp.TokenOf("SAME"));
+        await other.SucceedAsync("PUT", "tokens/ES/OTH/SAME", other.TokenOf("SAME", type: "APP_USER"));
+        await emsp.SucceedAsync("PUT", "tokens/ES/MSP/SAME", emsp.TokenOf("SAME", valid: false));
+        Assert.Equal("Blocked", await charger.VerdictAsync("SAME"));
+
+        await charger.StopAsync(await charger.StartAsync(idTag: "SAME"));
+        var refused = await charger.CallAsync(
+            "StartTransaction", new { connectorId = 1, idTag = "SAME", meterStart = 8000, timestamp = In(0) });
+        await charger.StopNowAsync(refused, 9000);
+        await emsp.PullAsync("cdrs", new { total_energy = 7 });
+        await Api.PostAsync($"sessions/{refused["transactionId"]}/correct", new { reason = "Agreed with them", token = "SAME" });
+
+        await emsp.PullAsync("cdrs", new { }, new { total_energy = 1 });
+        (await Api.TryAsync("DELETE", $"partners/{emsp.Id}")).ShouldBeProblem(HttpStatusCode.Conflict, "balance");
+    }
+
+    [Fact]
+    public async Task One_yes_admits_one_session_and_a_private_station_is_not_named()
+    {
+        using var emsp = await new Emsp().RegisterAsync(Api);
+        using var charger = await Api.AddChargerAsync();
+        emsp.Authorize = _ => Emsp.Success(new { allowed = "ALLOWED", token = emsp.TokenOf("VISITOR") });
+        Assert.Equal("Invalid", await charger.VerdictAsync("ANOTHER"));
+        Assert.Equal("Accepted", await charger.VerdictAsync("VISITOR"));
+        emsp.Authorize = _ => Emsp.Success(new { allowed = "BLOCKED" });
+
+        await charger.StopAsync(await charger.StartAsync(idTag: "VISITOR"), idTag: "STRANGER");
+        await charger.StartAsync(70, 8000, "VISITOR");
+
+        await SessionsShouldBe(new { authorization = "blocked" }, new { authorization = "accepted", partner = emsp.Id });
+        Assert.Equal(["", "", ""], emsp.CallsTo("POST", "/tokens/").Select(call => call.Text));
+    }
+
     /// <summary>As a partner would check it, from the CDR's own periods and tariff.</summary>
     private static async Task<JsonNode> PriceAsync(JsonNode cdr)
     {

@@ -85,6 +85,20 @@ public class WebhookTests(SharedServer shared) : MoneyTests(shared)
     }
 
     [Fact]
+    public async Task A_message_that_hangs_holds_up_no_other_subject()
+    {
+        using var receiver = new StandIn { Answer = call => call.Body.Text("type") == "webhook.test" ? null : new() };
+        await Api.PutAsync("webhooks/app", new { url = receiver.Url, events = (string[])["station.status"] });
+        await Api.PostAsync("webhooks/app/test");
+        await receiver.CalledAsync("POST", "/");
+
+        using var charger = await Api.AddChargerAsync();
+
+        await Api.UntilListAsync("deliveries", new { status = "delivered" }, new { status = "waiting", attempts = 0 });
+        await Api.DeleteAsync("webhooks/app");
+    }
+
+    [Fact]
     public async Task A_replaced_secret_signs_on_and_a_receiver_that_is_gone_is_switched_off()
     {
         const string Newer = "whsec_MDEyMzQ1Njc4OTAxMjM0NTY3ODkwMTIz";

@@ -24,14 +24,20 @@ public sealed class PrepaidCredit(Database database, SessionCosts costs, TimePro
         if (await Terms.OfAsync(db, station, token.GroupId, now) is not ({ } key, var zone, _))
             return true;
 
-        var watts = station.Connectors.Where(one => one.Evse > 0).Max(one => one.RatedWatts) ?? SessionCosts.UnratedWatts;
-        var (tariff, first) = (await costs.TariffAsync(db, key),
-            new Usage(now, now + Shortest, UsageKind.Charging, (decimal)(watts / 1000 * Shortest.TotalHours)));
-        var opening = Pricer.Price(
-            tariff, DateTimeZoneProviders.Tzdb[zone], [first], await SessionCosts.PricesAsync(db, tariff, now, first.Until));
+        var tariff = await costs.TariffAsync(db, key);
+        var opening = await OpeningAsync(db, station, tariff, zone, now);
         var available = await AvailableAsync(db, payer, tariff.Currency, looksAhead: true);
-        return tariff.Components().All(part => part is { Price: 0, PriceSeries: null }) && opening.Total.InclVat == 0
-            || (available > 0 && available >= opening.Total.InclVat);
+        return tariff.Components().All(part => part is { Price: 0, PriceSeries: null }) && opening.InclVat == 0
+            || (available > 0 && available >= opening.InclVat);
+    }
+
+    /// <summary>What the shortest session that is worth starting costs.</summary>
+    internal static async Task<Cost> OpeningAsync(TrifaseDb db, Station station, Tariff tariff, string zone, DateTimeOffset now)
+    {
+        var watts = station.Connectors.Where(one => one.Evse > 0).Max(one => one.RatedWatts) ?? SessionCosts.UnratedWatts;
+        var first = new Usage(now, now + Shortest, UsageKind.Charging, (decimal)(watts / 1000 * Shortest.TotalHours));
+        return Pricer.Price(tariff, DateTimeZoneProviders.Tzdb[zone], [first], await SessionCosts.PricesAsync(db, tariff, now, first.Until))
+            .Total;
     }
 
     /// <summary>The balance, less the prepaid sessions that are running or wait for their CDR.</summary>

@@ -22,12 +22,15 @@ internal sealed class Anchor : LogRow
     public long Size { get; init; }
 
     /// <summary>An <see cref="AnchorData"/>.</summary>
-    public required string Data { get; init; }
+    public required string Data { get; set; }
 
     /// <summary>Each <see cref="ChainAttempt"/> as JSON, oldest first. Any of them may be the one that is mined.</summary>
     public string Attempts { get; set; } = "[]";
 
     public DateTimeOffset SignedAt { get; set; }
+
+    /// <summary>When it was made, or last undone.</summary>
+    public DateTimeOffset WaitingSince { get; set; }
 
     public AnchorStatus Status { get; set; }
 

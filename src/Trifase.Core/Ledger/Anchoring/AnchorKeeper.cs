@@ -73,21 +73,24 @@ internal sealed class AnchorKeeper(ChoreServices services, IChain chain, SecretB
         var anchor = open is not null ? changes.Edit(open) : changes.Add(new Anchor
         {
             At = services.Now,
+            WaitingSince = services.Now,
             Network = network,
             Account = account,
             Size = size,
             Data = $"{new AnchorData(final?.Transaction, await LedgerLog.CheckpointAsync(db, size))}",
         });
-        var unsent = await AdvanceAsync(anchor, settings, key, deadline);
+        var before = await own.Where(row => row.Size < anchor.Size).OrderByDescending(row => row.Size).FirstOrDefaultAsync(deadline);
+        var unsent = await AdvanceAsync(anchor, before?.Transaction, settings, key, deadline);
         await services.Commits.CommitAsync(changes);
         if (unsent is not null)
             await chain.SendAsync(settings.Url, unsent, deadline);
-        var isStuck = unsent is not null && services.Now - anchor.At > TimeSpan.FromSeconds(settings.StuckSeconds);
+        var isStuck = unsent is not null && services.Now - anchor.WaitingSince > TimeSpan.FromSeconds(settings.StuckSeconds);
         return new(connection.EditedAt, Trouble: isStuck ? "A transaction is stuck. Check the account's funds, and maxGwei." : null);
     }
 
     /// <summary>Gives the attempt that is to be sent, unless one is in a block.</summary>
-    private async Task<ChainAttempt?> AdvanceAsync(Anchor anchor, ChainInput settings, string key, CancellationToken deadline)
+    private async Task<ChainAttempt?> AdvanceAsync(
+        Anchor anchor, string? previous, ChainInput settings, string key, CancellationToken deadline)
     {
         var attempts = Documents.FromStored<ChainAttempt[]>(anchor.Attempts)!;
         foreach (var attempt in attempts.Reverse())
@@ -101,9 +104,16 @@ internal sealed class AnchorKeeper(ChoreServices services, IChain chain, SecretB
 
         // The very one that was undone goes again, since receipts and the next anchor may name it.
         if (anchor.Transaction is { } undone)
-            (attempts, anchor.SignedAt) = ([.. attempts.OrderBy(attempt => attempt.Transaction == undone)], services.Now);
+        {
+            attempts = [.. attempts.OrderBy(attempt => attempt.Transaction == undone)];
+            anchor.SignedAt = anchor.WaitingSince = services.Now;
+        }
+
+        // Unless the one before it was undone too, and has come back as another transaction.
+        var data = $"{AnchorData.Parse(anchor.Data)! with { Previous = previous }}";
+        (var isMislinked, anchor.Data) = (data != anchor.Data, data);
         (anchor.Status, anchor.Transaction, anchor.Block, anchor.MinedAt) = (AnchorStatus.Sent, null, null, null);
-        if (attempts is [] || services.Now - anchor.SignedAt > TimeSpan.FromSeconds(settings.StuckSeconds))
+        if (attempts is [] || isMislinked || services.Now - anchor.SignedAt > TimeSpan.FromSeconds(settings.StuckSeconds))
         {
             var signed = await chain.SignAsync(
                 new(settings.Url, key, settings.MaxGwei), Encoding.UTF8.GetBytes(anchor.Data), attempts.LastOrDefault(), deadline);

@@ -44,13 +44,22 @@ internal static class CommandTargets
         return recent.Find(row => OcpiIds.OfSession(row.Key, Documents.FromStored<Roamer>(row.Roamer)) == known.Id);
     }
 
+    /// <exception cref="OcpiException">It is not valid, or is another party's.</exception>
+    public static void RequireOwn(OcpiCall call, OcpiToken token)
+    {
+        if (!TokenStore.SpeaksFor(call.Partner, token.Checked().CountryCode, token.PartyId))
+            throw OcpiException.Invalid("The token's country_code and party_id are not among your roles.");
+    }
+
     /// <summary>A pass that is not stored yet.</summary>
     public static async Task<RoamingPass> PassAsync(
-        TrifaseDb db, OcpiCall call, OcpiToken token, string? reference, Station station, DateTimeOffset now, string? reservationId = null)
+        TrifaseDb db, OcpiCall call, OcpiToken token, string? reference, Spot spot, DateTimeOffset now, string? reservationId = null)
     {
-        // Under the uid of one of the operator's own cards, the session would be billed to that card's holder.
-        var (id, alias) = (Token.IdOf(token.Checked().Uid), TokenAlias.Of(token.Uid));
-        var isTaken = await db.Tokens.AnyAsync(row => row.Id == id || row.Alias == alias) || station.Extension is not null;
+        // Under a uid that somebody else has too, one driver's session could be billed to the other.
+        var (station, partner, id, alias) = (spot.Station, call.Partner.Id, Token.IdOf(token.Uid), TokenAlias.Of(token.Uid));
+        var isTaken = station.Extension is not null || await db.Tokens.AnyAsync(row => row.Id == id || row.Alias == alias)
+            || await db.Set<RoamingToken>().AnyAsync(row => row.TokenId == id && row.PartnerId != partner)
+            || await db.Set<RoamingPass>().AnyAsync(row => row.TokenId == id && row.PartnerId != partner && row.Until > now);
         var tag = isTaken || token.Uid.Length > station.LongestToken ? OcpiIds.StandInFor(call.Partner.Id, token) : token.Uid;
         return new()
         {
@@ -59,6 +68,7 @@ internal static class CommandTargets
             Tag = tag,
             TokenId = Token.IdOf(tag),
             StationKey = station.Key,
+            Evse = spot.Evse,
             Roamer = Documents.ToStored(token.ToRoamer(call.Partner.Id, RoamingMethod.Command, reference) with { CommandedAt = now }),
             ReservationId = reservationId,
         };

@@ -20,7 +20,7 @@ internal sealed class ReservationCommands(ChoreServices services, Bookings booki
         await using var db = services.Database.Open(call.Partner.OperatorId);
         var spots = await CommandTargets.SpotsAsync(db, reserve.LocationId, reserve.EvseUid);
         var longest = (await NetworkSettings.OfAsync(db)).LongestReservationSeconds;
-        reserve.Token.Checked();
+        CommandTargets.RequireOwn(call, reserve.Token);
         Check.RequiredText(reserve.ReservationId, "reservation_id", 36);
         return reserve.ExpiryDate <= services.Now || reserve.ExpiryDate > services.Now.AddSeconds(longest)
             ? CommandPlan.Refusing($"expiry_date must lie within the next {longest / 60} minutes.")
@@ -44,11 +44,11 @@ internal sealed class ReservationCommands(ChoreServices services, Bookings booki
     {
         await using var db = services.Database.Open(call.Partner.OperatorId);
         var outcome = CommandOutcome.EvseInoperative;
-        if (await OpenPassAsync(call.Partner, reserve.ReservationId) is { } earlier)
-            await CancelAsync(call.Caller, earlier);
+        var earlier = await OpenPassAsync(call.Partner, reserve.ReservationId);
         foreach (var (station, evse) in spots.Where(spot =>
             services.Links.IsReachable(spot.Station) && spot.Station.OutOfService(spot.Evse) is null)
-            .OrderBy(spot => spot.Station.Foremost(spot.Evse)?.Status != ConnectorStatus.Available))
+            .OrderBy(spot => (spot.Station.Key, spot.Evse) != (earlier?.StationKey, earlier?.Evse))
+            .ThenBy(spot => spot.Station.Foremost(spot.Evse)?.Status != ConnectorStatus.Available))
         {
             var now = services.Now;
             if (!await LocationDocuments.IsReservableAsync(db, station, evse, now))
@@ -58,11 +58,15 @@ internal sealed class ReservationCommands(ChoreServices services, Bookings booki
             }
 
             var pass = await CommandTargets.PassAsync(
-                db, call, reserve.Token, reserve.AuthorizationReference, station, now, reserve.ReservationId.ToUpperInvariant());
+                db, call, reserve.Token, reserve.AuthorizationReference, new(station, evse), now, reserve.ReservationId.ToUpperInvariant());
             pass.Until = reserve.ExpiryDate;
             try
             {
-                await bookings.BookAsync(call.Caller, new(pass.Tag, now, reserve.ExpiryDate, station.Id, evse), pass);
+                // One that is replaced keeps its beginning, and stays as it was if the new one cannot be had.
+                var wanted = new ReservationInput(pass.Tag, now, reserve.ExpiryDate, station.Id, evse);
+                await (earlier?.ReservationKey is { } key
+                    ? bookings.ChangeAsync(call.Caller, Documents.IdOf(key), present => wanted with { From = present.From }, pass)
+                    : bookings.BookAsync(call.Caller, wanted, pass));
                 return await AwaitHoldAsync(db, call.Caller, pass, responseUrl, deadline);
             }
             catch (ProblemException problem) when (problem.Problem == Problem.Conflict)

@@ -22,10 +22,14 @@ internal sealed class SessionCommands(ChoreServices services, StationCommands co
     public async Task<CommandPlan> PlanAsync(OcpiCall call, StartSession start)
     {
         await using var db = services.Database.Open(call.Partner.OperatorId);
+        CommandTargets.RequireOwn(call, start.Token);
         var candidates = new List<(Spot Spot, RoamingPass Pass, CommandOutcome? Obstacle)>();
         foreach (var spot in await CommandTargets.SpotsAsync(db, start.LocationId, start.EvseUid))
         {
-            var fresh = await CommandTargets.PassAsync(db, call, start.Token, start.AuthorizationReference, spot.Station, services.Now);
+            if (start is { EvseUid: not null, ConnectorId: { } plug }
+                && !spot.Station.Connectors.Exists(one => one.Evse == spot.Evse && $"{one.Number}" == plug))
+                throw new OcpiException(OcpiException.UnknownLocation, "There is no such connector.");
+            var fresh = await CommandTargets.PassAsync(db, call, start.Token, start.AuthorizationReference, spot, services.Now);
             candidates.Add((spot, fresh, await ObstacleAsync(db, spot, fresh)));
         }
 
@@ -102,21 +106,30 @@ internal sealed class SessionCommands(ChoreServices services, StationCommands co
 
     private async Task<CommandOutcome> StartAsync(Caller caller, Spot spot, RoamingPass pass)
     {
-        var result = await commands.SendAsync(
-            caller, spot.Station.Id, Permission.Charge, "start", new StartRequest(pass.Tag, spot.Evse), async (db, _) =>
+        var request = new StartRequest(pass.Tag, spot.Evse);
+        var result = await commands.SendAsync(caller, spot.Station.Id, Permission.Charge, "start", request, async (db, _) =>
         {
-            // The session takes up its driver's reservation, under the id that the partner has for that.
-            if (await PartnersTokens.UnusedPasses(db, pass.TokenId).AsTracking().FirstOrDefaultAsync(row =>
-                row.StationKey == pass.StationKey && row.PartnerId == pass.PartnerId && row.ReservationKey != null) is { } reserved)
-                reserved.Roamer = Documents.ToStored(
-                    reserved.Holder() with { Reference = pass.Holder().Reference ?? reserved.Holder().Reference });
-            else
-                db.Add(pass).Entity.Until = services.Now + PassLife;
+            await GrantAsync(db, pass);
             return new StartTransactionCommand(pass.Tag, pass.TokenType(), null, spot.Evse);
         });
         if (!result.IsPositive)
-            await services.Database.WriteAsync(caller.OperatorId, db =>
-                db.Set<RoamingPass>().Where(row => row.Key == pass.Key).ExecuteDeleteAsync());
+        {
+            await services.Database.WriteAsync(
+                caller.OperatorId, db => db.Set<RoamingPass>().Where(row => row.Key == pass.Key).ExecuteDeleteAsync());
+        }
+
         return CommandTargets.OutcomeOf(result);
+    }
+
+    /// <summary>A command that is sent again takes the first one's place. A reservation keeps its pass, and so its session's id.</summary>
+    private async Task GrantAsync(TrifaseDb db, RoamingPass pass)
+    {
+        var earlier = await PartnersTokens.UnusedPasses(db, pass.TokenId).AsTracking()
+            .Where(row => row.StationKey == pass.StationKey && row.Evse == pass.Evse && row.PartnerId == pass.PartnerId).ToListAsync();
+        db.RemoveRange(earlier.Where(row => row.ReservationKey is null));
+        if (earlier.Find(row => row.ReservationKey is not null) is { } reserved && reserved.Holder() is var driver)
+            reserved.Roamer = Documents.ToStored(driver with { Reference = pass.Holder().Reference ?? driver.Reference });
+        else
+            db.Add(pass).Entity.Until = services.Now + PassLife;
     }
 }

@@ -8,6 +8,8 @@ namespace Trifase.Integrations.Ocpi;
 /// <summary>Our CDRs in OCPI's words.</summary>
 internal static class CdrDocuments
 {
+    private const int MostKw = 5000;
+
     public static CdrLocation PlaceOf(OwnParty party, CdrRecord record, SiteView? site, Station station, int number)
     {
         var (place, evse) = (LocationDocuments.Of(party, OcpiIds.OfLocation(record.Site, station.Key), site, [station]), record.Evse ?? 1);
@@ -66,6 +68,8 @@ internal static class CdrDocuments
         UsageKind.Waiting => [new("ENERGY", Fine(period.Kwh))],
         UsageKind.Parking =>
             [new("PARKING_TIME", Hours([period])), .. period.Kwh > 0 ? [new("ENERGY", Fine(period.Kwh))] : (CdrDimension[])[]],
+        // A burst between two readings of almost the same time is no power that a tariff could go by.
+        _ when period.Kw.Most > MostKw => [new("ENERGY", Fine(period.Kwh)), new("TIME", Hours([period]))],
         _ =>
         [
             new("ENERGY", Fine(period.Kwh)), new("TIME", Hours([period])), new("MIN_POWER", Fine(period.Kw.Least)),

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
 using Trifase.Core.Reservations;
@@ -85,6 +86,9 @@ internal static class LocationDocuments
             PartyId = party.Settings.PartyId,
             StartDateTime = Utc(tariff.StartDateTime),
             EndDateTime = Utc(tariff.EndDateTime),
+            EnergyMix = tariff.EnergyMix?["is_green_energy"]?.GetValueKind() is JsonValueKind.True or JsonValueKind.False
+                ? tariff.EnergyMix
+                : null,
             Elements = Array.ConvertAll(tariff.Elements, element => element with { Restrictions = Strict(element.Restrictions) }),
         };
 

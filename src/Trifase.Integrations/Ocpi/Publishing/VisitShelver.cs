@@ -103,6 +103,11 @@ internal sealed class VisitShelver(TrifaseDb db, Shelf shelf, SessionCosts costs
 
         if (document is not null && await shelf.FindAsync<OcpiCdr>(RoamingModule.Cdrs, driver.Partner, id) is null && shelf.Now is var now)
             await shelf.PutAsync(driver.Partner, new(RoamingModule.Cdrs, id), document with { LastUpdated = now }, now);
+
+        // The session shows what stands billed.
+        if (document?.SessionId is { } sessionId
+            && await shelf.FindAsync<OcpiSession>(RoamingModule.Sessions, driver.Partner, sessionId) is { } session)
+            await PutAsync(driver.Partner, session with { TotalCost = document.Credit == true ? new(0, 0) : document.TotalCost });
     }
 
     private OcpiSession Of(Roamer driver, string id, string? siteId, long stationKey, int? evse, DateTimeOffset start) => new(

@@ -33,7 +33,8 @@ internal sealed class TokenStore(Database database, OcpiClient client, TimeProvi
                 ?? throw OcpiException.Invalid("type must be RFID, APP_USER, AD_HOC_USER or OTHER.")
             : method == HttpMethods.Put ? OcpiJson.Checked<OcpiToken>(given).Type
             : OcpiTokenType.Rfid;
-        var id = OcpiToken.IdOf(call.Route("country"), call.Route("party"), call.Route("uid"), type);
+        var id = OcpiToken.IdOf(
+            call.Route("country"), call.Route("party"), call.Route("uid").Replace("%2F", "/", StringComparison.OrdinalIgnoreCase), type);
         async Task<JsonObject> StoredAsync(TrifaseDb db) => JsonNode.Parse(
             await Own(db, partner).Where(row => row.Id == id).Select(row => row.Document).FirstOrDefaultAsync()
             ?? throw OcpiException.NotFound(OcpiException.UnknownToken, "token"))!.AsObject();
@@ -108,6 +109,17 @@ internal sealed class TokenStore(Database database, OcpiClient client, TimeProvi
         }
     }
 
+    private RoamingToken NewRow(Connection partner, OcpiToken token, string document) => new()
+    {
+        OperatorId = partner.OperatorId,
+        PartnerId = partner.Id,
+        Id = token.Id(),
+        TokenId = Token.IdOf(token.Uid),
+        Document = document,
+        IsCard = token.Type == OcpiTokenType.Rfid,
+        CreatedAt = time.Now(),
+    };
+
     /// <summary>Gives the number of those that are new.</summary>
     /// <param name="keepsLater">A page may be older than a push that has overtaken it.</param>
     private async Task<int> SaveAsync(TrifaseDb db, Connection partner, JsonObject[] documents, bool keepsLater)
@@ -119,20 +131,13 @@ internal sealed class TokenStore(Database database, OcpiClient client, TimeProvi
         var withdrawn = new List<string>();
         foreach (var (id, (token, text)) in given)
         {
-            var row = stored.GetValueOrDefault(id)
-                ?? db.Add(
-                    new RoamingToken
-                    {
-                        OperatorId = db.OperatorId,
-                        PartnerId = partner.Id,
-                        Id = id,
-                        TokenId = Token.IdOf(token.Uid),
-                        Document = text
-                    }).Entity;
+            var row = stored.GetValueOrDefault(id) ?? db.Add(NewRow(partner, token, text)).Entity;
             if (keepsLater && row.UpdatedAt > token.LastUpdated)
                 continue;
             if (row.Document != text && token is not { Valid: true, Whitelist: Whitelist.Always or Whitelist.Allowed })
                 withdrawn.Add(row.TokenId);
+            row.BlockedAt = token.Valid ? null : OcpiJson.Read<OcpiToken>(row.Document)!.Valid ? time.Now() : row.BlockedAt;
+            row.Roamer = Documents.ToStored(token.ToRoamer(partner.Id, RoamingMethod.Whitelist));
             (row.Document, row.UpdatedAt) = (Check.RequiredText(text, "The token", 10_000), token.LastUpdated);
         }
 

@@ -4,7 +4,8 @@ namespace Trifase.Integrations.Ocpi;
 
 internal sealed record AnyCommand(string ResponseUrl);
 
-internal sealed record StartSession(OcpiToken Token, string LocationId, string? EvseUid = null, string? AuthorizationReference = null);
+internal sealed record StartSession(
+    OcpiToken Token, string LocationId, string? EvseUid = null, string? ConnectorId = null, string? AuthorizationReference = null);
 
 internal sealed record StopSession(string SessionId);
 

@@ -51,7 +51,8 @@ internal enum Whitelist
     Never,
 }
 
-internal sealed record LocationReferences(string LocationId, string[] EvseUids);
+internal sealed record LocationReferences(string LocationId, string[]? EvseUids = null);
 
 /// <param name="Token">Peers from before 2.2 leave it out.</param>
-internal sealed record AuthorizationInfo(string Allowed, JsonObject? Token = null, string? AuthorizationReference = null);
+internal sealed record AuthorizationInfo(
+    string Allowed, JsonObject? Token = null, string? AuthorizationReference = null, LocationReferences? Location = null);

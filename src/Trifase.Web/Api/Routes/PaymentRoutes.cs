@@ -20,6 +20,8 @@ internal static class PaymentRoutes
             log.ListAsync(caller, filter, period, page)).Is("listPayments", "List card payments, newest first");
         api.MapGet("payments/{id}", (PaymentLog log, Caller caller, string id) => log.GetAsync(caller, id))
             .Is("getPayment", "Get one payment");
+        api.MapPost("payments/{id}/release", (PaymentLog log, Caller caller, string id) => log.ReleaseAsync(caller, id))
+            .Is("releasePayment", "Give a guest's hold back, and take nothing for its session");
         api.MapPost("top-ups", (PaymentLog log, Caller caller, HttpRequest request, Body<TopUpRequest> body) =>
             CreatedAsync(log.TopUpAsync(caller, body.Value, request.OwnUrl()))).Is("beginTopUp", "Open a checkout that adds to a balance");
         api.MapPost("stations/{id}/guest-payments",

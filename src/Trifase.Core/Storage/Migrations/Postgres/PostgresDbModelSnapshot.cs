@@ -1981,6 +1981,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("transaction");
 
+                    b.Property<long>("WaitingSince")
+                        .HasColumnType("bigint")
+                        .HasColumnName("waiting_since");
+
                     b.HasKey("Key")
                         .HasName("pk_anchors");
 
@@ -2849,6 +2853,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("group_id");
 
+                    b.Property<long?>("HeardAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("heard_at");
+
                     b.Property<string>("HoldReference")
                         .HasColumnType("text")
                         .HasColumnName("hold_reference");
@@ -3272,6 +3280,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("at");
 
+                    b.Property<int>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
                     b.Property<string>("OperatorId")
                         .IsRequired()
                         .HasColumnType("text")
@@ -3344,10 +3356,27 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<long?>("BlockedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("blocked_at");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("created_at");
+
                     b.Property<string>("Document")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("document");
+
+                    b.Property<bool>("IsCard")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_card");
+
+                    b.Property<string>("Roamer")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("roamer");
 
                     b.Property<string>("TokenId")
                         .IsRequired()

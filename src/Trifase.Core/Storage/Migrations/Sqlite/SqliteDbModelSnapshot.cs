@@ -1954,6 +1954,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("transaction");
 
+                    b.Property<long>("WaitingSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("waiting_since");
+
                     b.HasKey("Key")
                         .HasName("pk_anchors");
 
@@ -2804,6 +2808,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("group_id");
 
+                    b.Property<long?>("HeardAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("heard_at");
+
                     b.Property<string>("HoldReference")
                         .HasColumnType("TEXT")
                         .HasColumnName("hold_reference");
@@ -3219,6 +3227,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
 
+                    b.Property<int>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
                     b.Property<string>("OperatorId")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -3291,10 +3303,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<long?>("BlockedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("blocked_at");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
                     b.Property<string>("Document")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("document");
+
+                    b.Property<bool>("IsCard")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_card");
+
+                    b.Property<string>("Roamer")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("roamer");
 
                     b.Property<string>("TokenId")
                         .IsRequired()

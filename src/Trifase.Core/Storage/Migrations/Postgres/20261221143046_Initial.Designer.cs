@@ -11,7 +11,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresDb))]
-    [Migration("20261221130746_Initial")]
+    [Migration("20261221143046_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -1984,6 +1984,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("transaction");
 
+                    b.Property<long>("WaitingSince")
+                        .HasColumnType("bigint")
+                        .HasColumnName("waiting_since");
+
                     b.HasKey("Key")
                         .HasName("pk_anchors");
 
@@ -2852,6 +2856,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("group_id");
 
+                    b.Property<long?>("HeardAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("heard_at");
+
                     b.Property<string>("HoldReference")
                         .HasColumnType("text")
                         .HasColumnName("hold_reference");
@@ -3275,6 +3283,10 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("bigint")
                         .HasColumnName("at");
 
+                    b.Property<int>("Evse")
+                        .HasColumnType("integer")
+                        .HasColumnName("evse");
+
                     b.Property<string>("OperatorId")
                         .IsRequired()
                         .HasColumnType("text")
@@ -3347,10 +3359,27 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                         .HasColumnType("text")
                         .HasColumnName("id");
 
+                    b.Property<long?>("BlockedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("blocked_at");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("created_at");
+
                     b.Property<string>("Document")
                         .IsRequired()
                         .HasColumnType("text")
                         .HasColumnName("document");
+
+                    b.Property<bool>("IsCard")
+                        .HasColumnType("boolean")
+                        .HasColumnName("is_card");
+
+                    b.Property<string>("Roamer")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("roamer");
 
                     b.Property<string>("TokenId")
                         .IsRequired()

@@ -52,6 +52,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     data = table.Column<string>(type: "TEXT", nullable: false),
                     attempts = table.Column<string>(type: "TEXT", nullable: false),
                     signed_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    waiting_since = table.Column<long>(type: "INTEGER", nullable: false),
                     status = table.Column<string>(type: "TEXT", nullable: false),
                     transaction = table.Column<string>(type: "TEXT", nullable: true),
                     block = table.Column<long>(type: "INTEGER", nullable: true),
@@ -792,6 +793,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     session_key = table.Column<long>(type: "INTEGER", nullable: true),
                     trouble = table.Column<string>(type: "TEXT", nullable: true),
                     due_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    heard_at = table.Column<long>(type: "INTEGER", nullable: true),
                     ended_at = table.Column<long>(type: "INTEGER", nullable: true),
                     operator_id = table.Column<string>(type: "TEXT", nullable: false),
                     at = table.Column<long>(type: "INTEGER", nullable: false)
@@ -967,6 +969,7 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     tag = table.Column<string>(type: "TEXT", nullable: false),
                     token_id = table.Column<string>(type: "TEXT", nullable: false),
                     station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    evse = table.Column<int>(type: "INTEGER", nullable: false),
                     until = table.Column<long>(type: "INTEGER", nullable: false),
                     roamer = table.Column<string>(type: "TEXT", nullable: false),
                     reservation_key = table.Column<long>(type: "INTEGER", nullable: true),
@@ -989,7 +992,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     id = table.Column<string>(type: "TEXT", nullable: false),
                     token_id = table.Column<string>(type: "TEXT", nullable: false),
                     document = table.Column<string>(type: "TEXT", nullable: false),
-                    updated_at = table.Column<long>(type: "INTEGER", nullable: false)
+                    roamer = table.Column<string>(type: "TEXT", nullable: false),
+                    is_card = table.Column<bool>(type: "INTEGER", nullable: false),
+                    created_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    updated_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    blocked_at = table.Column<long>(type: "INTEGER", nullable: true)
                 },
                 constraints: table =>
                 {

@@ -53,6 +53,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     data = table.Column<string>(type: "text", nullable: false),
                     attempts = table.Column<string>(type: "text", nullable: false),
                     signed_at = table.Column<long>(type: "bigint", nullable: false),
+                    waiting_since = table.Column<long>(type: "bigint", nullable: false),
                     status = table.Column<string>(type: "text", nullable: false),
                     transaction = table.Column<string>(type: "text", nullable: true),
                     block = table.Column<long>(type: "bigint", nullable: true),
@@ -793,6 +794,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     session_key = table.Column<long>(type: "bigint", nullable: true),
                     trouble = table.Column<string>(type: "text", nullable: true),
                     due_at = table.Column<long>(type: "bigint", nullable: true),
+                    heard_at = table.Column<long>(type: "bigint", nullable: true),
                     ended_at = table.Column<long>(type: "bigint", nullable: true),
                     operator_id = table.Column<string>(type: "text", nullable: false),
                     at = table.Column<long>(type: "bigint", nullable: false)
@@ -968,6 +970,7 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     tag = table.Column<string>(type: "text", nullable: false),
                     token_id = table.Column<string>(type: "text", nullable: false),
                     station_key = table.Column<long>(type: "bigint", nullable: false),
+                    evse = table.Column<int>(type: "integer", nullable: false),
                     until = table.Column<long>(type: "bigint", nullable: false),
                     roamer = table.Column<string>(type: "text", nullable: false),
                     reservation_key = table.Column<long>(type: "bigint", nullable: true),
@@ -990,7 +993,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     id = table.Column<string>(type: "text", nullable: false),
                     token_id = table.Column<string>(type: "text", nullable: false),
                     document = table.Column<string>(type: "text", nullable: false),
-                    updated_at = table.Column<long>(type: "bigint", nullable: false)
+                    roamer = table.Column<string>(type: "text", nullable: false),
+                    is_card = table.Column<bool>(type: "boolean", nullable: false),
+                    created_at = table.Column<long>(type: "bigint", nullable: false),
+                    updated_at = table.Column<long>(type: "bigint", nullable: false),
+                    blocked_at = table.Column<long>(type: "bigint", nullable: true)
                 },
                 constraints: table =>
                 {

@@ -10,7 +10,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteDb))]
-    [Migration("20261221130742_Initial")]
+    [Migration("20261221143042_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -1957,6 +1957,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("transaction");
 
+                    b.Property<long>("WaitingSince")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("waiting_since");
+
                     b.HasKey("Key")
                         .HasName("pk_anchors");
 
@@ -2807,6 +2811,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("group_id");
 
+                    b.Property<long?>("HeardAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("heard_at");
+
                     b.Property<string>("HoldReference")
                         .HasColumnType("TEXT")
                         .HasColumnName("hold_reference");
@@ -3222,6 +3230,10 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("at");
 
+                    b.Property<int>("Evse")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("evse");
+
                     b.Property<string>("OperatorId")
                         .IsRequired()
                         .HasColumnType("TEXT")
@@ -3294,10 +3306,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                         .HasColumnType("TEXT")
                         .HasColumnName("id");
 
+                    b.Property<long?>("BlockedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("blocked_at");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("created_at");
+
                     b.Property<string>("Document")
                         .IsRequired()
                         .HasColumnType("TEXT")
                         .HasColumnName("document");
+
+                    b.Property<bool>("IsCard")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("is_card");
+
+                    b.Property<string>("Roamer")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("roamer");
 
                     b.Property<string>("TokenId")
                         .IsRequired()
