@@ -100,16 +100,12 @@ public sealed class Tab : IAsyncDisposable
             });
 
         // Loading axe anew, or describing every element that passes, would take longer than the checks.
-        // The menu is checked once for each time that it is loaded, and of a long table the first rows stand for the rest.
-        var isNew = !await Page.EvaluateAsync<bool>("'axe' in window");
-        if (isNew)
+        if (!await Page.EvaluateAsync<bool>("'axe' in window"))
             await Page.EvaluateAsync(Axe);
         var findings = await Page.EvaluateAsync<string[]>("""
-            async ([rules, isNew]) => (await axe.run(
-                { include: [isNew ? 'html' : 'main, dialog'], exclude: ['tbody > tr:nth-child(n+9)'] },
-                { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
+            async rules => (await axe.run(rules ? 'main' : document, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
                 .violations.filter(one => ['serious', 'critical'].includes(one.impact)).map(one => `${one.id}: ${one.nodes[0].html}`)
-            """, new object?[] { onlyLooks ? RulesOfLooks : null, isNew });
+            """, onlyLooks ? RulesOfLooks : null);
         foreach (var finding in findings)
             faults.Enqueue($"{name}: {finding}");
         Note(await Page.EvaluateAsync<bool>("document.documentElement.scrollWidth > innerWidth"), $"{name} is wider than the screen");

@@ -53,7 +53,8 @@ internal sealed class ChainVerifier(IChain chain, string url, string? account)
 
     private Finding Unanchored(long? record) => new(
         LedgerFault.Unanchored, record,
-        $"That chain has no anchor of it{(account is null ? "" : " by that account")}. A file from before its anchoring names none: get a new one.");
+        $"That chain has no anchor of it{(account is null ? "" : " by that account")}. "
+            + "A file from before its anchoring names none: get a new one.");
 
     private async Task<AnchorProof?> OwnAsync(AnchorProof[]? anchors, CancellationToken cancellation)
     {

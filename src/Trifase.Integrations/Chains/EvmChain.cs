@@ -94,7 +94,8 @@ public sealed class EvmChain(HttpClient http) : IChain
         {
             throw ProblemException.OfConnection($"The node has refused it: {refusal.RpcError.Message}");
         }
-        catch (Exception error) when (error is RpcClientUnknownException or RpcClientTimeoutException or RpcResponseFormatException or FormatException or NullReferenceException)
+        catch (Exception error) when (error is RpcClientUnknownException or RpcClientTimeoutException or RpcResponseFormatException
+            or FormatException or NullReferenceException)
         {
             throw ProblemException.OfConnection($"It could not be reached: {error.GetBaseException().Message}");
         }

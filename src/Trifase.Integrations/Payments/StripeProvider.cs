@@ -98,7 +98,8 @@ internal sealed class StripeProvider(CallbackClient callbacks) : IPaymentProvide
             var subject = (JsonNode.Parse(callback.Body)?["data"] as JsonObject)?["object"] as JsonObject;
             return Task.FromResult((subject?["metadata"] as JsonObject)?[PaymentKey]?.ToString());
         }
-        catch (Exception error) when (error is StripeException or JsonException or ArgumentException or FormatException or OverflowException or InvalidOperationException or IndexOutOfRangeException)
+        catch (Exception error) when (error is StripeException or JsonException or ArgumentException or FormatException
+            or OverflowException or InvalidOperationException or IndexOutOfRangeException)
         {
             throw ProviderCallback.Unsigned();
         }

@@ -49,8 +49,8 @@ internal sealed class DocumentPages(Database database)
                 ["offset"] = $"{offset + limit}",
                 ["limit"] = $"{limit}",
             };
-            headers.Link =
-                $"<{call.OwnUrl}{call.Http.Request.Path.Value![1..]}{QueryString.Create(kept.Where(one => one.Value is not null))}>; rel=\"next\"";
+            var query = QueryString.Create(kept.Where(one => one.Value is not null));
+            headers.Link = $"<{call.OwnUrl}{call.Http.Request.Path.Value![1..]}{query}>; rel=\"next\"";
         }
 
         return [.. page.Select(content => JsonNode.Parse(content))];
