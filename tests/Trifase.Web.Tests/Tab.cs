@@ -100,10 +100,12 @@ public sealed class Tab : IAsyncDisposable
             });
 
         // Loading axe anew, or describing every element that passes, would take longer than the checks.
+        // A notice is left out: it may be fading, and then has no contrast.
         if (!await Page.EvaluateAsync<bool>("'axe' in window"))
             await Page.EvaluateAsync(Axe);
         var findings = await Page.EvaluateAsync<string[]>("""
-            async rules => (await axe.run(rules ? 'main' : document, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
+            async rules => (await axe.run(
+                { include: [rules ? 'main' : 'html'], exclude: ['.toast'] }, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
                 .violations.filter(one => ['serious', 'critical'].includes(one.impact)).map(one => `${one.id}: ${one.nodes[0].html}`)
             """, onlyLooks ? RulesOfLooks : null);
         foreach (var finding in findings)
