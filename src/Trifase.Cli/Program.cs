@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Trifase.Cli;
+using Trifase.Cli.Accept;
 using Trifase.Cli.Accounts;
 using Trifase.Cli.Backup;
 using Trifase.Cli.Billing;
@@ -10,7 +11,8 @@ using Trifase.Cli.Simulate;
 
 var root = new RootCommand("Runs electric-vehicle chargers.")
 {
-    ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), ImportCommand.Create(), BackupCommand.Create(),
+    ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), AcceptCommand.Create(), CertificateCommand.Create(),
+    ImportCommand.Create(), BackupCommand.Create(),
     PriceCommand.Create(), LedgerCommand.Create(), ResetPasswordCommand.Create(),
 };
 var parsed = root.Parse(args);

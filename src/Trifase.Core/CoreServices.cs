@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Trifase.Core.Acceptance;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
 using Trifase.Core.Buses;
@@ -194,6 +195,9 @@ public static class CoreServices
         .AddSingleton<JobSteps>()
         .AddSingleton<IChore, JobRunner>()
 
+        .AddSingleton<LiveRuns>()
+        .AddSingleton<AcceptanceDesk>()
+        .AddSingleton<IChore, RunKeeper>()
         .AddSingleton<Uptimes>()
         .AddSingleton<EventDefinitions>()
         .AddSingleton<RuleCatalog>()

@@ -33,7 +33,7 @@ internal static class Banner
     }
 
     /// <summary>Nobody can type "every interface" into a charger, so that becomes each of this machine's addresses.</summary>
-    private static IEnumerable<Uri> Reachable(Uri listening) => listening.Host is not ("0.0.0.0" or "[::]")
+    public static IEnumerable<Uri> Reachable(Uri listening) => listening.Host is not ("0.0.0.0" or "[::]")
         ? [listening]
         : NetworkInterface.GetAllNetworkInterfaces()
             .Where(network => network.OperationalStatus != OperationalStatus.Down)

@@ -15,7 +15,7 @@ internal static class ListenUrls
             var uri = Parse(url);
             if (uri.Scheme == "https" && !hasCertificate)
                 throw ProblemException.Invalid("An https address needs a certificate: set --tls-certificate and --tls-key.");
-            TryListening(uri);
+            TryListening(uri, "--urls");
         }
 
         return urls;
@@ -32,7 +32,7 @@ internal static class ListenUrls
             : throw ProblemException.Invalid(
                 $"urls has '{url}', but takes an IP address and port, such as http://127.0.0.1:8080 or http://0.0.0.0:8080.");
 
-    private static void TryListening(Uri uri)
+    public static void TryListening(Uri uri, string flag)
     {
         var address = IPAddress.TryParse(uri.IdnHost, out var parsed) ? parsed : IPAddress.Loopback;
         try
@@ -42,7 +42,7 @@ internal static class ListenUrls
         }
         catch (SocketException error)
         {
-            throw ProblemException.Conflict($"Cannot listen at {uri.Authority}: {error.Message}. Choose another address with --urls.");
+            throw ProblemException.Conflict($"Cannot listen at {uri.Authority}: {error.Message}. Choose another address with {flag}.");
         }
     }
 }

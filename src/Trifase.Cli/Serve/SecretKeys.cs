@@ -18,7 +18,7 @@ internal static class SecretKeys
         try
         {
             if (given is [] && !File.Exists(file))
-                Create(file);
+                Create(file, RandomNumberGenerator.GetHexString(64, lowercase: true));
             string[] keys =
                 [.. given, .. File.Exists(file) ? File.ReadAllLines(file).Select(line => line.Trim()).Where(line => line.Length > 0) : []];
             return keys is [] || Array.Exists(keys, key => key.Length < LeastLength)
@@ -33,8 +33,8 @@ internal static class SecretKeys
         }
     }
 
-    /// <summary>It appears whole and on disk, or not at all.</summary>
-    private static void Create(string file)
+    /// <summary>It appears whole and on disk, and for its owner alone, or not at all.</summary>
+    public static void Create(string file, string secret)
     {
         var partial = $"{file}.{Environment.ProcessId}.partial";
         var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write };
@@ -45,7 +45,7 @@ internal static class SecretKeys
         {
             using (var stream = new FileStream(partial, options))
             {
-                stream.Write(System.Text.Encoding.ASCII.GetBytes($"{RandomNumberGenerator.GetHexString(64, lowercase: true)}\n"));
+                stream.Write(System.Text.Encoding.ASCII.GetBytes($"{secret}\n"));
                 stream.Flush(flushToDisk: true);
             }
 

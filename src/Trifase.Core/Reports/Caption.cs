@@ -1,6 +1,6 @@
 namespace Trifase.Core.Reports;
 
-/// <summary>The words of reports, receipts and statements. Programs get these names, and people their translations.</summary>
+/// <summary>The words of reports, receipts, statements and certificates. Programs get these names, and people their translations.</summary>
 public enum Caption
 {
     Session,
@@ -60,4 +60,28 @@ public enum Caption
     Checkpoint,
     LedgerKey,
     TimeZone,
+    AcceptanceReport,
+    Certificate,
+    Vendor,
+    Model,
+    Serial,
+    Firmware,
+    Plan,
+    Test,
+    Tests,
+    Extras,
+    Verdict,
+    Findings,
+    Declaration,
+    Function,
+    Profile,
+    Declared,
+    Observed,
+    Differs,
+    Yes,
+    No,
+    Evidence,
+    Messages,
+    Issuer,
+    Signer,
 }

@@ -11,6 +11,8 @@ internal sealed class Wording(ITranslator translator, string? language, DateTime
 {
     private readonly CultureInfo culture = CultureOf(language);
 
+    public string Language => culture.TwoLetterISOLanguageName;
+
     public string this[Enum name] => translator.NameOf(name, language);
 
     public string this[string english] => translator.Translate(english, language);
@@ -39,7 +41,7 @@ internal sealed class Wording(ITranslator translator, string? language, DateTime
         : $"{Of(from, CellKind.Time)} – {Of(until, CellKind.Time)}";
 
     // English readers disagree on the order of day and month.
-    private string DayPattern => culture.TwoLetterISOLanguageName == "es" ? "dd/MM/yyyy" : "yyyy-MM-dd";
+    private string DayPattern => Language == "es" ? "dd/MM/yyyy" : "yyyy-MM-dd";
 
     private static CultureInfo CultureOf(string? language)
     {

@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata.Builders;
+using Trifase.Core.Acceptance;
 using Trifase.Core.Access;
 using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
@@ -23,6 +24,7 @@ internal static class Schema
         DefineSessions(model);
         DefineMonitoring(model);
         DefineTrust(model);
+        DefineAcceptance(model);
         NetworkSchema.Define(model);
         MoneySchema.Define(model);
         ConnectionSchema.Define(model);
@@ -135,6 +137,18 @@ internal static class Schema
         certificates.HasIndex(row => new { row.OperatorId, row.Sha256 }).IsUnique();
         certificates.HasIndex(row => new { row.StationKey, row.At, row.Key });
         PartialIndex(certificates, "due", "due_at IS NOT NULL", "DueAt");
+    }
+
+    private static void DefineAcceptance(ModelBuilder model)
+    {
+        var runs = Log<RunRecord>(model).ToTable("acceptance_runs");
+        runs.HasIndex(run => new { run.OperatorId, run.At, run.Key });
+        runs.HasIndex(run => new { run.OperatorId, run.StationId, run.At, run.Key });
+        PartialIndex(runs, "to_restore", "restore_at IS NOT NULL", "RestoreAt");
+        var documents = model.Entity<RunDocument>().ToTable("acceptance_documents");
+        documents.HasKey(document => document.RunKey);
+        documents.Property(document => document.RunKey).ValueGeneratedNever();
+        Log<CertificateSigner>(model).ToTable("acceptance_signers").HasIndex(signer => signer.OperatorId);
     }
 
     private static void DefineMonitoring(ModelBuilder model)

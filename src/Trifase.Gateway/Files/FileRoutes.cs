@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Net.Http.Headers;
+using Trifase.Acceptance.Serving;
 using Trifase.Core;
+using Trifase.Core.Acceptance;
 using Trifase.Core.Files;
 using Trifase.Core.Storage;
 
@@ -15,6 +17,7 @@ public static class FileRoutes
 {
     public static void MapStationFiles(this IEndpointRouteBuilder app)
     {
+        app.MapMethods($"/{FileDesk.Root}/{{**path}}", ["GET", "HEAD", "POST", "PUT"], ServeTestAsync).ExcludeFromDescription();
         var link = app.MapGroup($"/{StationFiles.Root}/{{secret}}/{{**name}}").ExcludeFromDescription();
         link.MapMethods("", ["GET", "HEAD"], (StationFiles files, string secret) => AnswerAsync(async () =>
             await files.OpenAsync(secret) is { } file
@@ -25,6 +28,17 @@ public static class FileRoutes
 
             // Well above the file's own limit, so that it is that one which the job reports.
             .WithMetadata(new RequestSizeLimitAttribute(2L * StationFiles.MostLogBytes));
+    }
+
+    private static async Task ServeTestAsync(HttpContext http, LiveRuns runs)
+    {
+        foreach (var server in runs.Servers)
+        {
+            if (await server.Files.TryServeAsync(http))
+                return;
+        }
+
+        http.Response.StatusCode = StatusCodes.Status404NotFound;
     }
 
     /// <summary>OCPP leaves the form open, so the file may be the whole body or the first one in a form.</summary>

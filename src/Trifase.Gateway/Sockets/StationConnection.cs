@@ -11,7 +11,9 @@ using Trifase.Ocpp.Rpc;
 namespace Trifase.Gateway.Sockets;
 
 /// <summary>One connection of an admitted station, from its registration with the station's grain to its end.</summary>
-internal sealed partial class StationConnection(AdmittedStation station, OcppVersion version, ConnectionServices services)
+/// <param name="examination">Null unless the station is under test.</param>
+internal sealed partial class StationConnection(
+    AdmittedStation station, OcppVersion version, ConnectionServices services, Examination? examination = null)
 {
     private static readonly TimeSpan StorageRetry = TimeSpan.FromMilliseconds(250);
 
@@ -43,18 +45,21 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
             using var wire = await accept(RpcOptions());
             var channel = new StationChannel(wire, Translations.Lift(wire), services.Options.CommandTimeout, services.Time);
             opened.SetResult(channel);
+            examination?.Open(wire);
             return reason = await channel.Rpc.RunAsync(call => HandleAsync(channel, call));
         }
         finally
         {
             opened.TrySetResult(null);
+            examination?.Close(reason);
             if (isRegistered)
                 await RecordDisconnectionAsync(reason);
         }
     }
 
-    public async Task<CommandResult> SendAsync(StationCommand command) =>
-        await CommandSender.SendAsync(translation, await opened.Task ?? throw CommandSender.Offline(), command);
+    public async Task<CommandResult> SendAsync(StationCommand command) => examination is not null
+        ? throw new ProblemException(Problem.StationOffline, "The station is under acceptance test, and takes no other commands.")
+        : await CommandSender.SendAsync(translation, await opened.Task ?? throw CommandSender.Offline(), command);
 
     public async Task CloseAsync(WebSocketCloseStatus status, string reason)
     {
@@ -104,9 +109,12 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
             station, new NoticeReport(
                 [new(EventTypes.AnswerRefused, $"It could not use an answer: {code} {description}".Trim(), Code: code)]),
             wasAskedFor: true).AsTask(),
-        Observer = (direction, frame) => services.Traces.Record(
-            station.OperatorId, station.Key,
-            direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation, frame),
+        Observer = (direction, frame) =>
+        {
+            var way = direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation;
+            services.Traces.Record(station.OperatorId, station.Key, way, frame);
+            examination?.Observe(direction, frame);
+        },
     };
 
     private async ValueTask<byte[]?> HandleAsync(StationChannel channel, IncomingCall call)
@@ -116,7 +124,7 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
         call.AfterAnswer = bootGate.NoteCall(call.Action.Name);
         try
         {
-            var result = await translation.Router.HandleAsync(new(this, channel, call, services), call);
+            var result = await (examination is null ? RouteAsync(channel, call) : ExamineAsync(channel, call));
             outcome = "answered";
             return result;
         }
@@ -137,6 +145,12 @@ internal sealed partial class StationConnection(AdmittedStation station, OcppVer
             services.Telemetry.MessageDuration.Record(services.Time.GetElapsedTime(started).TotalSeconds);
         }
     }
+
+    private ValueTask<byte[]?> RouteAsync(StationChannel channel, IncomingCall call) =>
+        translation.Router.HandleAsync(new(this, channel, call, services), call);
+
+    private ValueTask<byte[]?> ExamineAsync(StationChannel channel, IncomingCall call) =>
+        examination!.HandleAsync(call, () => RouteAsync(channel, call));
 
     /// <summary>A disconnection that went unrecorded would leave the station shown as online.</summary>
     private async Task RecordDisconnectionAsync(string reason)

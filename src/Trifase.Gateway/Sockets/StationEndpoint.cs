@@ -2,10 +2,13 @@ using System.Net.WebSockets;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Logging;
+using Trifase.Acceptance.Serving;
 using Trifase.Core;
+using Trifase.Core.Acceptance;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
+using Trifase.Gateway.Transport;
 using Trifase.Ocpp;
 using Trifase.Ocpp.Rpc;
 
@@ -13,7 +16,7 @@ namespace Trifase.Gateway.Sockets;
 
 /// <summary>Where stations connect: lets one in and serves it, or refuses it and notes why.</summary>
 internal sealed partial class StationEndpoint(
-    StationAdmission admission, RefusalRecorder refusals, ConnectionTable table, ConnectionServices services,
+    StationAdmission admission, RefusalRecorder refusals, ConnectionTable table, LiveRuns runs, ConnectionServices services,
     ILogger<StationEndpoint> logger)
 {
     public static bool IsFromStation(HttpContext context) => context.GetEndpoint() is null
@@ -69,7 +72,16 @@ internal sealed partial class StationEndpoint(
             return;
         }
 
-        var connection = new StationConnection(station, version, services);
+        var tests = version == OcppVersion.V16 ? runs.ServerOf(station.Key) : null;
+        if (tests is { IsReachable: false })
+        {
+            context.Abort();
+            return;
+        }
+
+        var hello = context.Features.Get<ClientOffer>()?.TakeRecord();
+        var examination = tests is null ? null : Examine(context, tests, subprotocol, hello);
+        var connection = new StationConnection(station, version, services, examination);
         (context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade)?.OnActivity = connection.Liveness.NoteActivity;
         using var listed = table.Add(connection);
         var reason = await connection.RunAsync(attempt.Address?.ToString(), Handshake.ServerUrlOf(context), async options =>
@@ -87,6 +99,13 @@ internal sealed partial class StationEndpoint(
             return new RpcConnection(socket, options);
         });
         LogDisconnected(station.OperatorId, station.Id, reason);
+    }
+
+    private Examination Examine(HttpContext context, TestServer tests, string? subprotocol, byte[]? hello)
+    {
+        var site = services.Options.PublicUrl ?? new(Handshake.ServerUrlOf(context) ?? "http://localhost");
+        var tls = TlsOffer.Read(hello, context.Connection.ClientCertificate);
+        return new(tests, rpc => new(rpc, context.Abort, site, subprotocol == OcppVersion.V16.Subprotocol, tls));
     }
 
     [LoggerMessage(LogLevel.Information, "Station {Operator}/{Station} connected with {Protocol} from {Address}")]

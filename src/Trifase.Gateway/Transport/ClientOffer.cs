@@ -18,7 +18,12 @@ internal sealed record ClientOffer(int[] EcdsaSizes, bool IsBrowser)
         (521, NamedGroup.secp521r1, HashAlgorithm.sha512),
     ];
 
+    private byte[]? record;
+
     public static ClientOffer Unknown { get; } = new(EcdsaSizes: [], IsBrowser: false);
+
+    /// <summary>The message itself, which acceptance tests judge. It is given once, so that no open socket keeps it.</summary>
+    public byte[]? TakeRecord() => Interlocked.Exchange(ref record, null);
 
     public static ClientOffer Read(ReadOnlySequence<byte> record)
     {
@@ -36,7 +41,10 @@ internal sealed record ClientOffer(int[] EcdsaSizes, bool IsBrowser)
                 : suites.Intersect(TlsOptions.EcdsaSuites).Any() && hashes is not [] && groups?.Contains(curve.Group) != false);
             return new(
                 [.. curves.Select(curve => curve.Bits)],
-                TlsExtensionsUtilities.GetAlpnExtensionClient(extensions)?.Contains(ProtocolName.Http_2_Tls) == true);
+                TlsExtensionsUtilities.GetAlpnExtensionClient(extensions)?.Contains(ProtocolName.Http_2_Tls) == true)
+            {
+                record = record.ToArray(),
+            };
         }
         catch (Exception error) when (error is IOException or ArgumentException)
         {

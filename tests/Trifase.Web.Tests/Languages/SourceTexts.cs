@@ -14,6 +14,7 @@ public static partial class SourceTexts
         "/Storage/", "/Replays/", "Gateway/Files/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
         "/Sockets/Handshake", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs", "TokenFacts.cs", "Gateway/Transport/",
         "News.cs",
+        "/RunPage.cs",
     ];
 
     /// <summary>These say why a command failed or a link ended.</summary>
@@ -23,6 +24,13 @@ public static partial class SourceTexts
         "SoapConnection.cs",
     ];
 
+    /// <summary>The usual breaches of a schema, which the wire's checker puts together from parts.</summary>
+    private static readonly string[] OfSchemas =
+    [
+        "{0} is required", "{0} is not a field of this message", "{0} must be a time such as {1}", "{0} must have at most {1} characters",
+        "{0} must be one of {1}", "{0} must be a number", "{0} must be a whole number", "{0} must be a string", "{0} must be true or false",
+    ];
+
     public static IEnumerable<string> OfPages() => Files("Trifase.Web/Ui", "*.razor")
         .Concat(Files("Trifase.Web/Ui", "*.cs")).Select(File.ReadAllText)
         .SelectMany(source => PageText().Matches(source)).SelectMany(match => match.Groups["columns"].Success
@@ -30,17 +38,18 @@ public static partial class SourceTexts
             : [match.Groups["text"].Value])
         .Where(text => text.Length > 0).Distinct();
 
-    public static IEnumerable<string> OfServer() => new[] { "Trifase.Core", "Trifase.Scheduling", "Trifase.Gateway" }
+    public static IEnumerable<string> OfServer() => new[] { "Trifase.Core", "Trifase.Scheduling", "Trifase.Gateway", "Trifase.Acceptance" }
         .SelectMany(project => Files(project, "*.cs")).Concat(SeenOfWire.SelectMany(file => Files("Trifase.Ocpp", file)))
         .Concat(Files("Trifase.Integrations", "HttpAnswers.cs"))
+        .Concat(Files("Trifase.Cli/Accept", "Checklist.cs")).Concat(Files("Trifase.Cli/Accept", "TerminalPerson.cs"))
         .Concat(Files("Trifase.Web/Ui/Forms", "*.cs"))
         .Where(file => !Unseen.Any(file.Contains))
         .SelectMany(file => Sentences(CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot()))
         .Concat(Files("Trifase.Web/Ui", "*.razor")
             .SelectMany(file => Problem().Matches(File.ReadAllText(file))).Select(match => match.Groups[1].Value))
-        .Append("pending").Distinct();
+        .Concat(OfSchemas).Append("pending").Distinct();
 
-    public static Dictionary<string, string[]> Enumerations() => new[] { "Trifase.Core", "Trifase.Scheduling" }
+    public static Dictionary<string, string[]> Enumerations() => new[] { "Trifase.Core", "Trifase.Scheduling", "Trifase.Acceptance" }
         .SelectMany(project => Files(project, "*.cs"))
         .SelectMany(file => CSharpSyntaxTree.ParseText(File.ReadAllText(file)).GetRoot().DescendantNodes().OfType<EnumDeclarationSyntax>())
         .ToDictionary(type => type.Identifier.Text, type => type.Members.Select(member => member.Identifier.Text).ToArray());
@@ -55,7 +64,8 @@ public static partial class SourceTexts
         .Where(node => IsText(node) && !(node.Parent is BinaryExpressionSyntax sum && IsText(sum))
             && !(node.Parent?.Parent?.Parent is InvocationExpressionSyntax call && IsText(call)))
         .Select(node => Numbered(Template(node)))
-        .Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal) && !text.Contains("HH:mm"));
+        .Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal) && !text.Contains("HH:mm"))
+        .Where(text => !text.StartsWith("Basic ", StringComparison.Ordinal));
 
     private static bool IsForProgrammers(SyntaxNode node) => node is AttributeSyntax
         or ObjectCreationExpressionSyntax

@@ -1,3 +1,4 @@
+using Trifase.Core.Reports;
 using Trifase.Scheduling.Replays;
 
 namespace Trifase.Cli.Replays.Report;

@@ -1,3 +1,5 @@
+using Trifase.Core.Reports;
+
 namespace Trifase.Cli.Replays.Report;
 
 /// <summary>A chart's vertical axis, from a round number to another.</summary>

@@ -1,4 +1,5 @@
 using NodaTime;
+using Trifase.Core.Reports;
 using Trifase.Scheduling.Replays;
 using Trifase.Scheduling.Sharing;
 using Trifase.Scheduling.Sites;

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text.Json;
+using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Commands;
 using Trifase.Core.Storage;
 
@@ -80,4 +81,9 @@ internal sealed class ListState : SyncState
 
     /// <summary>The first few, as JSON.</summary>
     public string? LeftOutTokens { get; set; }
+
+    /// <summary>Has the station sent its whole list again.</summary>
+    public static Task ForgetAsync(TrifaseDb db, long stationKey, DateTimeOffset now) => db.Set<ListState>()
+        .Where(state => state.StationKey == stationKey).ExecuteUpdateAsync(set => set
+            .SetProperty(state => state.Digest, (long?)null).SetProperty(state => state.Revision, 0).SetProperty(state => state.DueAt, now));
 }

@@ -69,9 +69,7 @@ public sealed class LocalListCatalog(Database database)
     public Task ResendAsync(Caller caller, string stationId) => Database.ChangeAsync(caller, Permission.Command, async change =>
     {
         var key = (await change.Db.Stations.GetAsync(caller, stationId)).Key;
-        await change.Db.Set<ListState>().Where(state => state.StationKey == key).ExecuteUpdateAsync(set => set
-            .SetProperty(state => state.Digest, (long?)null).SetProperty(state => state.Revision, 0)
-            .SetProperty(state => state.DueAt, change.Now));
+        await ListState.ForgetAsync(change.Db, key, change.Now);
         return change.Record(Station.Kind, stationId, null, null, "resendList");
     });
 

@@ -58,6 +58,23 @@ internal sealed class Paper : IDisposable
             text, font, brush, new XRect(left, Y + down, width, font.Size), isRight ? XStringFormats.TopRight : XStringFormats.TopLeft);
     }
 
+    /// <summary>As many lines as it takes, broken at a space where there is one.</summary>
+    public void Paragraph(string text, XFont font, XBrush brush, double indent = 0)
+    {
+        const int LongestLine = 250;
+        for (var rest = text; rest.Length > 0; Y += 1.4 * font.Size)
+        {
+            var length = Math.Min(rest.Length, LongestLine);
+            while (length > 1 && Canvas.MeasureString(rest[..length], font).Width is var width && width > Width - indent)
+                length = Math.Clamp((int)(length * (Width - indent) / width), 1, length - 1);
+            if (length < rest.Length && rest.LastIndexOf(' ', length) is var space && space > length / 2)
+                length = space;
+            MakeRoom(font.Size);
+            Text(rest[..length], font, brush, Margin + indent, Width - indent);
+            rest = rest[length..].TrimStart(' ');
+        }
+    }
+
     /// <summary>Side by side, each with its name above it.</summary>
     public void Facts(IEnumerable<(string Name, string Value)> facts, int perRow, double size)
     {
@@ -75,7 +92,8 @@ internal sealed class Paper : IDisposable
     }
 
     /// <summary>Its heading is repeated on each page. Where it is too wide, only the widest columns of text are cut.</summary>
-    public void Table((string Title, bool IsNumber)[] columns, IReadOnlyList<string[]> rows, int boldRows = 0)
+    public void Table(
+        (string Title, bool IsNumber)[] columns, IReadOnlyList<string[]> rows, int boldRows = 0, Func<int, XBrush>? lastCellBrush = null)
     {
         var (plain, bold) = (Font(columns.Length > 9 ? 7 : 8.5), Font(columns.Length > 9 ? 7 : 8.5, isBold: true));
         var widths = columns.Select((column, index) =>
@@ -84,12 +102,13 @@ internal sealed class Paper : IDisposable
         while (widths.Sum() > Width)
             widths[widths.Index().MaxBy(column => columns[column.Index].IsNumber ? column.Item / 4 : column.Item).Index]--;
         var spare = (Width - widths.Sum()) / widths.Length;
-        void Row(IEnumerable<string> cells, XFont font, XColor rule)
+        void Row(IEnumerable<string> cells, XFont font, XColor rule, XBrush? last = null)
         {
             foreach (var (index, cell) in cells.Index())
             {
                 var inset = columns[index].IsNumber && index == widths.Length - 1 ? Gap : 0;
-                Text(cell, font, XBrushes.Black, Margin + widths[..index].Sum() + index * spare + inset, widths[index] + spare - Gap,
+                var brush = (index == widths.Length - 1 ? last : null) ?? XBrushes.Black;
+                Text(cell, font, brush, Margin + widths[..index].Sum() + index * spare + inset, widths[index] + spare - Gap,
                     columns[index].IsNumber, down: 3);
             }
 
@@ -103,7 +122,7 @@ internal sealed class Paper : IDisposable
         {
             if (MakeRoom(RowHeight))
                 Row(columns.Select(column => column.Title), bold, Accent);
-            Row(row, index < rows.Count - boldRows ? plain : bold, Rule);
+            Row(row, index < rows.Count - boldRows ? plain : bold, Rule, lastCellBrush?.Invoke(index));
         }
 
         Y += RowHeight;

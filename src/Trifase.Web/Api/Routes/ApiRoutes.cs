@@ -23,6 +23,7 @@ internal static class ApiRoutes
         ReservationRoutes.Map(api);
         FleetRoutes.Map(api);
         JobRoutes.Map(api);
+        AcceptanceRoutes.Map(api.MapGroup("").WithTags("Acceptance tests"));
         MonitoringRoutes.Map(api);
         MoneyRoutes.Map(api);
         PaymentRoutes.Map(api.MapGroup("").WithTags("Payments"));

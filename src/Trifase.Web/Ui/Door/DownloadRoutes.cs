@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Trifase.Core;
+using Trifase.Core.Acceptance;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
 using Trifase.Core.Jobs;
@@ -28,6 +29,10 @@ internal static class DownloadRoutes
             (await papers.StatementAsync(caller, month, Read<HolderFilter>(http), Read<FileRequest>(http))).ToResult()));
         files.MapGet("signed/{id}", (HttpContext http, CdrLog cdrs, string id) =>
             ServeAsync(http, async caller => (await cdrs.TransparencyFileAsync(caller, id)).ToResult()));
+        files.MapGet("acceptance/{id}/report", (HttpContext http, AcceptanceDesk runs, string id) =>
+            ServeAsync(http, async caller => (await runs.ReportAsync(caller, id, Read<RunFileRequest>(http))).ToResult()));
+        files.MapGet("acceptance/{id}/certificate", (HttpContext http, AcceptanceDesk runs, string id) =>
+            ServeAsync(http, async caller => (await runs.CertificateAsync(caller, id, Read<RunFileRequest>(http))).ToResult()));
         files.MapGet("ledger", (HttpContext http, LedgerLog ledger) =>
             ServeAsync(http, caller => Task.FromResult(ledger.ExportOf(caller).ToResult())));
     }

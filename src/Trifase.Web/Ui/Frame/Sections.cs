@@ -20,6 +20,7 @@ public static class Sections
             new("/jobs", Permission.ReadDiagnostics, t => t["Jobs"]),
             new("/firmware", Permission.ReadNetwork, t => t["Firmware"]),
             new("/station-groups", Permission.ReadNetwork, t => t["Station groups"]),
+            new("/acceptance", Permission.ReadNetwork, t => t["Acceptance tests"]),
         ],
         [
             new("/cdrs", Permission.ReadMoney, t => t["Billing"]),

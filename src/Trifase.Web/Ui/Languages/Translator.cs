@@ -2,8 +2,8 @@ using Trifase.Core.Outbox;
 
 namespace Trifase.Web.Ui;
 
-/// <summary>Lends the pages' languages to mail.</summary>
-internal sealed class Translator : ITranslator
+/// <summary>Lends the pages' languages to mail, papers and the command line.</summary>
+public sealed class Translator : ITranslator
 {
     public string Translate(string message, string? language) => Find(language).Translate(message);
 

@@ -11,7 +11,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresDb))]
-    [Migration("20261221143046_Initial")]
+    [Migration("20261221160431_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -23,6 +23,149 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 .HasAnnotation("Relational:MaxIdentifierLength", 63);
 
             NpgsqlModelBuilderExtensions.UseIdentityByDefaultColumns(modelBuilder);
+
+            modelBuilder.Entity("Trifase.Core.Acceptance.CertificateSigner", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("SealedKey")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("sealed_key");
+
+                    b.HasKey("Key")
+                        .HasName("pk_acceptance_signers");
+
+                    b.HasIndex("OperatorId")
+                        .HasDatabaseName("ix_acceptance_signers_operator_id");
+
+                    b.ToTable("acceptance_signers", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Acceptance.RunDocument", b =>
+                {
+                    b.Property<long>("RunKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("run_key");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("json");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("RunKey")
+                        .HasName("pk_acceptance_documents");
+
+                    b.ToTable("acceptance_documents", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Acceptance.RunRecord", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("bigint")
+                        .HasColumnName("key");
+
+                    NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<long>("Key"));
+
+                    b.Property<long>("At")
+                        .HasColumnType("bigint")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Certificate")
+                        .HasColumnType("text")
+                        .HasColumnName("certificate");
+
+                    b.Property<int>("Failed")
+                        .HasColumnType("integer")
+                        .HasColumnName("failed");
+
+                    b.Property<string>("Firmware")
+                        .HasColumnType("text")
+                        .HasColumnName("firmware");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("text")
+                        .HasColumnName("model");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("operator_id");
+
+                    b.Property<int>("Passed")
+                        .HasColumnType("integer")
+                        .HasColumnName("passed");
+
+                    b.Property<string>("Plan")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("plan");
+
+                    b.Property<int>("Restorations")
+                        .HasColumnType("integer")
+                        .HasColumnName("restorations");
+
+                    b.Property<long?>("RestoreAt")
+                        .HasColumnType("bigint")
+                        .HasColumnName("restore_at");
+
+                    b.Property<int>("Skipped")
+                        .HasColumnType("integer")
+                        .HasColumnName("skipped");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("station_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("bigint")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("text")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("Key")
+                        .HasName("pk_acceptance_runs");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_acceptance_runs_operator_id_at_key");
+
+                    b.HasIndex("OperatorId", "StationId", "At", "Key")
+                        .HasDatabaseName("ix_acceptance_runs_operator_id_station_id_at_key");
+
+                    b.HasIndex(new[] { "RestoreAt" }, "ix_acceptance_runs_to_restore")
+                        .HasDatabaseName("ix_acceptance_runs_to_restore")
+                        .HasFilter("restore_at IS NOT NULL");
+
+                    b.ToTable("acceptance_runs", (string)null);
+                });
 
             modelBuilder.Entity("Trifase.Core.Access.Account", b =>
                 {

@@ -3,11 +3,11 @@ using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text;
 
-namespace Trifase.Cli.Replays.Report;
+namespace Trifase.Core.Reports;
 
 /// <summary>Markup from an interpolated string, in which all but other markup is escaped.</summary>
 [InterpolatedStringHandler]
-internal readonly struct Html(int literalLength, int formattedCount)
+public readonly struct Html(int literalLength, int formattedCount)
 {
     private readonly StringBuilder text = new(literalLength + 8 * formattedCount);
 

@@ -11,6 +11,61 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
         protected override void Up(MigrationBuilder migrationBuilder)
         {
             migrationBuilder.CreateTable(
+                name: "acceptance_documents",
+                columns: table => new
+                {
+                    run_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    json = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_acceptance_documents", x => x.run_key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "acceptance_runs",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    station_key = table.Column<long>(type: "INTEGER", nullable: false),
+                    station_id = table.Column<string>(type: "TEXT", nullable: false),
+                    plan = table.Column<string>(type: "TEXT", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    vendor = table.Column<string>(type: "TEXT", nullable: true),
+                    model = table.Column<string>(type: "TEXT", nullable: true),
+                    firmware = table.Column<string>(type: "TEXT", nullable: true),
+                    passed = table.Column<int>(type: "INTEGER", nullable: false),
+                    failed = table.Column<int>(type: "INTEGER", nullable: false),
+                    skipped = table.Column<int>(type: "INTEGER", nullable: false),
+                    restore_at = table.Column<long>(type: "INTEGER", nullable: true),
+                    restorations = table.Column<int>(type: "INTEGER", nullable: false),
+                    certificate = table.Column<string>(type: "TEXT", nullable: true),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_acceptance_runs", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "acceptance_signers",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    sealed_key = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    at = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_acceptance_signers", x => x.key);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "accounts",
                 columns: table => new
                 {
@@ -1613,6 +1668,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateIndex(
+                name: "ix_acceptance_runs_operator_id_at_key",
+                table: "acceptance_runs",
+                columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_acceptance_runs_operator_id_station_id_at_key",
+                table: "acceptance_runs",
+                columns: new[] { "operator_id", "station_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_acceptance_runs_to_restore",
+                table: "acceptance_runs",
+                column: "restore_at",
+                filter: "restore_at IS NOT NULL");
+
+            migrationBuilder.CreateIndex(
+                name: "ix_acceptance_signers_operator_id",
+                table: "acceptance_signers",
+                column: "operator_id");
+
+            migrationBuilder.CreateIndex(
                 name: "ix_accounts_email_operator_id",
                 table: "accounts",
                 columns: new[] { "email", "operator_id" },
@@ -2324,6 +2400,15 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
         /// <inheritdoc />
         protected override void Down(MigrationBuilder migrationBuilder)
         {
+            migrationBuilder.DropTable(
+                name: "acceptance_documents");
+
+            migrationBuilder.DropTable(
+                name: "acceptance_runs");
+
+            migrationBuilder.DropTable(
+                name: "acceptance_signers");
+
             migrationBuilder.DropTable(
                 name: "accounts");
 

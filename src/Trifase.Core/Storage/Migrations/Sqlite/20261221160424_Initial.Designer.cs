@@ -10,7 +10,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteDb))]
-    [Migration("20261221143042_Initial")]
+    [Migration("20261221160424_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -18,6 +18,145 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
         {
 #pragma warning disable 612, 618
             modelBuilder.HasAnnotation("ProductVersion", "10.0.15");
+
+            modelBuilder.Entity("Trifase.Core.Acceptance.CertificateSigner", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<string>("SealedKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("sealed_key");
+
+                    b.HasKey("Key")
+                        .HasName("pk_acceptance_signers");
+
+                    b.HasIndex("OperatorId")
+                        .HasDatabaseName("ix_acceptance_signers_operator_id");
+
+                    b.ToTable("acceptance_signers", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Acceptance.RunDocument", b =>
+                {
+                    b.Property<long>("RunKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("run_key");
+
+                    b.Property<string>("Json")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("json");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.HasKey("RunKey")
+                        .HasName("pk_acceptance_documents");
+
+                    b.ToTable("acceptance_documents", (string)null);
+                });
+
+            modelBuilder.Entity("Trifase.Core.Acceptance.RunRecord", b =>
+                {
+                    b.Property<long>("Key")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("key");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("at");
+
+                    b.Property<string>("Certificate")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("certificate");
+
+                    b.Property<int>("Failed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("failed");
+
+                    b.Property<string>("Firmware")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("firmware");
+
+                    b.Property<string>("Model")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("model");
+
+                    b.Property<string>("OperatorId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("operator_id");
+
+                    b.Property<int>("Passed")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("passed");
+
+                    b.Property<string>("Plan")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("plan");
+
+                    b.Property<int>("Restorations")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("restorations");
+
+                    b.Property<long?>("RestoreAt")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("restore_at");
+
+                    b.Property<int>("Skipped")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("skipped");
+
+                    b.Property<string>("StationId")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("station_id");
+
+                    b.Property<long>("StationKey")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("station_key");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT")
+                        .HasColumnName("status");
+
+                    b.Property<string>("Vendor")
+                        .HasColumnType("TEXT")
+                        .HasColumnName("vendor");
+
+                    b.HasKey("Key")
+                        .HasName("pk_acceptance_runs");
+
+                    b.HasIndex("OperatorId", "At", "Key")
+                        .HasDatabaseName("ix_acceptance_runs_operator_id_at_key");
+
+                    b.HasIndex("OperatorId", "StationId", "At", "Key")
+                        .HasDatabaseName("ix_acceptance_runs_operator_id_station_id_at_key");
+
+                    b.HasIndex(new[] { "RestoreAt" }, "ix_acceptance_runs_to_restore")
+                        .HasDatabaseName("ix_acceptance_runs_to_restore")
+                        .HasFilter("restore_at IS NOT NULL");
+
+                    b.ToTable("acceptance_runs", (string)null);
+                });
 
             modelBuilder.Entity("Trifase.Core.Access.Account", b =>
                 {
