@@ -6,7 +6,7 @@ using Trifase.Core.Storage;
 
 namespace Trifase.Core.Payments;
 
-/// <summary>A guest's token starts one session, at its station, while its amount is held.</summary>
+/// <summary>A guest's token starts one session, at the EVSE that was paid for, while its amount is held.</summary>
 internal sealed class GuestTokens(Database database, SessionCosts costs) : ITokenSource
 {
     public async ValueTask<Authorization?> JudgeAsync(Turn turn, Authorization known, TokenUse use)
@@ -20,7 +20,8 @@ internal sealed class GuestTokens(Database database, SessionCosts costs) : IToke
         if (await db.Set<Payment>().FirstOrDefaultAsync(row => row.Token == id) is not { } payment)
             return null;
         var tariff = (await Terms.OfAsync(db, turn.Station, turn.Now)).TariffKey is { } key ? await costs.TariffAsync(db, key) : null;
-        return payment.StationKey == turn.Station.Key && payment.Currency == (tariff?.Currency ?? payment.Currency)
+        return payment.StationKey == turn.Station.Key && payment.Evse == (use.Evse ?? payment.Evse)
+            && payment.Currency == (tariff?.Currency ?? payment.Currency)
             && payment.AwaitsStart(turn.Station, turn.Now)
             && !await db.Sessions.AnyAsync(row => row.TokenId == id && row.PaymentId != null)
             ? new(Verdict.Accepted, id, turn.Now + OutsideTokens.LeastValidity, Hold: new(payment.Id, payment.Amount))

@@ -88,6 +88,7 @@ public class PaymentTests(SharedServer shared) : MoneyTests(shared)
             ? new(500)
             : reply;
 
+        (await charger.TryStartAsync(idTag: tag, connectorId: 3))["idTagInfo"].ShouldHave(new { status = "Expired" });
         var id = await charger.StartAsync(idTag: tag);
         (await charger.TryStartAsync(idTag: tag, connectorId: 2))["idTagInfo"].ShouldHave(new { status = "Expired" });
         await charger.StopAsync(id);
