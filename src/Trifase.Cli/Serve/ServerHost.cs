@@ -70,7 +70,19 @@ internal static class ServerHost
         app.MapStationFiles();
         app.MapOcpi();
         app.MapTrifaseWeb(isReady);
+        CompileRoutesOnce(app);
         return app;
+    }
+
+    /// <summary>
+    /// Routing, the framework's authorization and the making of links each ask for the routes, and each time all would be compiled anew.
+    /// A composite keeps what it has made. No route may be added after this.
+    /// </summary>
+    private static void CompileRoutesOnce(IEndpointRouteBuilder app)
+    {
+        var all = new CompositeEndpointDataSource([.. app.DataSources]);
+        app.DataSources.Clear();
+        app.DataSources.Add(all);
     }
 
     /// <summary>
