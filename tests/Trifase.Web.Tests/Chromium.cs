@@ -7,19 +7,38 @@ namespace Trifase.Web.Tests;
 /// <summary>The system's own browser, one for all tests.</summary>
 public sealed class Chromium : IAsyncLifetime
 {
+    /// <summary>The first has no window around its pages, and takes far less of the processor.</summary>
+    private static readonly string[] Programs = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
+
+    private static readonly string[] UnwantedFeatures =
+    [
+        // A whole browser draws parts of each window as pages of its own, which costs more than most tests do.
+        "InitialWebUI", "PreloadTopChromeWebUI", "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "WebUIReloadButton",
+        "SpareRendererForSitePerProcess",
+
+        // This list replaces Playwright's, so these of its own are repeated.
+        "AimEnabled", "AvoidCorsURLLoaderRestartOnRedirect", "AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose",
+        "HttpsFirstBalancedModeAutoEnable", "HttpsUpgrades", "LensOverlay", "MediaRouter", "NetworkTimeServiceQuerying",
+        "OptimizationHints", "PaintHolding", "PreconnectToSearch", "ThirdPartyStoragePartitioning",
+    ];
+
     private IPlaywright playwright = null!;
     private IBrowser browser = null!;
 
     public async ValueTask InitializeAsync()
     {
-        var onPath = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator)
-            .SelectMany(folder => new[] { "chromium", "chromium-browser", "google-chrome" }.Select(name => Path.Combine(folder, name)));
+        var folders = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator);
+        var onPath = Programs.SelectMany(name => folders.Select(folder => Path.Combine(folder, name)));
         playwright = await Playwright.CreateAsync();
         browser = await playwright.Chromium.LaunchAsync(new()
         {
             ExecutablePath = Environment.GetEnvironmentVariable("TRIFASE_TEST_BROWSER") ?? onPath.First(File.Exists),
             ChromiumSandbox = false,
-            Args = ["--disable-gpu", "--disable-software-rasterizer", "--disable-quic", "--disable-sync"],
+            Args =
+            [
+                "--disable-gpu", "--disable-software-rasterizer", "--disable-quic", "--disable-sync",
+                $"--disable-features={string.Join(',', UnwantedFeatures)}",
+            ],
         });
         SetDefaultExpectTimeout((float)Wait.Deadline.TotalMilliseconds / 3);
     }
