@@ -41,7 +41,14 @@ internal abstract class StationSync<TState, TWishes>(ChoreServices services, Syn
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.Open(Operator.Server);
-        foreach (var revision in await db.OfAllOperators<Revision>().Where(row => row.Subject == subject).ToListAsync(stopping))
+
+        // An operator with no station online costs no query of its own.
+        var online = db.OfAllOperators<Station>().Reachable(services.Links.LiveNodes());
+        var revisions = await db.OfAllOperators<Revision>()
+            .Where(row => row.Subject == subject && online.Any(station => station.OperatorId == row.OperatorId)).ToListAsync(stopping);
+        foreach (var gone in recent.Keys.Except(revisions.Select(row => row.OperatorId)).ToList())
+            recent.Remove(gone);
+        foreach (var revision in revisions)
             await SweepAsync(revision, stopping);
     }
 
