@@ -77,7 +77,7 @@ public class DurabilityTests
     [Fact]
     public async Task A_backup_of_a_busy_server_holds_all_that_was_acknowledged_before_it()
     {
-        await using var server = await Server.StartAsync();
+        await using var server = await Server.CreateAsync();
         await using var restored = await Server.CreateAsync();
         var copy = restored.Data.Combine("trifase.db");
         Task<Finished> BackUpAsync() => Machine.RunAsync(
@@ -88,6 +88,7 @@ public class DurabilityTests
             return;
         }
 
+        await server.LaunchAsync();
         using var charger = await server.Admin.AddChargerAsync();
         var transaction = await charger.StartAsync(meterStart: 0);
         await charger.MeterAsync(transaction, 0, 1);
