@@ -36,7 +36,8 @@ public sealed class PostgresCluster : IAsyncDisposable
 
     public async Task StartAsync()
     {
-        await RunAsync("pg_ctl", "start", "-w", "-l", folder.Combine("log"), "-o", $"-p {port} -h 127.0.0.1 -k ''");
+        // The tests crash PostgreSQL but never the machine, so what it has written need not reach the disk.
+        await RunAsync("pg_ctl", "start", "-w", "-l", folder.Combine("log"), "-o", $"-p {port} -h 127.0.0.1 -k '' -c fsync=off");
         isRunning = true;
     }
 
