@@ -21,7 +21,8 @@ internal sealed class LocationShelver(TrifaseDb db, Shelf shelf, ChoreServices s
 
     public async Task SweepAsync()
     {
-        var places = (await Public.Select(station => new { station.Key, station.SiteId }).ToListAsync())
+        // Partners list locations in the order of their shelving, which must not depend on where the database keeps a row.
+        var places = (await Public.OrderBy(station => station.Key).Select(station => new { station.Key, station.SiteId }).ToListAsync())
             .ToLookup(station => OcpiIds.OfLocation(station.SiteId, station.Key), station => station.Key);
         foreach (var some in places.Select(place => place.Key).Union(await IdsAsync(RoamingModule.Locations)).Chunk(LocationsInCommit))
         {
@@ -41,7 +42,7 @@ internal sealed class LocationShelver(TrifaseDb db, Shelf shelf, ChoreServices s
     {
         if (stationKeys is [])
             return;
-        var changed = await Public.Where(station => stationKeys.Contains(station.Key))
+        var changed = await Public.Where(station => stationKeys.Contains(station.Key)).OrderBy(station => station.Key)
             .Select(station => new { station.Key, station.SiteId }).ToListAsync();
         var sites = changed.Select(station => station.SiteId).OfType<string>().Distinct().ToList();
         await ShelveAsync(
