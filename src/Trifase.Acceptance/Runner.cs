@@ -158,7 +158,8 @@ public sealed class Runner
 
     private async Task RestoreAsync(Trial trial, CancellationToken abandon)
     {
-        using var deadline = new CancellationTokenSource(options.Person is null ? TimeToRestore * options.Patience : sitting.Pace.WholeTest, server.Time);
+        using var deadline = new CancellationTokenSource(
+            options.Person is null ? TimeToRestore * options.Patience : sitting.Pace.WholeTest, server.Time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(abandon, deadline.Token);
         try
         {

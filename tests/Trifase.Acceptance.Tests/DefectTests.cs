@@ -36,10 +36,12 @@ public class DefectTests
     {
         TlsCipherSuite[] halves = [TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256, TlsCipherSuite.TLS_RSA_WITH_AES_128_GCM_SHA256];
         var server = new TestServer(TimeProvider.System);
-        server.Attach(new(null!, () => { }, new("https://localhost"), NamesProtocol: true, new(new(1, minor), halves, [curveBits], (true, rsaBits))));
+        server.Attach(
+            new(null!, () => { }, new("https://localhost"), NamesProtocol: true, new(new(1, minor), halves, [curveBits], (true, rsaBits))));
         var trial = new Trials.Trial(new(new(TestPlan.Ocpp16, "CP1", default), server, new()), CancellationToken.None);
 
-        var ended = await Assert.ThrowsAsync<Trials.TestEnded>(() => PlanBook.AllOf(TestPlan.Ocpp16).Single(one => one.Id == test).Body(trial));
+        var ended = await Assert.ThrowsAsync<Trials.TestEnded>(() =>
+            PlanBook.AllOf(TestPlan.Ocpp16).Single(one => one.Id == test).Body(trial));
 
         Assert.Equal(TestVerdict.Failed, ended.Verdict);
         Assert.Contains(detail, ended.Message);

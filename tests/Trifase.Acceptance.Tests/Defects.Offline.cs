@@ -32,7 +32,8 @@ internal static partial class Defects
         new("12", "takes no listed card", "its list accepts", ListedAs("Blocked")),
         new("13", "goes by its list", "No Authorize", factory => On(
             Call, "Authorize", passing => passing.Swallowed = new { idTagInfo = new { status = "Blocked" } }, NthOnwards(2))(factory)),
-        new("13", "asks and still refuses", "No StartTransaction", Sets(Reply, "Authorize", "idTagInfo", new JsonObject { ["status"] = "Blocked" })),
+        new("13", "asks and still refuses", "No StartTransaction",
+            Sets(Reply, "Authorize", "idTagInfo", new JsonObject { ["status"] = "Blocked" })),
     ];
 
     private static Action<Factory> ListedAs(string status) => On(Command, "SendLocalList", passing =>
@@ -44,7 +45,8 @@ internal static partial class Defects
     private static Action<Factory> Queued(Action<Passing> change, int? only = null) => factory =>
     {
         var seen = 0;
-        bool IsOld(Passing passing) => factory.Connections > 1 && (DateTimeOffset)passing.Payload["meterValue"]![0]!["timestamp"]! < factory.Now;
+        bool IsOld(Passing passing) =>
+            factory.Connections > 1 && (DateTimeOffset)passing.Payload["meterValue"]![0]!["timestamp"]! < factory.Now;
         On(Call, "MeterValues", change, passing => IsOld(passing) && (only is null || ++seen == only))(factory);
     };
 

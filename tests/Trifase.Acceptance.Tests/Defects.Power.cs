@@ -11,9 +11,11 @@ internal static partial class Defects
         new("15", "lets any card in", "while it was reserved", Sets(Command, "ReserveNow", "idTag", "04D4E5F6")),
         new("16", "takes a second", "not with Occupied", Sets(Answer, "ReserveNow", "status", "Accepted")),
         new("17", "gives no id", "does not give the reservation's id", Sets(Call, "StartTransaction", "reservationId", null)),
-        new("17", "keeps the holder out", "No StartTransaction", Sets(Command, "ReserveNow", "idTag", "OTHER") + Sets(Command, "ReserveNow", "parentIdTag", null)),
+        new("17", "keeps the holder out", "No StartTransaction",
+            Sets(Command, "ReserveNow", "idTag", "OTHER") + Sets(Command, "ReserveNow", "parentIdTag", null)),
         new("18", "never expires", "not Available", Sets(Command, "ReserveNow", "expiryDate", "2027-01-01T00:00:00Z")),
-        new("18", "expires early", "too soon", On(Command, "ReserveNow", passing => passing.Payload["expiryDate"] = Later(passing.Payload["expiryDate"], -10))),
+        new("18", "expires early", "too soon",
+            On(Command, "ReserveNow", passing => passing.Payload["expiryDate"] = Later(passing.Payload["expiryDate"], -10))),
         new("19", "cancels any id", "unknown reservation", Sets(Answer, "CancelReservation", "status", "Accepted")),
         new("19", "only accepts", "No StatusNotification (Available)", Ignores("CancelReservation", Has("reservationId", "2000000001"))),
     ];
@@ -21,17 +23,21 @@ internal static partial class Defects
     private static Defect[] OfPower() =>
     [
         new("20", "lacks a key", "missing: ChargingScheduleMaxPeriods", LacksKey("ChargingScheduleMaxPeriods")),
-        new("20", "names units by their symbols", "impossible value 'A,W'", Key("ChargingScheduleAllowedChargingRateUnit", entry => entry["value"] = "A,W")),
+        new("20", "names units by their symbols", "impossible value 'A,W'",
+            Key("ChargingScheduleAllowedChargingRateUnit", entry => entry["value"] = "A,W")),
         new("21", "only accepts profiles", "at 22.1 kW, and not at 16.6 kW", Ignores("SetChargingProfile")),
         new("21", "has one stack level", "at 16.6 kW, and not at 5.5 kW", Ignores("SetChargingProfile", NthOnwards(2))),
-        new("21", "begins a profile at once", "before the given moment", Schedule(schedule => schedule["startSchedule"] = "2026-03-04T11:00:00Z")),
+        new("21", "begins a profile at once", "before the given moment",
+            Schedule(schedule => schedule["startSchedule"] = "2026-03-04T11:00:00Z")),
         new("22", "only accepts", "still hold", Ignores("ClearChargingProfile")),
         new("22", "clears only the top", "still hold", Sets(Command, "ClearChargingProfile", "stackLevel", 1)),
-        new("22", "only accepts, and composes nothing", "still hold", Ignores("ClearChargingProfile", passing => passing.Payload["id"] is null)
+        new("22", "only accepts, and composes nothing", "still hold",
+            Ignores("ClearChargingProfile", passing => passing.Payload["id"] is null)
             + Ignores("GetCompositeSchedule", answer: new { status = "Rejected" })),
         new("34", "does not pause", "and not at 0 kW", Ignores("SetChargingProfile")),
         new("34", "does not resume", "It charges at 0 kW", Ignores("SetChargingProfile", NthOnwards(2))),
-        new("35", "knows one period", "at 150 kW, and not at 300 kW", Schedule(schedule => schedule["chargingSchedulePeriod"]!.AsArray().RemoveAt(1))),
+        new("35", "knows one period", "at 150 kW, and not at 300 kW",
+            Schedule(schedule => schedule["chargingSchedulePeriod"]!.AsArray().RemoveAt(1))),
     ];
 
     private static Defect[] OfBuses() =>
@@ -40,7 +46,8 @@ internal static partial class Defects
             On(Reply, "Heartbeat", passing => passing.Payload["currentTime"] = $"{factory.Now.UtcDateTime:O}")(factory)),
         new("27", "has no serial", "chargePointSerialNumber", Sets(Call, "BootNotification", "chargePointSerialNumber", null)),
         new("27", "has no firmware", "firmwareVersion", Sets(Call, "BootNotification", "firmwareVersion", null)),
-        new("28", "has one tag for all", "neither a MAC address nor a VIN", Sets(Call, "Authorize", "idTag", "BUS") + Sets(Call, "StartTransaction", "idTag", "BUS")),
+        new("28", "has one tag for all", "neither a MAC address nor a VIN",
+            Sets(Call, "Authorize", "idTag", "BUS") + Sets(Call, "StartTransaction", "idTag", "BUS")),
         new("29", "has no reactive power", "Power.Reactive.Import (Inlet)", Lacks("Power.Reactive.Import")),
         new("29", "leaves a location out", "Voltage (Outlet)", Samples(sample => sample.AsObject().Remove("location"), "Voltage")),
         new("30", "gives no reason", "gives no reason", Sets(Call, "StopTransaction", "reason", null)),

@@ -15,7 +15,8 @@ internal static partial class Defects
 {
     private static readonly object Accepted = new { status = "Accepted" }, Empty = new { };
 
-    public static IReadOnlyList<Defect> All => field ??= [.. OfCore(), .. OfOfflineWork(), .. OfReservations(), .. OfPower(), .. OfBuses(), .. OfExtras()];
+    public static IReadOnlyList<Defect> All =>
+        field ??= [.. OfCore(), .. OfOfflineWork(), .. OfReservations(), .. OfPower(), .. OfBuses(), .. OfExtras()];
 
     public static IEnumerable<JsonNode> SamplesOf(Passing passing) => passing is { Way: Call, Action: "MeterValues" }
         ? passing.Payload["meterValue"]!.AsArray().SelectMany(reading => reading!["sampledValue"]!.AsArray()).OfType<JsonNode>()
@@ -33,16 +34,19 @@ internal static partial class Defects
 
     /// <param name="value">Null takes the field out.</param>
     private static Action<Factory> Sets(Way way, string action, string field, JsonNode? value, Func<Passing, bool>? when = null) =>
-        On(way, action, passing => _ = value is null ? passing.Payload.AsObject().Remove(field) : (passing.Payload[field] = value.DeepClone()) is null, when);
+        On(way, action, passing =>
+            _ = value is null ? passing.Payload.AsObject().Remove(field) : (passing.Payload[field] = value.DeepClone()) is null, when);
 
     /// <summary>It says yes, and does nothing.</summary>
     private static Action<Factory> Ignores(string command, Func<Passing, bool>? when = null, object? answer = null) =>
         On(Command, command, passing => passing.Swallowed = answer ?? Accepted, when);
 
-    private static Action<Factory> Omits(string call, Func<Passing, bool>? when = null) => On(Call, call, passing => passing.Swallowed = Empty, when);
+    private static Action<Factory> Omits(string call, Func<Passing, bool>? when = null) =>
+        On(Call, call, passing => passing.Swallowed = Empty, when);
 
     private static Action<Factory> Samples(Action<JsonNode> change, string measurand) =>
-        On(Call, "MeterValues", passing => SamplesOf(passing).Where(sample => sample.Text("measurand") == measurand).ToList().ForEach(change));
+        On(Call, "MeterValues", passing =>
+            SamplesOf(passing).Where(sample => sample.Text("measurand") == measurand).ToList().ForEach(change));
 
     private static Action<Factory> Lacks(string measurand) => Samples(sample => sample.Parent!.AsArray().Remove(sample), measurand);
 
@@ -59,22 +63,26 @@ internal static partial class Defects
     private static Defect[] OfCore() =>
     [
         new("1", "has no model", "lacks the vendor or the model", Sets(Call, "BootNotification", "chargePointModel", "")),
-        new("1", "has too long a vendor", "at most 20 characters", Sets(Call, "BootNotification", "chargePointVendor", new string('v', 21))),
+        new("1", "has too long a vendor", "at most 20 characters",
+            Sets(Call, "BootNotification", "chargePointVendor", new string('v', 21))),
         new("1", "keeps its own heartbeat", "No Heartbeat came", Sets(Reply, "BootNotification", "interval", 300)),
         new("1", "beats too fast", "lie 4 s apart", Sets(Reply, "BootNotification", "interval", 4)),
         new("1", "beats too slowly", "lie 15 s apart", Sets(Reply, "BootNotification", "interval", 15)),
-        new("2", "takes any card", "that the server refused", Sets(Reply, "Authorize", "idTagInfo", new JsonObject { ["status"] = "Accepted" })),
+        new("2", "takes any card", "that the server refused",
+            Sets(Reply, "Authorize", "idTagInfo", new JsonObject { ["status"] = "Accepted" })),
         new("2", "takes no card", "No StartTransaction", Sets(Reply, "Authorize", "idTagInfo", new JsonObject { ["status"] = "Blocked" })),
         new("2", "has no power reading", "no steady power", Lacks("Power.Active.Import")),
         new("2", "has no energy reading", "lacks Energy.Active.Import.Register", Lacks("Energy.Active.Import.Register")),
-        new("2", "reads at its own pace", "lie 2 s apart", Sets(Command, "ChangeConfiguration", "value", "2", Has("key", "MeterValueSampleInterval"))),
+        new("2", "reads at its own pace", "lie 2 s apart",
+            Sets(Command, "ChangeConfiguration", "value", "2", Has("key", "MeterValueSampleInterval"))),
         new("2", "counts kWh as Wh", "register has grown by", factory =>
         {
             Samples(sample => sample["value"] = Scaled(sample, 0.001m), "Energy.Active.Import.Register")(factory);
             Sets(Call, "StopTransaction", "meterStop", 1)(factory);
         }),
         new("2", "counts each session from zero", "no lifetime one", Sets(Call, "StartTransaction", "meterStart", 0)),
-        new("2", "starts with a wrong clock", "timestamp of StartTransaction", Sets(Call, "StartTransaction", "timestamp", "2026-03-04T09:00:00Z")),
+        new("2", "starts with a wrong clock", "timestamp of StartTransaction",
+            Sets(Call, "StartTransaction", "timestamp", "2026-03-04T09:00:00Z")),
         new("2", "stops another transaction", "stop names transaction 7", Sets(Call, "StopTransaction", "transactionId", 7)),
         new("2", "names no transaction in readings", "does not name its transaction", Sets(Call, "MeterValues", "transactionId", null)),
         new("3", "drops a leading zero", "names the tag 'A1B2C3D'", On(Command, "RemoteStartTransaction", passing =>
@@ -93,11 +101,13 @@ internal static partial class Defects
         new("5", "lacks a key", "missing: ResetRetries", LacksKey("ResetRetries")),
         new("5", "locks a key", "writable: ConnectionTimeOut", Key("ConnectionTimeOut", entry => entry["readonly"] = true)),
         new("5", "opens a key", "read-only: NumberOfConnectors", Key("NumberOfConnectors", entry => entry["readonly"] = false)),
-        new("5", "forgets a change", "MeterValuesSampledData was set", Ignores("ChangeConfiguration", Has("key", "MeterValuesSampledData"))),
+        new("5", "forgets a change", "MeterValuesSampledData was set",
+            Ignores("ChangeConfiguration", Has("key", "MeterValuesSampledData"))),
         new("6", "stays available", "No StatusNotification (Unavailable)", Ignores("ChangeAvailability")),
         new("6", "gives no info", "no info", Sets(Call, "StatusNotification", "info", null)),
         new("6", "gives no timestamp", "no timestamp", Sets(Call, "StatusNotification", "timestamp", null)),
-        new("6", "gives an error", "not NoError", Sets(Call, "StatusNotification", "errorCode", "OtherError", Has("status", "Unavailable"))),
+        new("6", "gives an error", "not NoError",
+            Sets(Call, "StatusNotification", "errorCode", "OtherError", Has("status", "Unavailable"))),
         new("7", "stays unavailable", "No StatusNotification (Available)", Ignores("ChangeAvailability", Has("type", "Operative"))),
         new("7", "keeps its heartbeat", "No Heartbeat", Ignores("ChangeConfiguration", Has("key", "HeartbeatInterval"))),
         new("7", "keeps its sample interval", "readings came", Ignores("ChangeConfiguration", Has("key", "MeterValueSampleInterval"))),
@@ -107,9 +117,11 @@ internal static partial class Defects
         new("23", "sends before it answers", "before it answered", Ignores("TriggerMessage") + On(Command, "TriggerMessage", passing =>
             passing.Wire.Tell("StatusNotification", new { connectorId = 1, status = "Available", errorCode = "NoError" }))),
         new("24", "is slow to return", "not connected again within 60 s", factory => factory.ReconnectsAfter = TimeSpan.FromSeconds(90)),
-        new("25", "has no door switch", "No StopTransaction", factory => factory.Options = factory.Options with { Person = new Deaf(factory, Deed.OpenCabinet) }),
+        new("25", "has no door switch", "No StopTransaction", factory =>
+            factory.Options = factory.Options with { Person = new Deaf(factory, Deed.OpenCabinet) }),
         new("25", "stops without a fault", "No StatusNotification (Faulted)", Omits("StatusNotification", Has("status", "Faulted"))),
-        new("25", "stops late", "No StopTransaction came within 10 s", On(Call, "StopTransaction", passing => passing.Delay = TimeSpan.FromSeconds(20))),
+        new("25", "stops late", "No StopTransaction came within 10 s",
+            On(Call, "StopTransaction", passing => passing.Delay = TimeSpan.FromSeconds(20))),
     ];
 
     private static Func<Passing, bool> NthOnwards(int first)

@@ -7,8 +7,11 @@ namespace Trifase.Acceptance.Tests;
 public class RunTests
 {
     [Theory]
-    [InlineData("""[2,"1","StatusNotification",{"connectorId":1,"status":"Available","errorCode":"NoError","timestamp":"2026-03-04T12:00:00"}]""", "timestamp must be a time")]
-    [InlineData("""[2,"1","StatusNotification",{"connectorId":"1","status":"Available","errorCode":"NoError"}]""", "connectorId must be a number")]
+    [InlineData(
+        """[2,"1","StatusNotification",{"connectorId":1,"status":"Available","errorCode":"NoError","timestamp":"2026-03-04T12:00:00"}]""",
+        "timestamp must be a time")]
+    [InlineData(
+        """[2,"1","StatusNotification",{"connectorId":"1","status":"Available","errorCode":"NoError"}]""", "connectorId must be a number")]
     [InlineData("""[2,"1","Heartbeat",{"extra":1}]""", "extra is not a field")]
     [InlineData("""[2,"1","Heartbeat",{},]""", "not valid JSON")]
     [InlineData("""[2,1,"Heartbeat",{}]""", "none of the three forms")]
@@ -75,7 +78,9 @@ public class RunTests
     public async Task Resuming_runs_what_has_not_passed_and_what_passed_on_other_firmware()
     {
         await using var factory = new Factory();
-        factory.Defect = passing => passing.Swallowed = passing is { Way: Way.Command, Action: "TriggerMessage" } ? new { status = "Rejected" } : null;
+        factory.Defect = passing => passing.Swallowed = passing is { Way: Way.Command, Action: "TriggerMessage" }
+            ? new { status = "Rejected" }
+            : null;
         var first = await factory.SitAsync("20", "23");
         factory.Defect = _ => { };
 
@@ -86,7 +91,8 @@ public class RunTests
         Assert.Equal((Observation.Fails, Observation.Works), (first.Functions[^1].Observed, second.Functions[^1].Observed));
         Assert.Equal([1, 2], second.Tests.Select(test => test.Attempts));
         Assert.Equal(["10", "24"], updated.Tests.Where(updated.Stands).Select(test => test.Id));
-        Assert.Equal((1, 2, 3, 1, true), (resumed.Of("10").Attempts, resumed.Of("20").Attempts, resumed.Of("23").Attempts, resumed.Of("24").Attempts, resumed.IsFullPass));
+        Assert.Equal((1, 2, 3, 1, true), (resumed.Of("10").Attempts, resumed.Of("20").Attempts, resumed.Of("23").Attempts,
+            resumed.Of("24").Attempts, resumed.IsFullPass));
     }
 
     [Fact]
@@ -106,7 +112,9 @@ public class RunTests
     public async Task Nothing_is_done_to_a_charger_at_which_somebody_is_charging()
     {
         await using var factory = new Factory();
-        factory.Defect = passing => _ = passing is { Way: Way.Call, Action: "StatusNotification" } ? passing.Payload["status"] = "Charging" : null;
+        factory.Defect = passing => _ = passing is { Way: Way.Call, Action: "StatusNotification" }
+            ? passing.Payload["status"] = "Charging"
+            : null;
 
         var run = await factory.SitAsync("4");
 
@@ -129,7 +137,9 @@ public class RunTests
     {
         await using var factory = new Factory().Unattended();
         factory.Defect = passing => passing.Swallowed =
-            passing is { Way: Way.Command, Action: "RemoteStartTransaction" or "Reset" or "ReserveNow" } ? new { status = "Accepted" } : null;
+            passing is { Way: Way.Command, Action: "RemoteStartTransaction" or "Reset" or "ReserveNow" }
+                ? new { status = "Accepted" }
+                : null;
         factory.ReconnectsAfter = TimeSpan.FromSeconds(100);
 
         var run = await factory.SitAsync();
@@ -171,7 +181,8 @@ public class RunTests
             if (passing is { Way: Way.Answer, Action: "GetConfiguration" })
             {
                 passing.Payload["configurationKey"]!.AsArray().Add(new { value = "hun\"ter}2", key = "WifiPassword", @readonly = false });
-                passing.Payload["configurationKey"]!.AsArray().Add(new { key = "Url", @readonly = false, value = "wss://me:hunter3@example.org" });
+                passing.Payload["configurationKey"]!.AsArray()
+                    .Add(new { key = "Url", @readonly = false, value = "wss://me:hunter3@example.org" });
             }
         };
 
@@ -189,7 +200,8 @@ public class RunTests
         {
             EndedAt = DateTimeOffset.UnixEpoch,
             Charger = new("Maker", "M1", null, "1.0"),
-            Tests = [.. Enumerable.Range(1, 25).Select(number => new TestResult($"{number}", number, "", TestVerdict.Passed, "") { Firmware = "1.0" })],
+            Tests = [.. Enumerable.Range(1, 25)
+                .Select(number => new TestResult($"{number}", number, "", TestVerdict.Passed, "") { Firmware = "1.0" })],
             Extras = [new("unlock", null, "", TestVerdict.Failed, "") { FailedAction = "UnlockConnector" }],
         };
         AcceptanceRun[] lacking =
@@ -226,7 +238,8 @@ public class RunTests
 
         Assert.Equal(
             ["bus 3 1 1", "extras 1 0 1", "run 3 0 1"],
-            suites.Select(suite => string.Join(' ', ((string[])["name", "tests", "failures", "skipped"]).Select(name => suite.Attribute(name)!.Value))));
+            suites.Select(suite =>
+                string.Join(' ', ((string[])["name", "tests", "failures", "skipped"]).Select(name => suite.Attribute(name)!.Value))));
         Assert.Equal("<b>\uFFFD&", suites[0].Descendants("failure").Single().Attribute("message")!.Value);
     }
 

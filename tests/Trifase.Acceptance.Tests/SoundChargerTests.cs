@@ -88,7 +88,8 @@ public class SoundChargerTests
                 passing.Payload.AsObject().Remove("connectorId");
         };
 
-        Assert.Contains("power was watched", Assert.Single((await factory.SitAsync("22")).Of("22").ShouldBe(TestVerdict.Passed, detail).Notes));
+        Assert.Contains(
+            "power was watched", Assert.Single((await factory.SitAsync("22")).Of("22").ShouldBe(TestVerdict.Passed, detail).Notes));
     }
 
     [Fact]

@@ -15,7 +15,8 @@ public class AcceptanceTests(SharedServer shared, Chromium chromium) : OperatorT
         await tab.FillAsync(("Only these tests", "20, 23, 25"));
         await tab.ShouldBeUsableAsync("acceptance-dialog");
         await tab.ClickAsync("Start");
-        await Expect(tab.Page.Locator(".instruction")).ToContainTextAsync("Connect the vehicle to connector 1.", new() { Timeout = 60_000 });
+        await Expect(tab.Page.Locator(".instruction"))
+            .ToContainTextAsync("Connect the vehicle to connector 1.", new() { Timeout = 60_000 });
         await tab.ShouldBeUsableAsync("acceptance-running");
         await tab.ClickAsync("Skip the test");
 

@@ -12,7 +12,8 @@ internal static partial class BusTests
     /// <summary>In the bus extension no location means the inlet. The last two may be measured anywhere.</summary>
     private static readonly (string Measurand, string? Location)[] Wanted =
     [
-        (Reading.Energy, "Inlet"), (Reading.Power, "Inlet"), ("Energy.Reactive.Import.Register", "Inlet"), ("Power.Reactive.Import", "Inlet"),
+        (Reading.Energy, "Inlet"), (Reading.Power, "Inlet"), ("Energy.Reactive.Import.Register", "Inlet"),
+        ("Power.Reactive.Import", "Inlet"),
         (Reading.Energy, "Outlet"), ("Current.Import", "Outlet"), ("Voltage", "Outlet"), ("SoC", null), ("Temperature", null),
     ];
 
@@ -42,7 +43,8 @@ internal static partial class BusTests
         (string Field, string? Value)[] fields =
         [
             ("chargePointVendor", boot.ChargePointVendor), ("chargePointModel", boot.ChargePointModel),
-            ("chargePointSerialNumber", boot.ChargePointSerialNumber ?? boot.ChargeBoxSerialNumber), ("firmwareVersion", boot.FirmwareVersion),
+            ("chargePointSerialNumber", boot.ChargePointSerialNumber ?? boot.ChargeBoxSerialNumber),
+            ("firmwareVersion", boot.FirmwareVersion),
         ];
         var missing = fields.Where(field => string.IsNullOrWhiteSpace(field.Value)).Select(field => field.Field).ToList();
         Require(missing is [], $"These fields of the boot are missing: {string.Join(", ", missing)}.");
@@ -81,7 +83,8 @@ internal static partial class BusTests
 
         var own = (await trial.Driver.StopAsync(await trial.Driver.StartAsync(card), card)).Message.Reason;
         Require(own is not null, "The stop gives no reason.");
-        Require(own == Reason.EVDisconnected || own == Reason.Local, $"The stop gives the reason {Say.Brief($"{own}")}, and not {Reason.EVDisconnected}.");
+        Require(own == Reason.EVDisconnected || own == Reason.Local,
+            $"The stop gives the reason {Say.Brief($"{own}")}, and not {Reason.EVDisconnected}.");
         return $"It gives Remote for a remote stop, and {own} when the vehicle leaves.";
     }
 

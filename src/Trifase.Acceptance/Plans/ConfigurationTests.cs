@@ -13,14 +13,16 @@ internal static class ConfigurationTests
     private static readonly string[] Writable =
     [
         "ClockAlignedDataInterval", Settings.ConnectionTimeout, "ConnectorPhaseRotation", Settings.Heartbeat, Settings.AuthorizeOffline,
-        Settings.PreAuthorize, "MeterValuesAlignedData", Settings.SampledData, Settings.SampleInterval, "ResetRetries", Settings.StopOnInvalid,
+        Settings.PreAuthorize, "MeterValuesAlignedData", Settings.SampledData, Settings.SampleInterval, "ResetRetries",
+        Settings.StopOnInvalid,
         "StopTxnAlignedData", "StopTxnSampledData", "TransactionMessageAttempts", "TransactionMessageRetryInterval",
     ];
 
     private static readonly string[] ReadOnly = ["GetConfigurationMaxKeys", "NumberOfConnectors", Features];
     private static readonly string[] Either = [Settings.AuthorizeRemote, "UnlockConnectorOnEVSideDisconnect"];
     private static readonly string[] OfLists = ["LocalAuthListMaxLength", "SendLocalListMaxLength"];
-    private static readonly string[] OfProfiles = ["ChargeProfileMaxStackLevel", RateUnits, "ChargingScheduleMaxPeriods", "MaxChargingProfilesInstalled"];
+    private static readonly string[] OfProfiles =
+        ["ChargeProfileMaxStackLevel", RateUnits, "ChargingScheduleMaxPeriods", "MaxChargingProfilesInstalled"];
 
     public static async Task<string> ListsAndChangesAsync(Trial trial)
     {
@@ -60,7 +62,8 @@ internal static class ConfigurationTests
         var readings = await trial.Meter.TakeAsync(session, 2);
         trial.Meter.RequireRegular(session, readings);
         var sent = readings.SelectMany(reading => reading.Measurands).ToHashSet();
-        Require(sent.SetEquals(measurands), $"The readings hold '{Say.Brief(string.Join(',', sent))}', and not '{string.Join(',', measurands)}'.");
+        Require(sent.SetEquals(measurands),
+            $"The readings hold '{Say.Brief(string.Join(',', sent))}', and not '{string.Join(',', measurands)}'.");
         return $"It charges again, with a heartbeat every {Say.Seconds(HeartbeatOf(trial))} and the chosen measurands every "
             + $"{Say.Seconds(trial.Meter.Interval)}.";
     }

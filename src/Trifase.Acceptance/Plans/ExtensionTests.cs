@@ -17,7 +17,8 @@ internal static class ExtensionTests
         var mark = trial.Mark;
         var session = await trial.Driver.StartAsync(card);
         await ExpectAsync(
-            trial, mark, BusMessage.OfCharger, message => card.Is(message["idTag"]), "No ChargerStatusNotification with the tag has come at the start.");
+            trial, mark, BusMessage.OfCharger, message => card.Is(message["idTag"]),
+            "No ChargerStatusNotification with the tag has come at the start.");
         await ExpectAsync(
             trial, mark, BusMessage.OfVehicle, message => !trial.IsAttended || card.Is(message["idTag"]),
             "No VehicleStatusNotification with the tag has come for the vehicle.");
@@ -26,12 +27,15 @@ internal static class ExtensionTests
             return "";
 
         mark = trial.Mark;
-        bool Says(bool isInMaintenance) => MessagesSince(trial, mark, BusMessage.OfCharger).Any(one => one.Flag("maintenance") == isInMaintenance);
+        bool Says(bool isInMaintenance) =>
+            MessagesSince(trial, mark, BusMessage.OfCharger).Any(one => one.Flag("maintenance") == isInMaintenance);
         await trial.Person.AskAsync(
-            new(Deed.EnterMaintenance, "Put the charger into maintenance."), new(Deed.LeaveMaintenance, "Take the charger out of maintenance."),
+            new(Deed.EnterMaintenance, "Put the charger into maintenance."),
+            new(Deed.LeaveMaintenance, "Take the charger out of maintenance."),
             () => Says(true));
         await ExpectAsync(
-            trial, mark, BusMessage.OfCharger, one => one.Flag("maintenance") == true, "No ChargerStatusNotification has told of the maintenance.");
+            trial, mark, BusMessage.OfCharger, one => one.Flag("maintenance") == true,
+            "No ChargerStatusNotification has told of the maintenance.");
         mark = trial.Mark;
         await trial.Person.UndoAsync(() => Says(false));
         await ExpectAsync(
@@ -40,7 +44,8 @@ internal static class ExtensionTests
     }
 
     private static IEnumerable<BusMessage> MessagesSince(Trial trial, int since, string name) =>
-        trial.Heard<DataTransferRequest>(since).Where(heard => BusMessage.Is(heard.Message, name)).Select(heard => new BusMessage(heard.Message));
+        trial.Heard<DataTransferRequest>(since).Where(heard => BusMessage.Is(heard.Message, name))
+            .Select(heard => new BusMessage(heard.Message));
 
     private static async Task ExpectAsync(Trial trial, int since, string name, Func<BusMessage, bool> matches, string otherwise)
     {

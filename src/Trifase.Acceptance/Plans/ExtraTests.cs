@@ -36,7 +36,8 @@ internal static class ExtraTests
         await trial.Connectors.ReadyAsync();
         if (await trial.Settings.GetAsync(Settings.Cache) is null)
             throw TestEnded.Skip("It has no cache.");
-        var canShow = await trial.Settings.PreferAsync((Settings.Cache, "true"), (Settings.PreAuthorize, "true"), (Settings.AuthorizeRemote, "true"));
+        var canShow = await trial.Settings.PreferAsync(
+            (Settings.Cache, "true"), (Settings.PreAuthorize, "true"), (Settings.AuthorizeRemote, "true"));
         await trial.UndoWithAsync(new ClearCacheRequest(), "A tag of the tests may still be in its cache.");
         await ClearAsync();
         if (!canShow || !await AsksAsync() || await AsksAsync())

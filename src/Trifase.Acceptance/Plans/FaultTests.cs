@@ -14,7 +14,8 @@ internal static partial class FaultTests
         static bool IsFaulted(StatusNotificationRequest status) => status is { Status.Text: "Faulted", ConnectorId: 0 or 1 };
         await trial.Person.AskAsync(
             new(Deed.OpenCabinet, "Open the cabinet, and touch nothing inside."), undo: new(Deed.CloseCabinet, "Close the cabinet."),
-            () => session.StopIn(trial) is not null || trial.Heard<StatusNotificationRequest>(mark).Exists(heard => IsFaulted(heard.Message)));
+            () => session.StopIn(trial) is not null
+                || trial.Heard<StatusNotificationRequest>(mark).Exists(heard => IsFaulted(heard.Message)));
 
         await trial.Driver.ExpectStopAsync(session, mark, Pace.AtOnce);
         var fault = await trial.ExpectAsync<StatusNotificationRequest>(mark, Pace.AtOnce, IsFaulted, ChargePointStatus.Faulted);
@@ -45,7 +46,8 @@ internal static partial class FaultTests
         return $"It has reported the fault as {Describe(fault.Message)}.";
     }
 
-    private static string Describe(StatusNotificationRequest fault) => $"'{Say.Brief($"{fault.ErrorCode} {fault.VendorErrorCode}".Trim())}'";
+    private static string Describe(StatusNotificationRequest fault) =>
+        $"'{Say.Brief($"{fault.ErrorCode} {fault.VendorErrorCode}".Trim())}'";
 
     private static bool IsError(StatusNotificationRequest status) => status.ErrorCode != ChargePointErrorCode.NoError;
 
@@ -53,7 +55,8 @@ internal static partial class FaultTests
     private static async Task<Heard<StatusNotificationRequest>> ProvokeAsync(Trial trial, Instruction cause, Instruction remedy)
     {
         var mark = trial.Mark;
-        await trial.Person.AskAsync(cause, remedy, () => trial.Heard<StatusNotificationRequest>(mark).Exists(heard => IsError(heard.Message)));
+        await trial.Person.AskAsync(
+            cause, remedy, () => trial.Heard<StatusNotificationRequest>(mark).Exists(heard => IsError(heard.Message)));
         var fault = await trial.WaitForAsync<StatusNotificationRequest>(mark, trial.Pace.Reaction, IsError);
         Require(fault is not null, $"It has reported no error within {Say.Seconds(trial.Pace.Reaction)}.");
         Require(

@@ -21,7 +21,8 @@ internal static class FileTests
         await trial.CallAsync(new UpdateFirmwareRequest { Location = location, RetrieveDate = due, Retries = 0 });
 
         List<FirmwareStatus> Reported() =>
-            [.. trial.Heard<FirmwareStatusNotificationRequest>(mark).Select(heard => heard.Message.Status).Where(status => status != FirmwareStatus.Idle).Distinct()];
+            [.. trial.Heard<FirmwareStatusNotificationRequest>(mark).Select(heard => heard.Message.Status)
+                .Where(status => status != FirmwareStatus.Idle).Distinct()];
         Require(
             !await trial.UntilAsync(() => slot?.Asked is not null || Reported() is not [], due - Slack - trial.Now),
             "It has begun to download before the given time.");
@@ -31,7 +32,8 @@ internal static class FileTests
         Require(slot is null || await trial.UntilAsync(() => slot.Asked is not null, trial.Pace.Vehicle), "It has not asked for the file.");
 
         trial.Subject = "FirmwareStatusNotification";
-        bool IsOver() => Reported().Exists(status => status == FirmwareStatus.Installed || status.Text.EndsWith("Failed", StringComparison.Ordinal));
+        bool IsOver() =>
+            Reported().Exists(status => status == FirmwareStatus.Installed || status.Text.EndsWith("Failed", StringComparison.Ordinal));
         if (firmware is null)
         {
             await trial.UntilAsync(IsOver, trial.Pace.Vehicle);
@@ -46,10 +48,12 @@ internal static class FileTests
             await trial.UntilAsync(() => Reported().Count > seen, trial.Pace.Transfer);
         }
 
-        Require(Reported().SequenceEqual(Steps), $"It has reported '{Say.Brief(string.Join(',', Reported()))}', and not '{string.Join(',', Steps)}'.");
+        Require(Reported().SequenceEqual(Steps),
+            $"It has reported '{Say.Brief(string.Join(',', Reported()))}', and not '{string.Join(',', Steps)}'.");
 
         // Some report the end before they restart, and some after.
-        if (trial.Heard<BootNotificationRequest>(mark) is [] && await trial.UntilAsync(() => trial.Link.HasDropped(mark), trial.Pace.Reaction))
+        if (trial.Heard<BootNotificationRequest>(mark) is []
+            && await trial.UntilAsync(() => trial.Link.HasDropped(mark), trial.Pace.Reaction))
             await trial.ExpectAsync<BootNotificationRequest>(mark, trial.Pace.Reboot);
         await trial.Link.SettleAsync();
         if (trial.Heard<BootNotificationRequest>(mark) is [] && await trial.Link.TryTriggerBootAsync() is null)
@@ -59,18 +63,21 @@ internal static class FileTests
 
     public static async Task<string> DiagnosticsAsync(Trial trial)
     {
-        if (await trial.Settings.GetAsync("SupportedFileTransferProtocols") is { Length: > 0 } ways && !ways.Contains("HTTP", StringComparison.OrdinalIgnoreCase))
+        if (await trial.Settings.GetAsync("SupportedFileTransferProtocols") is { Length: > 0 } ways
+            && !ways.Contains("HTTP", StringComparison.OrdinalIgnoreCase))
             throw TestEnded.Skip($"It uploads only by '{Say.Brief(ways)}', and the tests take files by HTTP.");
 
         var (slot, mark) = (trial.Sitting.Server.Files.Open(), trial.Mark);
-        var answer = await trial.CallAsync(new GetDiagnosticsRequest { Location = slot.AddressAt(trial.Link.Current.Site, ""), Retries = 0 });
+        var answer = await trial.CallAsync(
+            new GetDiagnosticsRequest { Location = slot.AddressAt(trial.Link.Current.Site, ""), Retries = 0 });
         Require(!string.IsNullOrEmpty(answer.FileName), "It names no file.");
         await trial.ExpectAsync<DiagnosticsStatusNotificationRequest>(
             mark, trial.Pace.Vehicle, heard => heard.Status == DiagnosticsStatus.Uploading, DiagnosticsStatus.Uploading);
         var end = await trial.ExpectAsync<DiagnosticsStatusNotificationRequest>(
             mark, trial.Pace.Return, heard => heard.Status.Text is "Uploaded" or "UploadFailed", DiagnosticsStatus.Uploaded);
         trial.Subject = "GetDiagnostics";
-        Require(await trial.UntilAsync(() => slot.UploadedBytes > 0, trial.Pace.Quiet), $"It reports {end.Message.Status}, and no file has come.");
+        Require(await trial.UntilAsync(() => slot.UploadedBytes > 0, trial.Pace.Quiet),
+            $"It reports {end.Message.Status}, and no file has come.");
         Require(end.Message.Status == DiagnosticsStatus.Uploaded, "The file has come, and it reports that the upload has failed.");
         return $"It has uploaded '{Say.Brief(answer.FileName)}' with {slot.UploadedBytes} bytes, and reported each step.";
     }

@@ -71,7 +71,8 @@ internal static class ListTests
     {
         await trial.Settings.PreferAsync((Settings.Cache, "false"), (Settings.UnknownOffline, "false"), (Settings.AuthorizeRemote, "true"));
         await trial.Settings.SetAsync(
-            (Settings.PreAuthorize, "false"), (Settings.List, "true"), (Settings.AuthorizeOffline, "true"), (Settings.StopOnInvalid, "true"),
+            (Settings.PreAuthorize, "false"), (Settings.List, "true"), (Settings.AuthorizeOffline, "true"),
+            (Settings.StopOnInvalid, "true"),
             (Settings.ConnectionTimeout, "60"));
     }
 
@@ -88,7 +89,8 @@ internal static class ListTests
         }
 
         // Some chargers refuse version 0, although it is what an empty list reports.
-        await trial.UndoWithAsync(RequestOf(UpdateType.Full, 0, []), "The tests' tags are still in its local list.", RequestOf(UpdateType.Full, 1, []));
+        await trial.UndoWithAsync(
+            RequestOf(UpdateType.Full, 0, []), "The tests' tags are still in its local list.", RequestOf(UpdateType.Full, 1, []));
         var version = present < int.MaxValue - 10 ? present + 1 : 1;
         trial.RequireStatus((await trial.CallAsync(RequestOf(type, version, entries))).Status, SendLocalListStatus.Accepted);
         await RequireVersionAsync(trial, version);
@@ -102,7 +104,9 @@ internal static class ListTests
         LocalAuthorizationList = [.. entries.Select(entry => new AuthorizationData
         {
             IdTag = entry.Tag,
-            IdTagInfo = entry.IsAccepted is { } isGood ? new() { Status = isGood ? AuthorizationStatus.Accepted : AuthorizationStatus.Blocked } : null,
+            IdTagInfo = entry.IsAccepted is { } isGood
+                ? new() { Status = isGood ? AuthorizationStatus.Accepted : AuthorizationStatus.Blocked }
+                : null,
         })],
     };
 

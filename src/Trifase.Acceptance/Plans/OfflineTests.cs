@@ -53,7 +53,8 @@ internal static class OfflineTests
         await RequireBacklogAsync(trial, outage, first, second);
         trial.Subject = "StartTransaction";
         Require(
-            start.Message.Timestamp.Moment < outage.Until - trial.Meter.Interval - SkewOf(first) && stop.Message.Timestamp.Moment > outage.From - SkewOf(first),
+            start.Message.Timestamp.Moment < outage.Until - trial.Meter.Interval - SkewOf(first)
+                && stop.Message.Timestamp.Moment > outage.From - SkewOf(first),
             "The stop and the start do not bear the times at which they happened.");
         Require(
             start.Message.MeterStart - stop.Message.MeterStop is >= 0 and <= IdleWh,
@@ -91,11 +92,13 @@ internal static class OfflineTests
         var messages = trial.Transcript.Since(outage.Mark)
             .Select(entry => (entry.At, entry.Action, Made: TimeOf(entry.Exchange?.Request))).Where(one => one.Made is not null)
             .DistinctBy(one => (one.Action, one.Made)).ToList();
-        Require(messages.Zip(messages.Skip(1)).All(pair => pair.First.Made <= pair.Second.Made), "The queued messages have come out of order.");
+        Require(messages.Zip(messages.Skip(1)).All(pair => pair.First.Made <= pair.Second.Made),
+            "The queued messages have come out of order.");
         var queued = messages.FindAll(one => one.Made < back && one.At >= outage.Until);
         Require(queued is not [], "Nothing from the time without a link has come.");
         var took = queued[^1].At - outage.Until;
-        Require(took <= Pace.AtOnce + queued.Count * PerMessage, $"It took {Say.Seconds(took)} to send its {queued.Count} queued messages.");
+        Require(took <= Pace.AtOnce + queued.Count * PerMessage,
+            $"It took {Say.Seconds(took)} to send its {queued.Count} queued messages.");
         Require(hasCaughtUp, "Its readings have not caught up with the present.");
         return queued.Count;
     }

@@ -5,7 +5,8 @@ namespace Trifase.Acceptance.Plans;
 /// <summary>The tests of each plan. A number means the same in both, and for good.</summary>
 internal static class PlanBook
 {
-    private const string Start = "StartTransaction", Stop = "StopTransaction", Status = "StatusNotification", Profile = "SetChargingProfile";
+    private const string Start = "StartTransaction", Stop = "StopTransaction", Status = "StatusNotification",
+    Profile = "SetChargingProfile";
 
     private static readonly TestCase[] Common =
     [
@@ -14,7 +15,8 @@ internal static class PlanBook
             SessionTests.AuthorisesAsync, InPart),
         new("3", "Starts and stops remotely", ["RemoteStartTransaction", "RemoteStopTransaction", Start, Stop], SessionTests.RemoteAsync),
         new("4", "Reboots on a hard reset", ["Reset"], StationTests.ResetAsync),
-        new("5", "Lists and changes its configuration", ["GetConfiguration", "ChangeConfiguration"], ConfigurationTests.ListsAndChangesAsync),
+        new("5", "Lists and changes its configuration", ["GetConfiguration", "ChangeConfiguration"],
+            ConfigurationTests.ListsAndChangesAsync),
         new("6", "Becomes inoperative", ["ChangeAvailability", Status], StationTests.InoperativeAsync),
         new("7", "Becomes available again, and behaves as configured", ["ChangeAvailability", "Heartbeat", "MeterValues"],
             ConfigurationTests.BehavesAsync),

@@ -39,7 +39,8 @@ internal static class ProfileTests
         {
             // The lower profile alone must not pass for none.
             return await RequireClearedAsync(trial, async () => await ComposedLimitAsync(trial) is var now
-                && (free is null ? now is not { Unit: "W" } || now.Value.Limit > high : now?.Unit == free.Value.Unit && now?.Limit >= free.Value.Limit));
+                && (free is null ? now is not { Unit: "W" } || now.Value.Limit > high : now?.Unit == free.Value.Unit
+                    && now?.Limit >= free.Value.Limit));
         }
 
         trial.Note("Its composite schedule does not show the profiles, so the power was watched.");
@@ -50,7 +51,8 @@ internal static class ProfileTests
         await InstallBothAsync(trial, limits.High, limits.Low);
         await trial.Meter.ExpectWattsAsync(session, mark, limits.Low);
         return await RequireClearedAsync(trial, () => trial.UntilAsync(
-            () => trial.Meter.Of(session) is [.., var last] && last.Watts > limits.High * 1.1m, trial.Pace.Reaction + 2 * trial.Meter.Interval));
+            () => trial.Meter.Of(session) is [.., var last] && last.Watts > limits.High * 1.1m,
+            trial.Pace.Reaction + 2 * trial.Meter.Interval));
     }
 
     public static async Task<string> PauseAsync(Trial trial)
@@ -89,7 +91,9 @@ internal static class ProfileTests
     {
         var high = Tenths(Math.Min(HighWatts, free * 0.75m));
         var low = Math.Max(Tenths(high * LowWatts / HighWatts), LeastWattsPerPhase * (free > MostWattsOfOnePhase ? 3 : 1));
-        return low * 1.1m < high * 0.75m ? (high, low) : throw TestEnded.Skip($"The vehicle takes only {Say.Kw(free)}, too little to tell two limits apart.");
+        return low * 1.1m < high * 0.75m
+            ? (high, low)
+            : throw TestEnded.Skip($"The vehicle takes only {Say.Kw(free)}, too little to tell two limits apart.");
     }
 
     private static async Task<(Session Session, decimal Watts)> ChargeFreelyAsync(Trial trial)
@@ -100,7 +104,8 @@ internal static class ProfileTests
         return (session, await trial.Meter.SteadyWattsAsync(session));
     }
 
-    private static async Task RequireStepAsync(Trial trial, Session session, int since, decimal before, DateTimeOffset change, decimal after)
+    private static async Task RequireStepAsync(
+        Trial trial, Session session, int since, decimal before, DateTimeOffset change, decimal after)
     {
         await trial.PauseAsync(change - Slack - trial.Now);
         var last = trial.Meter.Of(session, since).LastOrDefault()?.Watts;
@@ -131,7 +136,8 @@ internal static class ProfileTests
     /// <summary>Now, on connector 1. Null if it gives none.</summary>
     private static async Task<(string Unit, decimal Limit)?> ComposedLimitAsync(Trial trial)
     {
-        var answer = await trial.TryCallAsync(new GetCompositeScheduleRequest { ConnectorId = 1, Duration = 60, ChargingRateUnit = ChargingRateUnit.W });
+        var answer = await trial.TryCallAsync(
+            new GetCompositeScheduleRequest { ConnectorId = 1, Duration = 60, ChargingRateUnit = ChargingRateUnit.W });
         return answer is { Status.Text: "Accepted", ChargingSchedule: { ChargingSchedulePeriod: [{ Limit: < 1e12m } first, ..] } schedule }
             ? (schedule.ChargingRateUnit.Text, first.Limit)
             : null;
@@ -161,20 +167,22 @@ internal static class ProfileTests
         ChargingSchedule = Schedule(from, (TimeSpan.Zero, watts)) with { Duration = 12 * 3600 },
     };
 
-    private static ChargingProfile OfSession(Session session, DateTimeOffset from, params (TimeSpan After, decimal Watts)[] periods) => new()
-    {
-        ChargingProfileId = FirstId,
-        TransactionId = session.Id,
-        StackLevel = 0,
-        ChargingProfilePurpose = ChargingProfilePurpose.TxProfile,
-        ChargingProfileKind = ChargingProfileKind.Absolute,
-        ChargingSchedule = Schedule(from, periods),
-    };
+    private static ChargingProfile OfSession(Session session, DateTimeOffset from, params (TimeSpan After, decimal Watts)[] periods) =>
+        new()
+        {
+            ChargingProfileId = FirstId,
+            TransactionId = session.Id,
+            StackLevel = 0,
+            ChargingProfilePurpose = ChargingProfilePurpose.TxProfile,
+            ChargingProfileKind = ChargingProfileKind.Absolute,
+            ChargingSchedule = Schedule(from, periods),
+        };
 
     private static ChargingSchedule Schedule(DateTimeOffset from, params (TimeSpan After, decimal Watts)[] periods) => new()
     {
         StartSchedule = DateTimeOffset.FromUnixTimeSeconds(from.ToUnixTimeSeconds()),
         ChargingRateUnit = ChargingRateUnit.W,
-        ChargingSchedulePeriod = [.. periods.Select(one => new ChargingSchedulePeriod { StartPeriod = (int)one.After.TotalSeconds, Limit = one.Watts })],
+        ChargingSchedulePeriod =
+            [.. periods.Select(one => new ChargingSchedulePeriod { StartPeriod = (int)one.After.TotalSeconds, Limit = one.Watts })],
     };
 }

@@ -37,7 +37,13 @@ internal static class ReservationTests
         await ReserveAsync(trial, trial.Driver.MadeUp(0), Long);
         await trial.UndoWithAsync(new CancelReservationRequest { ReservationId = Id + 1 });
         var answer = await trial.CallAsync(
-            new ReserveNowRequest { ConnectorId = 1, ReservationId = Id + 1, IdTag = trial.Driver.MadeUp(1).Tag, ExpiryDate = trial.Now + Long });
+            new ReserveNowRequest
+            {
+                ConnectorId = 1,
+                ReservationId = Id + 1,
+                IdTag = trial.Driver.MadeUp(1).Tag,
+                ExpiryDate = trial.Now + Long
+            });
         trial.RequireStatus(answer.Status, ReserveNowStatus.Occupied);
         await RequireStillReservedAsync(trial, Slack);
         return "It has answered Occupied, and stays reserved.";
@@ -93,8 +99,10 @@ internal static class ReservationTests
     }
 
     private static async Task CancelAsync(Trial trial) =>
-        trial.RequireStatus((await trial.CallAsync(new CancelReservationRequest { ReservationId = Id })).Status, CancelReservationStatus.Accepted);
+        trial.RequireStatus(
+            (await trial.CallAsync(new CancelReservationRequest { ReservationId = Id })).Status, CancelReservationStatus.Accepted);
 
     private static async Task RequireStillReservedAsync(Trial trial, TimeSpan time) => Require(
-        !await trial.UntilAsync(() => !trial.Connectors.Is(1, ChargePointStatus.Reserved), time), "It has given up the reservation too soon.");
+        !await trial.UntilAsync(() => !trial.Connectors.Is(1, ChargePointStatus.Reserved), time),
+        "It has given up the reservation too soon.");
 }

@@ -16,7 +16,8 @@ internal static class SessionTests
         var session = await trial.Driver.StartAsync(card);
         trial.RequireTimely(session.Start, session.Start.Message.Timestamp);
         Require(
-            !trial.IsAttended || trial.Heard<AuthorizeRequest>(mark).Exists(asked => card.Is(asked.Message.IdTag) && asked.Index < session.Start.Index),
+            !trial.IsAttended
+                || trial.Heard<AuthorizeRequest>(mark).Exists(asked => card.Is(asked.Message.IdTag) && asked.Index < session.Start.Index),
             "It has started without asking the server about the tag.");
         await trial.Meter.RequireChargingAsync(session);
         await trial.Meter.SteadyWattsAsync(session);

@@ -29,7 +29,8 @@ internal static class StationTests
     public static async Task<string> InoperativeAsync(Trial trial)
     {
         var heard = await TakeOutOfServiceAsync(trial);
-        Require(heard.Message.ErrorCode == ChargePointErrorCode.NoError, $"It reports the error {Say.Brief(heard.Message.ErrorCode.Text)}, and not NoError.");
+        Require(heard.Message.ErrorCode == ChargePointErrorCode.NoError,
+            $"It reports the error {Say.Brief(heard.Message.ErrorCode.Text)}, and not NoError.");
         Require(!string.IsNullOrWhiteSpace(heard.Message.Info), "The status has no info.");
         trial.RequireTimely(heard, heard.Message.Timestamp);
         return $"It reports Unavailable with NoError, a timestamp and the info '{Say.Brief(heard.Message.Info)}'.";
@@ -39,9 +40,11 @@ internal static class StationTests
     {
         await trial.Link.SettleAsync();
         var mark = trial.Mark;
-        var answer = await trial.CallAsync(new TriggerMessageRequest { RequestedMessage = MessageTrigger.StatusNotification, ConnectorId = 1 });
+        var answer = await trial.CallAsync(
+            new TriggerMessageRequest { RequestedMessage = MessageTrigger.StatusNotification, ConnectorId = 1 });
         trial.RequireStatus(answer.Status, TriggerMessageStatus.Accepted);
-        var answered = trial.Transcript.Since(mark).Find(entry => entry is { Kind: Happening.Result, Action: "TriggerMessage" })?.Index ?? mark;
+        var answered = trial.Transcript.Since(mark).Find(entry => entry is { Kind: Happening.Result, Action: "TriggerMessage" })?.Index
+            ?? mark;
         static bool IsOfConnector(StatusNotificationRequest status) => status.ConnectorId == 1;
         await trial.ExpectAsync<StatusNotificationRequest>(mark, trial.Pace.Reaction, IsOfConnector);
         var after = await trial.WaitForAsync<StatusNotificationRequest>(answered, trial.Pace.Quiet, IsOfConnector);
@@ -69,7 +72,8 @@ internal static class StationTests
     {
         await trial.Connectors.ReadyAsync();
         await trial.UndoWithAsync(
-            new ChangeAvailabilityRequest { ConnectorId = 1, Type = AvailabilityType.Operative }, "Connector 1 could not be put back in service.");
+            new ChangeAvailabilityRequest { ConnectorId = 1, Type = AvailabilityType.Operative },
+            "Connector 1 could not be put back in service.");
         var mark = trial.Mark;
         var answer = await trial.CallAsync(new ChangeAvailabilityRequest { ConnectorId = 1, Type = AvailabilityType.Inoperative });
         trial.RequireStatus(answer.Status, ChangeAvailabilityStatus.Accepted);
@@ -83,9 +87,11 @@ internal static class StationTests
         for (var beat = 0; beat < count; beat++)
         {
             var next = await trial.ExpectAsync<HeartbeatRequest>((before?.Index ?? since) + 1, 2 * interval + trial.Pace.Quiet);
-            var last = trial.Transcript.Since(0).FindLast(entry => entry.Index < next.Index && entry.Evidence.From == EvidenceSource.Charger)!;
+            var last = trial.Transcript.Since(0)
+                .FindLast(entry => entry.Index < next.Index && entry.Evidence.From == EvidenceSource.Charger)!;
             Require(
-                before is null || (next.At - before.At >= interval - Pace.Tolerance(interval) && next.At - last.At <= interval + Pace.Tolerance(interval)),
+                before is null || (next.At - before.At >= interval - Pace.Tolerance(interval)
+                    && next.At - last.At <= interval + Pace.Tolerance(interval)),
                 $"Two heartbeats lie {Say.Seconds(next.At - (before ?? next).At)} apart, and not {Say.Seconds(interval)}.");
             before = next;
         }

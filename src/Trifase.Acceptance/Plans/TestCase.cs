@@ -12,7 +12,8 @@ internal enum Unattended
 
 /// <param name="Proves">The functions that it judges, the main one first.</param>
 /// <param name="Body">Gives what was seen, if the test passes.</param>
-internal sealed record TestCase(string Id, string Title, string[] Proves, Func<Trial, Task<string>> Body, Unattended Unattended = Unattended.Fully)
+internal sealed record TestCase(
+    string Id, string Title, string[] Proves, Func<Trial, Task<string>> Body, Unattended Unattended = Unattended.Fully)
 {
     public int? Number => int.TryParse(Id, out var number) ? number : null;
 

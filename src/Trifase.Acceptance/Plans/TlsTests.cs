@@ -45,5 +45,6 @@ internal static class TlsTests
         return Task.FromResult($"Its own {kind} key has {bits} bits, and it offers no curve that is too short.");
     }
 
-    private static TlsOffer OfferOf(Trial trial) => trial.Link.Current.Tls ?? throw TestEnded.Skip("Its connection has brought no TLS to the tests.");
+    private static TlsOffer OfferOf(Trial trial) =>
+        trial.Link.Current.Tls ?? throw TestEnded.Skip("Its connection has brought no TLS to the tests.");
 }

@@ -54,7 +54,8 @@ public static class DeclarationSheet
         var results = run.Tests.Concat(run.Extras).ToList();
         var judges = PlanBook.AllOf(run.Plan).ToDictionary(test => test.Id, test => test.Proves);
         bool Proves(TestResult test, string function) =>
-            test.Verdict == TestVerdict.Passed && test.Actions.Contains(function) && judges.GetValueOrDefault(test.Id, []).Contains(function);
+            test.Verdict == TestVerdict.Passed && test.Actions.Contains(function) && judges.GetValueOrDefault(test.Id, [])
+                .Contains(function);
         Observation ObservationOf(string function) =>
             results.Exists(test => test.FailedAction == function) || run.Findings.Any(one => one.Action == function) ? Observation.Fails
             : results.Exists(test => Proves(test, function)) ? Observation.Works

@@ -10,7 +10,8 @@ public static class JUnitFile
     {
         var plan = $"{run.Plan}".ToLowerInvariant();
         string[] findings = [.. run.Findings.Select(finding => $"{finding.Action} {finding.Problem}".Trim())];
-        string[] unmet = [.. run.Functions.Where(line => line is { Declared: true, Observed: Observation.Fails }).Select(line => line.Function)];
+        string[] unmet =
+            [.. run.Functions.Where(line => line is { Declared: true, Observed: Observation.Fails }).Select(line => line.Function)];
         XElement[] whole =
         [
             Case(plan, "schemas", 0, findings is [] ? null : Outcome("failure", string.Join('\n', findings))),

@@ -28,7 +28,8 @@ internal sealed class Answers(TimeProvider time)
 
     public static bool MayNameDriver(string action) => action is "Authorize" or "StartTransaction" or "StopTransaction" or "DataTransfer";
 
-    public void Accept(string tag, string? parent = null) => tags[tag] = new() { Status = AuthorizationStatus.Accepted, ParentIdTag = parent };
+    public void Accept(string tag, string? parent = null) =>
+        tags[tag] = new() { Status = AuthorizationStatus.Accepted, ParentIdTag = parent };
 
     public void Refuse(string tag) => tags[tag] = new() { Status = AuthorizationStatus.Invalid };
 
@@ -60,7 +61,8 @@ internal sealed class Answers(TimeProvider time)
                 "Authorize" => Reply<AuthorizeRequest, AuthorizeResponse>(
                     asked => new() { IdTagInfo = VerdictOn(asked.IdTag) }, asked => IsOwn(asked.IdTag)),
                 "StartTransaction" => Reply<StartTransactionRequest, StartTransactionResponse>(Start, start => IsOwn(start.IdTag)),
-                "MeterValues" => Reply<MeterValuesRequest, MeterValuesResponse>(_ => new(), meter => meter.TransactionId >= FirstTransaction),
+                "MeterValues" =>
+                    Reply<MeterValuesRequest, MeterValuesResponse>(_ => new(), meter => meter.TransactionId >= FirstTransaction),
                 "StopTransaction" => Reply<StopTransactionRequest, StopTransactionResponse>(
                     _ => new(), stop => stop.TransactionId >= FirstTransaction),
                 "FirmwareStatusNotification" => Reply<FirmwareStatusNotificationRequest, FirmwareStatusNotificationResponse>(_ => new()),

@@ -8,7 +8,9 @@ namespace Trifase.Acceptance.Serving;
 
 internal sealed record FrameReading(Happening Kind, string? Action, IReadOnlyList<string> Violations);
 
-/// <summary>Holds each frame against OCPP-J and the official schemas. The connection itself forgives, so that the tests can go on.</summary>
+/// <summary>
+/// Holds each frame against OCPP-J and the official schemas. The connection itself forgives, so that the tests can go on.
+/// </summary>
 internal sealed class StrictFrames
 {
     private const int LongestId = 36, MostViolations = 20;

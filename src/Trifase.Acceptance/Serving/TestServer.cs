@@ -121,7 +121,8 @@ public sealed partial class TestServer
     private static string WithoutSecrets(string frame) =>
         AddressLogin().Replace(SecretSetting().Replace(frame, setting => SettingValue().Replace(setting.Value, "$1\"…\"")), "://…@");
 
-    [GeneratedRegex("""\{([^{}"]|"([^"\\]|\\.)*")*"key"\s*:\s*"[^"]*(AuthorizationKey|Passw|Pwd|Secret|Psk|SimPin)[^"]*"([^{}"]|"([^"\\]|\\.)*")*\}""",
+    [GeneratedRegex(
+        """\{([^{}"]|"([^"\\]|\\.)*")*"key"\s*:\s*"[^"]*(AuthorizationKey|Passw|Pwd|Secret|Psk|SimPin)[^"]*"([^{}"]|"([^"\\]|\\.)*")*\}""",
         RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
     private static partial Regex SecretSetting();
 

@@ -8,7 +8,8 @@ namespace Trifase.Acceptance.Serving;
 /// <param name="Version">The highest that it offers, such as 1.2.</param>
 /// <param name="CurveBits">Of the elliptic curves that it offers.</param>
 /// <param name="OwnKey">Of its client certificate.</param>
-public sealed record TlsOffer(Version Version, IReadOnlyList<TlsCipherSuite> Suites, IReadOnlyList<int> CurveBits, (bool IsRsa, int Bits)? OwnKey)
+public sealed record TlsOffer(
+    Version Version, IReadOnlyList<TlsCipherSuite> Suites, IReadOnlyList<int> CurveBits, (bool IsRsa, int Bits)? OwnKey)
 {
     /// <summary>The record's header and the message's.</summary>
     private const int HeaderBytes = 5 + 4;
@@ -30,7 +31,8 @@ public sealed record TlsOffer(Version Version, IReadOnlyList<TlsCipherSuite> Sui
 
             // TLS 1.0 is 3.1 on the wire.
             return new(
-                new(1, Math.Max(0, versions.Where(one => one.MajorVersion == 3).Select(one => one.MinorVersion - 1).DefaultIfEmpty().Max())),
+                new(1, Math.Max(
+                    0, versions.Where(one => one.MajorVersion == 3).Select(one => one.MinorVersion - 1).DefaultIfEmpty().Max())),
                 Array.ConvertAll(hello.CipherSuites, suite => (TlsCipherSuite)suite),
                 [.. groups.Select(NamedGroup.GetCurveBits).Where(bits => bits > 0)],
                 rsa is not null ? (true, rsa.KeySize) : elliptic is not null ? (false, elliptic.KeySize) : null);

@@ -33,7 +33,8 @@ internal sealed class Attendant(Trial trial)
 
         using var over = CancellationTokenSource.CreateLinkedTokenSource(trial.Stop);
         trial.Transcript.Add(EvidenceSource.Person, instruction.Text, Happening.Other);
-        var answer = person.DoAsync(instruction with { Number = trial.Sitting.NextInstruction(), NeedsAnswer = isShown is null }, over.Token);
+        var answer = person.DoAsync(
+            instruction with { Number = trial.Sitting.NextInstruction(), NeedsAnswer = isShown is null }, over.Token);
         _ = answer.ContinueWith(_ => trial.Transcript.Wake(), TaskScheduler.Default);
         try
         {

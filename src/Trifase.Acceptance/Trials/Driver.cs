@@ -15,7 +15,8 @@ internal sealed class Driver(Trial trial)
 
     private readonly HashSet<int> plugged = [];
 
-    public static Instruction Unplugging(int connector) => new(Deed.Unplug, $"Disconnect the vehicle from connector {connector}.", connector);
+    public static Instruction Unplugging(int connector) =>
+        new(Deed.Unplug, $"Disconnect the vehicle from connector {connector}.", connector);
 
     /// <summary>A tag that no card and no vehicle has.</summary>
     public Card MadeUp(int number) => new(number, trial.IsBus ? $"0200ACCE000{number + 1}" : $"ACCE000{number + 1}");
@@ -102,13 +103,15 @@ internal sealed class Driver(Trial trial)
             await PlugInAsync(connector, 0, () => trial.Heard<StartTransactionRequest>(mark) is not []);
         var start = await trial.WaitForAsync<StartTransactionRequest>(mark, trial.Pace.Vehicle);
         trial.Answers.ExpectsAnyTag = false;
-        if (start is null && !trial.IsAttended && before != ChargePointStatus.Preparing && trial.Connectors.Is(connector, ChargePointStatus.Preparing))
+        if (start is null && !trial.IsAttended && before != ChargePointStatus.Preparing
+            && trial.Connectors.Is(connector, ChargePointStatus.Preparing))
         {
             trial.Sitting.WithoutVehicle.Add(connector);
             throw noVehicle;
         }
 
-        Trial.Require(start is not null, $"It has accepted the remote start, and no session began within {Say.Seconds(trial.Pace.Vehicle)}.");
+        Trial.Require(
+            start is not null, $"It has accepted the remote start, and no session began within {Say.Seconds(trial.Pace.Vehicle)}.");
         return await AdoptAsync(start, tag, connector);
     }
 
@@ -133,7 +136,8 @@ internal sealed class Driver(Trial trial)
     public async Task<Heard<StopTransactionRequest>> ExpectStopAsync(Session session, int since, TimeSpan within)
     {
         var stop = await trial.ExpectAsync<StopTransactionRequest>(since, within);
-        Trial.Require(stop.Message.TransactionId == session.Id, $"The stop names transaction {stop.Message.TransactionId}, and not {session.Id}.");
+        Trial.Require(
+            stop.Message.TransactionId == session.Id, $"The stop names transaction {stop.Message.TransactionId}, and not {session.Id}.");
         return stop;
     }
 
@@ -142,7 +146,8 @@ internal sealed class Driver(Trial trial)
     {
         var session = new Session(start);
         await trial.UndoWithAsync(new RemoteStopTransactionRequest { TransactionId = session.Id });
-        Trial.Require(tag.Equals(session.Tag, StringComparison.OrdinalIgnoreCase), $"The start names the tag '{Say.Brief(session.Tag)}', and not '{tag}'.");
+        Trial.Require(tag.Equals(session.Tag, StringComparison.OrdinalIgnoreCase),
+            $"The start names the tag '{Say.Brief(session.Tag)}', and not '{tag}'.");
         Trial.Require(session.Connector == connector, $"The start names connector {session.Connector}, and not {connector}.");
         await trial.PauseAsync(Breath);
         return session;
@@ -157,7 +162,9 @@ internal sealed class Driver(Trial trial)
     private Task PlugInAsync(int connector, int vehicle, Func<bool>? isShown)
     {
         plugged.Add(connector);
-        var text = vehicle == 0 ? $"Connect the vehicle to connector {connector}." : $"Connect the second vehicle to connector {connector}.";
+        var text = vehicle == 0
+            ? $"Connect the vehicle to connector {connector}."
+            : $"Connect the second vehicle to connector {connector}.";
         return trial.Person.AskAsync(new(Deed.PlugIn, text, connector, vehicle), isShown);
     }
 
@@ -191,7 +198,8 @@ internal sealed class Driver(Trial trial)
         }
 
         trial.Subject = "Authorize";
-        Trial.Require(await trial.UntilAsync(() => NewTag() is not null, trial.Pace.Reaction), "It has not asked the server about a new tag.");
+        Trial.Require(
+            await trial.UntilAsync(() => NewTag() is not null, trial.Pace.Reaction), "It has not asked the server about a new tag.");
         var learnt = NewTag()!;
         trial.Answers.ExpectsAnyTag = false;
         Trial.Require(learnt.Length is > 0 and <= 20, $"The tag '{Say.Brief(learnt)}' does not have 1 to 20 characters.");

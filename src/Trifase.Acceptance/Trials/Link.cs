@@ -69,7 +69,8 @@ internal sealed class Link(Trial trial)
             await ReturnAsync(mark, trial.Pace.Reboot);
         var boot = await trial.ExpectAsync<BootNotificationRequest>(mark, trial.Pace.Reaction);
         Trial.Require(
-            type == ResetType.Soft || Find(mark, Happening.Connected) is { } connected && trial.Heard<BootNotificationRequest>(connected.Index) is not [],
+            type == ResetType.Soft || Find(mark, Happening.Connected) is { } connected
+                && trial.Heard<BootNotificationRequest>(connected.Index) is not [],
             "It has sent a boot over the same connection, so it has not restarted.");
         await SettleAsync();
         return boot;

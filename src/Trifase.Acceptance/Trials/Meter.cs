@@ -61,8 +61,10 @@ internal sealed class Meter(Trial trial)
     /// <summary>The charger says that it charges, or its meter shows it.</summary>
     public async Task RequireChargingAsync(Session session)
     {
-        bool Charges() => trial.Connectors.Is(session.Connector, ChargePointStatus.Charging) || Of(session).Exists(one => one.Watts >= IdleWatts);
-        Require(await trial.UntilAsync(Charges, trial.Pace.Vehicle), $"The session has begun, and nothing is charged within {Say.Seconds(trial.Pace.Vehicle)}.");
+        bool Charges() => trial.Connectors.Is(session.Connector, ChargePointStatus.Charging)
+            || Of(session).Exists(one => one.Watts >= IdleWatts);
+        Require(await trial.UntilAsync(Charges, trial.Pace.Vehicle),
+            $"The session has begun, and nothing is charged within {Say.Seconds(trial.Pace.Vehicle)}.");
         Require(session.StopIn(trial) is null, "The session has ended by itself.");
     }
 
@@ -73,7 +75,8 @@ internal sealed class Meter(Trial trial)
         decimal? Steady() => Of(session, since) is [.., { Watts: { } before }, { Watts: >= IdleWatts and { } last }]
             && Math.Abs(last - before) <= last / 20 ? last : null;
         decimal? watts = null;
-        Require(await trial.UntilAsync(() => (watts = Steady()) is not null, Patience), $"The readings show no steady power within {Say.Seconds(Patience)}.");
+        Require(await trial.UntilAsync(() => (watts = Steady()) is not null, Patience),
+            $"The readings show no steady power within {Say.Seconds(Patience)}.");
         return watts!.Value;
     }
 
@@ -101,7 +104,8 @@ internal sealed class Meter(Trial trial)
         foreach (var gap in readings.Zip(readings.Skip(1), (before, after) => after.At - before.At))
         {
             Require(gap > TimeSpan.Zero, "The readings have come out of order.");
-            Require((gap - Interval).Duration() <= Pace.Tolerance(Interval), $"Two readings lie {Say.Seconds(gap)} apart, and not {Say.Seconds(Interval)}.");
+            Require((gap - Interval).Duration() <= Pace.Tolerance(Interval),
+                $"Two readings lie {Say.Seconds(gap)} apart, and not {Say.Seconds(Interval)}.");
         }
     }
 
@@ -138,5 +142,6 @@ internal sealed class Meter(Trial trial)
 
     /// <param name="choose">Between the powers at the two ends of each interval.</param>
     private static decimal EnergyByPower(List<Reading> readings, Func<decimal, decimal, decimal> choose) => readings
-        .Zip(readings.Skip(1), (before, after) => choose(before.Watts ?? 0, after.Watts ?? 0) * (decimal)(after.At - before.At).TotalHours).Sum();
+        .Zip(readings.Skip(1), (before, after) => choose(before.Watts ?? 0, after.Watts ?? 0) * (decimal)(after.At - before.At).TotalHours)
+        .Sum();
 }

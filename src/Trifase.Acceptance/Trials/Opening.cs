@@ -27,7 +27,9 @@ internal sealed class Opening(Sitting sitting, Trial trial)
         }
 
         // A boot that was answered with the first test's interval has overwritten the charger's own.
-        sitting.Heartbeat = await ReadHeartbeatAsync() is { } read && !(hasBooted && read == sitting.Pace.Heartbeat) ? read : sitting.Heartbeat;
+        sitting.Heartbeat = await ReadHeartbeatAsync() is { } read && !(hasBooted && read == sitting.Pace.Heartbeat)
+            ? read
+            : sitting.Heartbeat;
         if (hasBooted && own is not null && sitting.Server.Answers.BootInterval != sitting.Heartbeat)
             await trial.Settings.RememberAsync(Settings.Heartbeat, $"{(int)sitting.Heartbeat.TotalSeconds}");
         if (!testsAnything)
@@ -57,7 +59,8 @@ internal sealed class Opening(Sitting sitting, Trial trial)
     private async Task<TimeSpan?> ReadHeartbeatAsync()
     {
         var answer = await trial.TryCallAsync(new GetConfigurationRequest { Key = [Settings.Heartbeat] });
-        return int.TryParse(answer?.ConfigurationKey?.FirstOrDefault(one => one.Key == Settings.Heartbeat)?.Value, out var seconds) && seconds > 0
+        return int.TryParse(answer?.ConfigurationKey?.FirstOrDefault(one => one.Key == Settings.Heartbeat)?.Value, out var seconds)
+            && seconds > 0
             ? TimeSpan.FromSeconds(seconds)
             : null;
     }

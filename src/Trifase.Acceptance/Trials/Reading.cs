@@ -11,7 +11,8 @@ internal sealed record Reading(DateTimeOffset At, Heard<MeterValuesRequest> Hear
     public IEnumerable<string> Measurands => Values.Select(MeasurandOf).Distinct();
 
     /// <summary>What goes into the vehicle, where more than one place is metered.</summary>
-    public decimal? Watts => ByLocation(Power).OrderBy(one => one.Location is null or "Outlet" ? 0 : 1).Select(one => one.Value).FirstOrDefault();
+    public decimal? Watts => ByLocation(Power).OrderBy(one => one.Location is null or "Outlet" ? 0 : 1).Select(one => one.Value)
+        .FirstOrDefault();
 
     /// <summary>Periodic ones only. A moment may be spread over several messages, and a message may come twice.</summary>
     public static List<Reading> AllOf(IEnumerable<Heard<MeterValuesRequest>> messages) =>

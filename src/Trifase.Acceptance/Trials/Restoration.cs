@@ -60,7 +60,8 @@ internal sealed class Restoration(Sitting sitting, Trial trial)
     }
 
     private bool IsSessionOver(Undo undo) => undo.Action == "RemoteStopTransaction"
-        && trial.Heard<StopTransactionRequest>(0).Exists(stop => stop.Message.TransactionId == undo.Payload.GetProperty("transactionId").GetInt64());
+        && trial.Heard<StopTransactionRequest>(0)
+            .Exists(stop => stop.Message.TransactionId == undo.Payload.GetProperty("transactionId").GetInt64());
 
     private Task LeaveAsync(string? left) =>
         left is null ? Task.CompletedTask : sitting.ChangeAsync(run => run with { LeftChanged = [.. run.LeftChanged.Union([left])] });

@@ -3,19 +3,24 @@ namespace Trifase.Acceptance.Trials;
 /// <summary>The charger's configuration, as a test reads and changes it.</summary>
 internal sealed class Settings(Trial trial)
 {
-    public const string Heartbeat = "HeartbeatInterval", SampleInterval = "MeterValueSampleInterval", SampledData = "MeterValuesSampledData";
-    public const string Cache = "AuthorizationCacheEnabled", PreAuthorize = "LocalPreAuthorize", UnknownOffline = "AllowOfflineTxForUnknownId";
-    public const string List = "LocalAuthListEnabled", AuthorizeOffline = "LocalAuthorizeOffline", AuthorizeRemote = "AuthorizeRemoteTxRequests";
+    public const string Heartbeat = "HeartbeatInterval", SampleInterval = "MeterValueSampleInterval",
+        SampledData = "MeterValuesSampledData";
+    public const string Cache = "AuthorizationCacheEnabled", PreAuthorize = "LocalPreAuthorize",
+        UnknownOffline = "AllowOfflineTxForUnknownId";
+    public const string List = "LocalAuthListEnabled", AuthorizeOffline = "LocalAuthorizeOffline",
+        AuthorizeRemote = "AuthorizeRemoteTxRequests";
     public const string StopOnInvalid = "StopTransactionOnInvalidId", ConnectionTimeout = "ConnectionTimeOut";
 
     private readonly HashSet<string> changed = [];
     private Dictionary<string, KeyValue>? known;
     private bool needsReboot;
 
-    public static string[] Items(string? list) => (list ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Items(string? list) =>
+        (list ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>Letter case, spaces and the order of a list make no difference.</summary>
-    public static bool AreSame(string? one, string? other) => Items(one).ToHashSet(StringComparer.OrdinalIgnoreCase).SetEquals(Items(other));
+    public static bool AreSame(string? one, string? other) =>
+        Items(one).ToHashSet(StringComparer.OrdinalIgnoreCase).SetEquals(Items(other));
 
     /// <summary>All that it lists, asked anew.</summary>
     public async Task<IReadOnlyDictionary<string, KeyValue>> ReadAsync()

@@ -62,7 +62,8 @@ internal static class AcceptCommand
     {
         var usual = flags.Rehearsal == Simulate.StationPlan.Pantograph ? TestPlan.Bus : TestPlan.Ocpp16;
         var run = flags.Resume is { } folder ? RunFolder.Read(folder)
-            : new(flags.Plan ?? usual, flags.Station ?? throw ProblemException.Invalid("Name the charger's identity with --station."), DateTimeOffset.UtcNow);
+            : new(flags.Plan ?? usual, flags.Station ?? throw ProblemException.Invalid("Name the charger's identity with --station."),
+                DateTimeOffset.UtcNow);
         if ((flags.Plan ?? run.Plan, flags.Station ?? run.Station) != (run.Plan, run.Station))
             throw ProblemException.Invalid($"That run is of the plan {Documents.NameOf(run.Plan)}, at the station {run.Station}.");
         return run with { Cards = flags.Cards is [_, ..] cards ? cards : run.Cards, Declared = flags.Declared ?? run.Declared };

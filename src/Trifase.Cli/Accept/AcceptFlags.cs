@@ -17,7 +17,8 @@ internal sealed class AcceptFlags(ParseResult parsed)
 {
     private static readonly Option<bool> UnattendedFlag = new("--unattended") { Description = "Run what needs nobody, and skip the rest" };
     private static readonly Option<bool> JsonFlag = new("--json") { Description = "Print only the result, as JSON" };
-    private static readonly Option<string[]> CardFlag = Settings.ListFlag("--card", "TAG", "A card or a bus's address; otherwise it is learnt");
+    private static readonly Option<string[]> CardFlag = Settings.ListFlag(
+        "--card", "TAG", "A card or a bus's address; otherwise it is learnt");
     private static readonly Option<string[]> CertificateFlag = Settings.ListFlag("--tls-certificate", "FILE", "For wss, in PEM");
     private static readonly Option<string[]> KeyFlag = Settings.ListFlag("--tls-key", "FILE", "Its key, unless that is in the same file");
 
@@ -77,15 +78,18 @@ internal sealed class AcceptFlags(ParseResult parsed)
 
     /// <summary>Http and https stand for ws and wss.</summary>
     public Uri Listen => Uri.TryCreate(
-            (Text("--listen") ?? (Rehearsal is null ? "" : "ws://127.0.0.1:0")).Replace("://*", "://0.0.0.0"), UriKind.Absolute, out var url)
+            (Text("--listen") ?? (Rehearsal is null ? "" : "ws://127.0.0.1:0")).Replace("://*", "://0.0.0.0"), UriKind.Absolute,
+            out var url)
         && url is { Scheme: "ws" or "wss" or "http" or "https", UserInfo: "", Query: "" } && AddressOf(url) is not null
             ? new UriBuilder(url) { Scheme = url.Scheme.Replace("http", "ws"), Port = url.Port }.Uri
-            : throw ProblemException.Invalid("--listen takes a ws or wss address with an IP address of this machine, such as ws://0.0.0.0:9000/ocpp.");
+            : throw ProblemException.Invalid(
+                "--listen takes a ws or wss address with an IP address of this machine, such as ws://0.0.0.0:9000/ocpp.");
 
     public AcceptanceOptions ToOptions(TestPlan plan) => new()
     {
         Only = Text("--only") is { } only
-            ? RunChecks.Tests(only.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries), plan, "--only") ?? throw Wrong("--only", "tests' numbers")
+            ? RunChecks.Tests(only.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries), plan, "--only")
+                ?? throw Wrong("--only", "tests' numbers")
             : null,
         Firmware = ReadFirmware(),
         Interval = RunChecks.Interval((int?)Time("--interval")?.TotalSeconds, "--interval, in seconds,"),
@@ -101,7 +105,8 @@ internal sealed class AcceptFlags(ParseResult parsed)
     {
         var (url, files, keys) = (Listen, parsed.GetValue(CertificateFlag) ?? [], parsed.GetValue(KeyFlag) ?? []);
         if (url.Scheme == "wss" == files is [] || (keys.Length > 0 && keys.Length != files.Length))
-            throw ProblemException.Invalid("A wss address needs --tls-certificate, with one --tls-key for each or none; a ws address takes neither.");
+            throw ProblemException.Invalid(
+                "A wss address needs --tls-certificate, with one --tls-key for each or none; a ws address takes neither.");
 
         // With all four suites, so that any charger gets far enough to show what it offers.
         var tls = files is [] ? null : new TlsOptions(
@@ -122,7 +127,8 @@ internal sealed class AcceptFlags(ParseResult parsed)
         if (Text("--firmware") is not { } given)
             return Rehearsal is null ? null : new("rehearsal.bin", () => new MemoryStream("version 1.1\n"u8.ToArray()));
         if (given.Contains("://", StringComparison.Ordinal))
-            return new(Uri.TryCreate(given, UriKind.Absolute, out var url) ? url.AbsoluteUri : throw Wrong("--firmware", "a file or a URL"), Open: null);
+            return new(Uri.TryCreate(given, UriKind.Absolute, out var url) ? url.AbsoluteUri : throw Wrong("--firmware", "a file or a URL"),
+                Open: null);
         UserFile.Open(given, file => file.Length > 0 ? file.Length : throw ProblemException.Invalid("The file is empty."));
         return new(Path.GetFileName(given), () => File.OpenRead(given));
     }
@@ -134,7 +140,8 @@ internal sealed class AcceptFlags(ParseResult parsed)
         : throw Wrong(flag, "a time such as 30s or 5m");
 
     private string? Choice(string flag, string[] choices) => Text(flag) is not { } text ? null
-        : Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw Wrong(flag, string.Join(" or ", choices));
+        : Array.Find(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+            ?? throw Wrong(flag, string.Join(" or ", choices));
 
     private ProblemException Wrong(string flag, string wanted) =>
         ProblemException.Invalid($"{flag} takes {wanted}, not '{parsed.GetValue<string>(flag)}'.");

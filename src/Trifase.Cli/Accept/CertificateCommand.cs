@@ -15,7 +15,8 @@ internal static class CertificateCommand
 
     public static Command Create()
     {
-        var verify = new Command("verify", "Check a certificate's signature, and print what it says.") { FileArgument, SignerFlag, ResultsFlag };
+        var verify = new Command(
+            "verify", "Check a certificate's signature, and print what it says.") { FileArgument, SignerFlag, ResultsFlag };
         verify.SetAction(Verify);
         return new("certificate", "Compatibility certificates from acceptance tests.") { verify };
     }
@@ -37,7 +38,8 @@ internal static class CertificateCommand
         string[] lines =
         [
             $"{certificate.Vendor} {certificate.Model} with firmware {certificate.Firmware} has passed the plan {certificate.Plan}.",
-            FormattableString.Invariant($"Issued on {certificate.IssuedAt:yyyy-MM-dd} by {certificate.Issuer ?? "an unnamed tester"}, with the key {signer}."),
+            FormattableString.Invariant(
+                $"Issued on {certificate.IssuedAt:yyyy-MM-dd} by {certificate.Issuer ?? "an unnamed tester"}, with the key {signer}."),
             certificate.Statement,
             .. wanted is null ? ["Anybody can make a key. Ask the issuer for theirs, and name it with --signer."] : Array.Empty<string>(),
         ];

@@ -23,7 +23,8 @@ internal sealed class Checklist(TextWriter output, string language, AcceptanceRu
     {
         foreach (var address in addresses)
             Write(Say($"Waiting for the charger at {address}"));
-        Write(Say("The tests restart it and charge at its full power. They empty its local list and clear its charging profiles."), Color.Grey);
+        Write(Say("The tests restart it and charge at its full power. They empty its local list and clear its charging profiles."),
+            Color.Grey);
     }
 
     public void Show(AcceptanceRun run)

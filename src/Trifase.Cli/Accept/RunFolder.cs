@@ -28,7 +28,9 @@ internal sealed class RunFolder(string? named, AcceptanceRun first, bool isNew) 
         try
         {
             var run = JsonSerializer.Deserialize<AcceptanceRun>(bytes, Strict) ?? throw new JsonException();
-            return run.Format <= AcceptanceRun.LatestFormat ? run : throw ProblemException.Invalid("It was written by a later version of Trifase.");
+            return run.Format <= AcceptanceRun.LatestFormat
+                ? run
+                : throw ProblemException.Invalid("It was written by a later version of Trifase.");
         }
         catch (JsonException)
         {
@@ -105,7 +107,8 @@ internal sealed class RunFolder(string? named, AcceptanceRun first, bool isNew) 
     private string NewName()
     {
         var station = string.Concat(first.Station.Take(50).Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '-'));
-        var name = Path.Combine(Data, "acceptance", FormattableString.Invariant($"{station}-{first.StartedAt.ToLocalTime():yyyyMMdd-HHmmss}"));
+        var name = Path.Combine(
+            Data, "acceptance", FormattableString.Invariant($"{station}-{first.StartedAt.ToLocalTime():yyyyMMdd-HHmmss}"));
         return Directory.Exists(name) ? $"{name}-{Environment.ProcessId}" : name;
     }
 }

@@ -21,7 +21,8 @@ internal sealed class TerminalPerson : IPerson
 
     public async Task<bool> DoAsync(Instruction instruction, CancellationToken cancellation)
     {
-        screen.Ask(instruction, instruction.NeedsAnswer ? "Then press Enter. To skip the test, type s first." : "Press Enter only if nothing happens.");
+        screen.Ask(instruction,
+            instruction.NeedsAnswer ? "Then press Enter. To skip the test, type s first." : "Press Enter only if nothing happens.");
         unanswered = Console.IsInputRedirected ? unanswered + 1 : 1;
         if (!Console.IsInputRedirected)
         {

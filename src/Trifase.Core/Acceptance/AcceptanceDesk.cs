@@ -26,7 +26,8 @@ public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLink
             Cards = RunChecks.Cards(input.Cards, "cards"),
             Declared = RunChecks.Declared(input.Declared),
         };
-        var record = change.Db.Add(new RunRecord { At = change.Now, StationKey = station.Key, StationId = station.Id, Plan = input.Plan }).Entity;
+        var record = change.Db.Add(new RunRecord { At = change.Now, StationKey = station.Key, StationId = station.Id, Plan = input.Plan })
+            .Entity;
         await change.Db.SaveChangesAsync();
         change.Db.Add(new RunDocument { RunKey = record.Key, Json = Documents.ToStored(run) });
         change.Record(RunRecord.Kind, Documents.IdOf(record.Key), null, new { Station = station.Id, input.Plan, input.Only }, "start");
@@ -62,7 +63,8 @@ public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLink
     public async Task<Page<RunView>> ListAsync(Caller caller, RunFilter filter, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadNetwork);
-        var records = await db.Set<RunRecord>().WhereGiven(filter.Station, row => row.StationId == filter.Station).PageNewestFirstAsync(page, new());
+        var records = await db.Set<RunRecord>().WhereGiven(filter.Station, row => row.StationId == filter.Station)
+            .PageNewestFirstAsync(page, new());
         return records.Select(record => record.ToView(isRunning: live.Of(record) is not null));
     }
 
@@ -100,7 +102,8 @@ public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLink
     }
 
     internal static async Task<AcceptanceRun> ReadAsync(TrifaseDb db, RunRecord record) =>
-        Documents.FromStored<AcceptanceRun>(await db.Set<RunDocument>().Where(row => row.RunKey == record.Key).Select(row => row.Json).FirstAsync())!;
+        Documents.FromStored<AcceptanceRun>(await db.Set<RunDocument>().Where(row => row.RunKey == record.Key).Select(row => row.Json)
+            .FirstAsync())!;
 
     /// <summary>A refused session draws nothing, and one of the tests' own that a crash has left has no verdict.</summary>
     internal static Task<bool> HasDriverAsync(TrifaseDb db, Station station) =>

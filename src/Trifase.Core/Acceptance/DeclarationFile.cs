@@ -10,7 +10,8 @@ public static class DeclarationFile
         new("function", "funcion", "action", "message", "mensaje", "operation", "operacion", "funcionalidad", "name", "nombre");
 
     private static readonly Column Supported =
-        new("supported", "declared", "soportada", "soportado", "declarada", "declarado", "implemented", "implementada", "cumple", "yes/no", "si/no");
+        new("supported", "declared", "soportada", "soportado", "declarada", "declarado", "implemented", "implementada", "cumple", "yes/no",
+            "si/no");
 
     private static readonly string[] Yes = ["yes", "y", "si", "s", "x", "1", "true", "verdadero"], No = ["no", "n", "0", "false", "falso"];
 
@@ -24,7 +25,8 @@ public static class DeclarationFile
         var declared = new Dictionary<string, bool>();
         foreach (var row in table.Rows.Where(row => table[row, Supported].Text.Length > 0))
         {
-            var function = DeclarationSheet.Find(table[row, Function].Text) ?? throw table.Wrong(row, Function, "is no function of OCPP 1.6.");
+            var function = DeclarationSheet.Find(table[row, Function].Text)
+                ?? throw table.Wrong(row, Function, "is no function of OCPP 1.6.");
             var word = Column.Fold(table[row, Supported].Text);
             var has = Yes.Contains(word) || (No.Contains(word) ? false : throw table.Wrong(row, Supported, "is neither yes nor no."));
             if (declared.GetValueOrDefault(function, has) != has)

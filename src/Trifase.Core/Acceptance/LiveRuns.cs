@@ -81,7 +81,9 @@ public sealed class LiveRuns(
         await db.Set<RunDocument>().Where(row => row.RunKey == known.Key).ExecuteUpdateAsync(set => set.SetProperty(row => row.Json, json));
         record.Summarise(run);
         record.Certificate = record.Status == RunStatus.Passed ? await CertifyAsync(db, Documents.FromStored<AcceptanceRun>(json)!) : null;
-        (record.RestoreAt, record.Restorations) = run.ToRestore.Count > 0 ? (record.RestoreAt ?? time.Now(), record.Restorations) : (null as DateTimeOffset?, 0);
+        (record.RestoreAt, record.Restorations) = run.ToRestore.Count > 0
+            ? (record.RestoreAt ?? time.Now(), record.Restorations)
+            : (null as DateTimeOffset?, 0);
 
         // The tests' last list may happen to have the version of ours.
         if (run.ToRestore.Any(undo => undo.Action == "SendLocalList"))

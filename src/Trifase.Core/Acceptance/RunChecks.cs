@@ -26,7 +26,8 @@ public static class RunChecks
             && cards.Distinct(StringComparer.OrdinalIgnoreCase).Count() == cards.Length ? cards
         : throw ProblemException.Invalid($"{field} takes one or two different tags of 1 to 20 characters.");
 
-    public static TimeSpan? Interval(int? seconds, string field) => Check.Range(seconds, field, 2, 300) is { } given ? TimeSpan.FromSeconds(given) : null;
+    public static TimeSpan? Interval(int? seconds, string field) =>
+        Check.Range(seconds, field, 2, 300) is { } given ? TimeSpan.FromSeconds(given) : null;
 
     public static double Patience(double? patience, string field) => Check.Range(patience, field, 1, 10) ?? 1;
 

@@ -39,7 +39,9 @@ internal sealed class RunRecord : LogRow
     /// <summary>As it would be if it ended now, so that a crash leaves nothing to correct.</summary>
     public void Summarise(AcceptanceRun run)
     {
-        Status = run.HasFailed ? RunStatus.Failed : run is { IsFullPass: true, EndedAt: not null } ? RunStatus.Passed : RunStatus.Incomplete;
+        Status = run.HasFailed ? RunStatus.Failed : run is { IsFullPass: true, EndedAt: not null }
+            ? RunStatus.Passed
+            : RunStatus.Incomplete;
         (Vendor, Model, Firmware) = (run.Charger?.Vendor, run.Charger?.Model, run.Charger?.Firmware);
         (Passed, Failed, Skipped) = (run.Count(TestVerdict.Passed), run.Count(TestVerdict.Failed), run.Count(TestVerdict.Skipped));
     }

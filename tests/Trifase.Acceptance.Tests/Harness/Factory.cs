@@ -27,10 +27,15 @@ internal sealed class Factory : IUplink, IAsyncDisposable
 
     public Factory(Func<TimeProvider, SimulatedHardware>? hardware = null, TestPlan plan = TestPlan.Ocpp16)
     {
-        var made = hardware?.Invoke(chargersTime) ?? (plan == TestPlan.Bus ? new PantographHardware("SN-1", chargersTime) : new AcHardware("SN-1", chargersTime));
+        var made = hardware?.Invoke(chargersTime)
+            ?? (plan == TestPlan.Bus ? new PantographHardware("SN-1", chargersTime) : new AcHardware("SN-1", chargersTime));
         Station = new("CP1", made, new() { Uplink = this, Store = new VolatileStore(), Time = chargersTime, LinkTime = time });
         Run = new(plan, "CP1", Noon);
-        Options = new() { Person = new SimulatedPerson(Station), Firmware = new("image.bin", () => new MemoryStream("version 2.0\n"u8.ToArray())) };
+        Options = new()
+        {
+            Person = new SimulatedPerson(Station),
+            Firmware = new("image.bin", () => new MemoryStream("version 2.0\n"u8.ToArray()))
+        };
     }
 
     public SimulatedStation Station { get; }
@@ -97,7 +102,8 @@ internal sealed class Factory : IUplink, IAsyncDisposable
         Interlocked.Increment(ref dialling);
         try
         {
-            var socket = await (uplink ?? throw new LinkException(new("Nobody listens."))).ConnectAsync(version, TimeSpan.Zero, cancellation);
+            var socket = await (uplink ?? throw new LinkException(new("Nobody listens.")))
+                .ConnectAsync(version, TimeSpan.Zero, cancellation);
             Connections++;
             return wire = new(socket, passing => Defect(passing), time);
         }
@@ -117,10 +123,11 @@ internal sealed class Factory : IUplink, IAsyncDisposable
         wire?.Dispose();
     }
 
-    private bool IsStill(TestServer server) => server.Transcript.IsAwaited && Volatile.Read(ref dialling) == 0 && Station.Charger.View switch
-    {
-        { Link: LinkState.Off } => !Station.HasPower,
-        { Link: LinkState.Offline, Problem: var problem } => problem is not null && server.Link is null,
-        var view => server.Link is not null && (view.IsInSync || wire!.IsDelaying),
-    };
+    private bool IsStill(TestServer server) => server.Transcript.IsAwaited && Volatile.Read(ref dialling) == 0
+        && Station.Charger.View switch
+        {
+            { Link: LinkState.Off } => !Station.HasPower,
+            { Link: LinkState.Offline, Problem: var problem } => problem is not null && server.Link is null,
+            var view => server.Link is not null && (view.IsInSync || wire!.IsDelaying),
+        };
 }

@@ -71,7 +71,8 @@ internal sealed class Wire : WebSocket
     public void TellRaw(string? frame) => _ = frame is null ? null : ToServerAsync(Encoding.UTF8.GetBytes(frame));
 
     /// <summary>A command of which the server knows nothing.</summary>
-    public void Command(string action, object payload) => toCharger.Writer.TryWrite(Frame(2, $"{OwnId}{Guid.NewGuid():N}"[..30], action, payload));
+    public void Command(string action, object payload) =>
+        toCharger.Writer.TryWrite(Frame(2, $"{OwnId}{Guid.NewGuid():N}"[..30], action, payload));
 
     public override Task SendAsync(ArraySegment<byte> buffer, WebSocketMessageType type, bool end, CancellationToken cancellation)
     {

@@ -15,7 +15,8 @@ public sealed class AcceptCommandTests(SharedServer shared) : IDisposable
     public static JsonObject AllButOne(JsonNode run, string firmware)
     {
         run["tests"] = new JsonArray([.. Enumerable.Range(1, 25).Where(number => number != 23).Select(number =>
-            JsonNode.Parse($$"""{"id":"{{number}}","number":{{number}},"title":"","verdict":"passed","detail":"","firmware":"{{firmware}}"}"""))]);
+            JsonNode.Parse(
+                $$"""{"id":"{{number}}","number":{{number}},"title":"","verdict":"passed","detail":"","firmware":"{{firmware}}"}"""))]);
         return run.AsObject();
     }
 
@@ -25,15 +26,18 @@ public sealed class AcceptCommandTests(SharedServer shared) : IDisposable
         await File.WriteAllTextAsync(folder.Combine("sheet.csv"), "Función;Soportada\nGet Configuration;Sí\nTriggerMessage.req;no\n");
 
         var first = await AcceptAsync(
-            "--out", folder.Combine("run"), "--only", "20,23,25,tls-version,tls-suites", "--declared", folder.Combine("sheet.csv"), "--language", "es");
+            "--out", folder.Combine("run"), "--only", "20,23,25,tls-version,tls-suites", "--declared", folder.Combine("sheet.csv"),
+            "--language", "es");
 
         Assert.Equal(1, first.Status);
         var run = JsonNode.Parse(first.Output).ShouldHave(new
         {
-            tests = new[] { new { number = 20, verdict = "failed" }, new { number = 23, verdict = "passed" }, new { number = 25, verdict = "skipped" } },
+            tests = new[] { new { number = 20, verdict = "failed" }, new { number = 23, verdict = "passed" },
+                new { number = 25, verdict = "skipped" } },
             extras = new[] { new { detail = "It offers up to TLS 1.3." }, new { detail = "It offers 4 of the four." } },
         });
-        Assert.Equal(["GetConfiguration", "TriggerMessage"], run["functions"]!.AsArray().Where(line => (bool)line!["differs"]!).Select(line => line.Text("function")));
+        Assert.Equal(["GetConfiguration", "TriggerMessage"], run["functions"]!.AsArray().Where(line =>
+            (bool)line!["differs"]!).Select(line => line.Text("function")));
         Assert.Contains("Faltan estas claves obligatorias: ChargingScheduleMaxPeriods.", TextOf("report.pdf"));
         Assert.Contains("&lt;b&gt;Maker", await File.ReadAllTextAsync(InRun("report.html")));
         Assert.DoesNotContain("<b>", await File.ReadAllTextAsync(InRun("report.html")));
@@ -48,7 +52,8 @@ public sealed class AcceptCommandTests(SharedServer shared) : IDisposable
         using var key = ECDsa.Create();
         key.ImportFromPem(await File.ReadAllTextAsync(folder.Combine("key.pem")));
         var parts = (await File.ReadAllTextAsync(InRun("certificate.jws"))).Split('.');
-        Assert.True(key.VerifyData(Encoding.ASCII.GetBytes($"{parts[0]}.{parts[1]}"), Base64Url.DecodeFromChars(parts[2]), HashAlgorithmName.SHA256));
+        Assert.True(key.VerifyData(
+            Encoding.ASCII.GetBytes($"{parts[0]}.{parts[1]}"), Base64Url.DecodeFromChars(parts[2]), HashAlgorithmName.SHA256));
         Assert.Contains("by A utility", (await VerifyAsync("--results", InRun("results.json"))).Output);
         Assert.Equal(1, (await VerifyAsync("--signer", "other")).Status);
         Assert.Equal(1, (await VerifyAsync("--results", InRun("junit.xml"))).Status);
@@ -62,7 +67,8 @@ public sealed class AcceptCommandTests(SharedServer shared) : IDisposable
     [InlineData(1, "has not connected within", "--listen", "ws://127.0.0.1:0", "--wait", "0")]
     public async Task What_keeps_a_run_from_beginning_is_named(int status, string message, params string[] flags)
     {
-        var ended = await Machine.RunAsync(Server.Program, ["accept", "--station", "CP1", "--language", "en", "--out", folder.Combine("run"), .. flags]);
+        var ended = await Machine.RunAsync(
+            Server.Program, ["accept", "--station", "CP1", "--language", "en", "--out", folder.Combine("run"), .. flags]);
 
         Assert.Equal(status, ended.Status);
         Assert.Contains(message, ended.Output + ended.Error);
@@ -87,13 +93,16 @@ public sealed class AcceptCommandTests(SharedServer shared) : IDisposable
         await File.WriteAllTextAsync(folder.Combine("ca.pem"), TestCertificate.ServerRoot.Pem());
         var accepting = Machine.RunAsync(Server.Program,
         [
-            "accept", "--listen", url, "--station", "CP 1", "--password", "secret", "--unattended", "--json", "--signing-key", folder.Combine("key.pem"),
+            "accept", "--listen", url, "--station", "CP 1", "--password", "secret", "--unattended", "--json", "--signing-key",
+            folder.Combine("key.pem"),
             "--tls-certificate", shared.Server.WriteCertificate(name: "Acceptance"), .. flags,
         ]);
         await Wait.Until(() => Assert.Contains(
-            System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners(), one => one.Port == new Uri(url).Port));
+            System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners(),
+            one => one.Port == new Uri(url).Port));
         await Wait.Until(() => Machine.SucceedAsync(
-            "node", Path.Combine(Machine.RepositoryRoot, "tests/Trifase.EndToEnd.Tests/Acceptance/plain-charger.mjs"), url, folder.Combine("ca.pem")));
+            "node", Path.Combine(Machine.RepositoryRoot, "tests/Trifase.EndToEnd.Tests/Acceptance/plain-charger.mjs"), url,
+            folder.Combine("ca.pem")));
         return await accepting;
     }
 }

@@ -13,14 +13,21 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
         using var simulator = Api.KeepSimulating();
         await Api.UntilAsync("stations/SIM1/local-list", new { status = "current" });
 
-        var run = await Api.PostAsync("stations/SIM1/acceptance-runs", new { unattended = true, only = new[] { "11", "unlock", "diagnostics" } });
+        var run = await Api.PostAsync(
+            "stations/SIM1/acceptance-runs", new { unattended = true, only = new[] { "11", "unlock", "diagnostics" } });
 
         var passed = new { verdict = "passed" };
         await Api.UntilAsync(
             $"acceptance-runs/{run.Text("id")}",
-            new { status = "incomplete", model = "Simulated AC", results = new { problem = Null, tests = new[] { passed }, extras = new[] { passed, passed } } });
+            new
+            {
+                status = "incomplete",
+                model = "Simulated AC",
+                results = new { problem = Null, tests = new[] { passed }, extras = new[] { passed, passed } }
+            });
         await SessionsShouldBe();
-        await Wait.Until(async () => Assert.NotEqual(0, (int)(await Api.PostAsync("stations/SIM1/ocpp/GetLocalListVersion", "{}"))["listVersion"]!));
+        await Wait.Until(async () =>
+            Assert.NotEqual(0, (int)(await Api.PostAsync("stations/SIM1/ocpp/GetLocalListVersion", "{}"))["listVersion"]!));
     }
 
     [Fact]
@@ -35,10 +42,10 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
         await Api.UntilAsync(path, new { status = "incomplete", skipped = 1 });
 
         using var between = await ReturnAsync(charger);
-        await Api.PostAsync($"{path}/resume", new { only = new[] { "23" } });
+        await Api.PostAsync($"{path}/resume", new { only = new[] { "23" }, patience = 5 });
         using var again = await ReturnAsync(between);
         await again.CalledAsync("TriggerMessage");
-        await again.StopAsync(await again.StartAsync());
+        await again.StopAsync(await again.StartAsync(), idTag: Card);
 
         await SessionsShouldBe(new { token = Card, status = "ended" });
         (await Api.TryAsync("POST", "stations/CP1/commands/reset")).ShouldBeProblem(HttpStatusCode.Conflict, "under acceptance test");
@@ -51,7 +58,8 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
         Assert.DoesNotContain(Card, report);
 
         (await (await Server.NewOperatorAsync()).TryAsync("GET", path)).ShouldBeProblem(HttpStatusCode.NotFound);
-        (await (await Api.NewKeyAsync(new { name = "r", role = "readOnly" })).TryAsync("POST", $"{path}/resume")).ShouldBeProblem(HttpStatusCode.Forbidden);
+        (await (await Api.NewKeyAsync(new { name = "r", role = "readOnly" })).TryAsync("POST", $"{path}/resume"))
+            .ShouldBeProblem(HttpStatusCode.Forbidden);
         (await Api.TryAsync("GET", $"{path}/certificate")).ShouldBeProblem(HttpStatusCode.Conflict, "full pass");
         await Api.DeleteAsync(path);
         await Api.ListAsync("acceptance-runs").ShouldBe();
@@ -75,7 +83,7 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
         using var restored = await ReturnAsync(idle);
         (await restored.CalledAsync("ChangeAvailability")).ShouldHave(new { type = "Operative" });
         using var between = await ReturnAsync(restored);
-        await Api.PostAsync($"acceptance-runs/{id}/resume", new { only = new[] { "23" } });
+        await Api.PostAsync($"acceptance-runs/{id}/resume", new { only = new[] { "23" }, patience = 5 });
         using var tested = await ReturnAsync(between);
         await tested.CalledAsync("TriggerMessage");
         await ReportAsync(tested);
@@ -85,7 +93,8 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
         await File.WriteAllBytesAsync(folder.Combine("jws"), await Api.DownloadAsync($"acceptance-runs/{id}/certificate"));
         await File.WriteAllBytesAsync(folder.Combine("json"), await Api.DownloadAsync($"acceptance-runs/{id}/report"));
         Assert.Contains(
-            Api.OperatorId, await Machine.SucceedAsync(Server.Program, "certificate", "verify", folder.Combine("jws"), "--results", folder.Combine("json")));
+            Api.OperatorId, await Machine.SucceedAsync(
+                Server.Program, "certificate", "verify", folder.Combine("jws"), "--results", folder.Combine("json")));
     }
 
     [Fact]
@@ -98,9 +107,11 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
         await Api.PutAsync("sites/park", CarPark.Document(outlets: 1));
         await Api.AddOpenStationsAsync("AWAY");
 
-        foreach (var (station, reason) in new[] { ("BUSY", "session is running"), ("NEWER", "OCPP 1.6"), ("CP1", "outlets"), ("AWAY", "offline") })
+        foreach (var (station,
+            reason) in new[] { ("BUSY", "session is running"), ("NEWER", "OCPP 1.6"), ("CP1", "outlets"), ("AWAY", "offline") })
             (await Api.TryAsync("POST", $"stations/{station}/acceptance-runs")).ShouldBeProblem(HttpStatusCode.Conflict, reason);
-        (await Api.TryAsync("POST", "stations/CP1/acceptance-runs", new { only = new[] { "26" } })).ShouldBeProblem(HttpStatusCode.BadRequest, "no test '26'");
+        (await Api.TryAsync("POST", "stations/CP1/acceptance-runs", new { only = new[] { "26" } }))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "no test '26'");
         await Api.ListAsync("acceptance-runs").ShouldBe();
     }
 

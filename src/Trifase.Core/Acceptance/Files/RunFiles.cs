@@ -69,7 +69,8 @@ public sealed class RunFiles(ITranslator translator, string? language, BillingSe
         return format switch
         {
             RunFormat.Jws => Export.Of(name, "application/jose", content),
-            RunFormat.Pdf => Export.Of("certificate.pdf", "application/pdf", RunPaper.Of(head, RunReport.Of(certificate, signer, head.Words), (name, content))),
+            RunFormat.Pdf => Export.Of(
+                "certificate.pdf", "application/pdf", RunPaper.Of(head, RunReport.Of(certificate, signer, head.Words), (name, content))),
             _ => throw ProblemException.Invalid("format must be jws or pdf."),
         };
     }

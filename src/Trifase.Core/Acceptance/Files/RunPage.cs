@@ -50,5 +50,6 @@ internal static class RunPage
         : index == 1 && line.Anchor is not null ? Html.Of($"<a href=\"#{line.Anchor}\">{cell}</a>")
         : Html.Of($"{cell}"))}</td>"))}</tr>\n");
 
-    private static Html Badge(TestVerdict? verdict, string word) => Html.Of($"<span class=\"{$"{verdict}".ToLowerInvariant()}\">{word}</span>");
+    private static Html Badge(TestVerdict? verdict, string word) =>
+        Html.Of($"<span class=\"{$"{verdict}".ToLowerInvariant()}\">{word}</span>");
 }

@@ -29,7 +29,8 @@ internal static class RunReport
     {
         var findings = run.Findings.SelectMany(finding => new Part[]
         {
-            new TextPart($"{finding.Action ?? "OCPP-J"}: {words[finding.Problem]} ({words[Caption.Test]} {finding.Test ?? "–"}, ×{finding.Times})"),
+            new TextPart(
+                $"{finding.Action ?? "OCPP-J"}: {words[finding.Problem]} ({words[Caption.Test]} {finding.Test ?? "–"}, ×{finding.Times})"),
             new TextPart(finding.Frame, IsAside: true),
         });
         return
@@ -63,10 +64,12 @@ internal static class RunReport
         new HeadingPart(words[Caption.Tests]), new TextPart(string.Join(", ", certificate.Tests)),
         new HeadingPart(words[Caption.Signer]), new TextPart(signer),
         new HeadingPart("SHA-256 (results.json)"), new TextPart(certificate.ResultsSha256),
-        new TextPart(words["Only the attached file certificate.jws is signed. Check it with: trifase certificate verify certificate.jws"], IsAside: true),
+        new TextPart(words["Only the attached file certificate.jws is signed. Check it with: trifase certificate verify certificate.jws"],
+            IsAside: true),
     ];
 
-    private static (string, string)[] FactsOf(string? vendor, string? model, string? serial, string? firmware, TestPlan plan, Wording words) =>
+    private static (string, string)[] FactsOf(
+        string? vendor, string? model, string? serial, string? firmware, TestPlan plan, Wording words) =>
     [
         (words[Caption.Vendor], vendor ?? ""), (words[Caption.Model], model ?? ""), (words[Caption.Serial], serial ?? ""),
         (words[Caption.Firmware], firmware ?? ""), (words[Caption.Plan], words[plan]),
@@ -87,7 +90,8 @@ internal static class RunReport
                         line.Function, line.Profile, .. IfDeclared(line.Declared is { } has ? words[has ? Caption.Yes : Caption.No] : ""),
                         line.Differs ? $"{words[line.Observed]} ({words[Caption.Differs]})" : words[line.Observed],
                     ],
-                    line.Observed switch { Observation.Works => TestVerdict.Passed, Observation.Fails => TestVerdict.Failed, _ => TestVerdict.Skipped })),
+                    line.Observed switch { Observation.Works => TestVerdict.Passed, Observation.Fails =>
+                        TestVerdict.Failed, _ => TestVerdict.Skipped })),
             ]);
     }
 

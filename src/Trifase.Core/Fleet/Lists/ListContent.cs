@@ -85,5 +85,6 @@ internal sealed class ListState : SyncState
     /// <summary>Has the station sent its whole list again.</summary>
     public static Task ForgetAsync(TrifaseDb db, long stationKey, DateTimeOffset now) => db.Set<ListState>()
         .Where(state => state.StationKey == stationKey).ExecuteUpdateAsync(set => set
-            .SetProperty(state => state.Digest, (long?)null).SetProperty(state => state.Revision, 0).SetProperty(state => state.DueAt, now));
+            .SetProperty(state => state.Digest, (long?)null).SetProperty(state => state.Revision, 0)
+            .SetProperty(state => state.DueAt, now));
 }
