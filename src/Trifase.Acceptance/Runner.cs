@@ -145,13 +145,14 @@ public sealed class Runner
         try
         {
             var detail = await test.Body(trial);
-            return options.Person is null && test.Unattended == Unattended.InPart
+            trial.HoldsInPart = options.Person is null && test.Unattended == Unattended.InPart;
+            return trial.HoldsInPart
                 ? test.Result(TestVerdict.Skipped, "What needs nobody has held. The rest needs a person at the charger.")
                 : test.Result(TestVerdict.Passed, detail);
         }
         catch (TestEnded ended)
         {
-            var blamed = test.Proves.Contains(trial.Subject) ? trial.Subject : test.Proves.FirstOrDefault();
+            var blamed = new[] { trial.Subject, trial.LastCommand }.FirstOrDefault(test.Proves.Contains);
             return test.Result(ended.Verdict, ended.Message) with { FailedAction = ended.Verdict == TestVerdict.Failed ? blamed : null };
         }
     }
@@ -174,7 +175,8 @@ public sealed class Runner
     private Task RecordAsync(TestCase test, TestResult result, Trial trial, List<Entry> judged, List<Entry> earlier)
     {
         var before = Run.ResultOf(test.Id)!;
-        var isNoNews = result.Verdict == TestVerdict.Skipped && before.Verdict != TestVerdict.Skipped;
+        var isMended = trial.HoldsInPart && before is { Verdict: TestVerdict.Failed, WasUnattended: true };
+        var isNoNews = result.Verdict == TestVerdict.Skipped && before.Verdict != TestVerdict.Skipped && !isMended;
         if (isNoNews)
             return sitting.ChangeAsync(now => now with { Current = null });
 
@@ -193,6 +195,7 @@ public sealed class Runner
         {
             Notes = trial.Notes,
             Seconds = Math.Round((server.Time.GetUtcNow() - result.StartedAt!.Value).TotalSeconds, 1),
+            WasUnattended = !trial.IsAttended,
             Attempts = before.Attempts + 1,
             Firmware = sitting.Charger?.Firmware,
             Actions = [.. all.Where(entry => entry.Kind == Happening.Result).Select(entry => entry.Action).OfType<string>().Distinct()],

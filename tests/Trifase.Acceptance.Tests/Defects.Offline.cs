@@ -29,6 +29,8 @@ internal static partial class Defects
         new("12", "takes unknown cards", "not in its list", Key("AllowOfflineTxForUnknownId", entry => entry["value"] = "false")
             + On(Command, "GetLocalListVersion", passing =>
                 passing.Wire.Command("ChangeConfiguration", new { key = "AllowOfflineTxForUnknownId", value = "true" }))),
+        new("12", "merges a full list", "a full update has taken out",
+            Sets(Command, "SendLocalList", "updateType", "Differential")),
         new("12", "takes no listed card", "its list accepts", ListedAs("Blocked")),
         new("13", "goes by its list", "No Authorize", factory => On(
             Call, "Authorize", passing => passing.Swallowed = new { idTagInfo = new { status = "Blocked" } }, NthOnwards(2))(factory)),

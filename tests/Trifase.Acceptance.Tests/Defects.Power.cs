@@ -34,6 +34,9 @@ internal static partial class Defects
         new("22", "only accepts, and composes nothing", "still hold",
             Ignores("ClearChargingProfile", passing => passing.Payload["id"] is null)
             + Ignores("GetCompositeSchedule", answer: new { status = "Rejected" })),
+        new("22", "only accepts, and composes in amps", "still hold", Ignores("ClearChargingProfile")
+            + Sets(Command, "GetCompositeSchedule", "chargingRateUnit", "A")
+            + On(Command, "GetCompositeSchedule", passing => passing.Swallowed = new { status = "Rejected" }, OnlyFirst())),
         new("34", "does not pause", "and not at 0 kW", Ignores("SetChargingProfile")),
         new("34", "does not resume", "It charges at 0 kW", Ignores("SetChargingProfile", NthOnwards(2))),
         new("35", "knows one period", "at 150 kW, and not at 300 kW",
@@ -73,6 +76,12 @@ internal static partial class Defects
         new("power-sharing", "never gives all", "at 60 kW, and not at 120 kW", factory =>
             Enumerable.Range(4, 3).ToList().ForEach(module => factory.Station.Hardware.SetModule(module, hasFailed: true))),
     ];
+
+    private static Func<Passing, bool> OnlyFirst()
+    {
+        var isLater = NthOnwards(2);
+        return passing => !isLater(passing);
+    }
 
     private static Action<Factory> Schedule(Action<JsonNode> change) =>
         On(Command, "SetChargingProfile", passing => change(passing.Payload["csChargingProfiles"]!["chargingSchedule"]!));

@@ -80,6 +80,16 @@ internal static partial class Defects
             Samples(sample => sample["value"] = Scaled(sample, 0.001m), "Energy.Active.Import.Register")(factory);
             Sets(Call, "StopTransaction", "meterStop", 1)(factory);
         }),
+        new("2", "stops with a register from nowhere", "at the stop", Sets(Call, "StopTransaction", "meterStop", 50_000)),
+        new("2", "starts below its register", "in the first reading",
+            Samples(sample => sample["value"] = $"{decimal.Parse(sample.Text("value"), CultureInfo.InvariantCulture) + 9000:0}",
+                "Energy.Active.Import.Register")
+            + On(Call, "StopTransaction", passing => passing.Payload["meterStop"] = (long)passing.Payload["meterStop"]! + 9000)),
+        new("2", "stops for another card", "stop names the tag 'OTHER'", Sets(Call, "StopTransaction", "idTag", "OTHER")),
+        new("2", "reads in another time zone", "timestamp of MeterValues", On(Call, "MeterValues", passing =>
+            passing.Payload["meterValue"]![0]!["timestamp"] = Later(passing.Payload["meterValue"]![0]!["timestamp"], -3 * 3600))),
+        new("2", "gives power without a session", "that the server refused", On(Reply, "Authorize", passing =>
+            passing.Wire.Tell("StatusNotification", new { connectorId = 1, status = "Charging", errorCode = "NoError" }), NthOnwards(3))),
         new("2", "counts each session from zero", "no lifetime one", Sets(Call, "StartTransaction", "meterStart", 0)),
         new("2", "starts with a wrong clock", "timestamp of StartTransaction",
             Sets(Call, "StartTransaction", "timestamp", "2026-03-04T09:00:00Z")),
@@ -104,6 +114,9 @@ internal static partial class Defects
         new("5", "forgets a change", "MeterValuesSampledData was set",
             Ignores("ChangeConfiguration", Has("key", "MeterValuesSampledData"))),
         new("6", "stays available", "No StatusNotification (Unavailable)", Ignores("ChangeAvailability")),
+        new("6", "starts all the same", "while it was inoperative", factory =>
+            (Ignores("RemoteStartTransaction") + On(Command, "RemoteStartTransaction", passing => passing.Wire.Tell(
+                "StartTransaction", new { connectorId = 1, idTag = "ACCE0001", meterStart = 0, timestamp = factory.Now })))(factory)),
         new("6", "gives no info", "no info", Sets(Call, "StatusNotification", "info", null)),
         new("6", "gives no timestamp", "no timestamp", Sets(Call, "StatusNotification", "timestamp", null)),
         new("6", "gives an error", "not NoError",

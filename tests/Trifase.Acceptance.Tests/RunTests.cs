@@ -133,6 +133,55 @@ public class RunTests
     }
 
     [Fact]
+    public async Task A_charger_that_soon_gives_up_waiting_for_a_vehicle_is_skipped_too()
+    {
+        await using var factory = new Factory { Options = new() };
+        factory.Defect = passing =>
+        {
+            if (passing is { Way: Way.Reply, Action: "BootNotification" })
+                passing.Wire.Command("ChangeConfiguration", new { key = "ConnectionTimeOut", value = "30" });
+        };
+
+        (await factory.SitAsync("3", "8")).ShouldSkipOnly(3, 8);
+    }
+
+    [Fact]
+    public async Task A_refused_remote_start_is_held_against_no_other_function()
+    {
+        await using var factory = new Factory { Options = new() };
+        factory.Defect = passing =>
+            passing.Swallowed = passing is { Way: Way.Command, Action: "RemoteStartTransaction" } ? new { status = "Rejected" } : null;
+
+        var run = await factory.SitAsync("3", "7", "17", "21");
+
+        Assert.Equal([TestVerdict.Failed, .. Enumerable.Repeat(TestVerdict.Skipped, 3)], run.Tests.Select(test => test.Verdict));
+        Assert.Equal("RemoteStartTransaction", run.Functions.Single(line => line.Observed == Observation.Fails).Function);
+    }
+
+    [Fact]
+    public async Task What_has_failed_unattended_is_cleared_by_holding_unattended()
+    {
+        await using var factory = new Factory().Unattended();
+        factory.Defect = passing => _ = passing is { Way: Way.Call, Action: "StopTransaction" } ? passing.Payload["meterStop"] = 9e4 : null;
+        (await factory.SitAsync("2")).Of("2").ShouldBe(TestVerdict.Failed, "jumps");
+        factory.Defect = _ => { };
+
+        (await factory.SitAsync("2")).Of("2").ShouldBe(TestVerdict.Skipped, "has held");
+    }
+
+    [Fact]
+    public async Task A_charger_with_a_least_heartbeat_is_offered_a_longer_one()
+    {
+        await using var factory = new Factory();
+        factory.Defect = passing => passing.Swallowed =
+            passing is { Way: Way.Command, Action: "ChangeConfiguration" } && passing.Payload.Text("value") == "13"
+                ? new { status = "Rejected" }
+                : null;
+
+        (await factory.SitAsync("7")).Of("7").ShouldBe(TestVerdict.Passed, "heartbeat every 33 s");
+    }
+
+    [Fact]
     public async Task Unattended_it_ends_within_ten_minutes_even_if_every_wait_runs_out()
     {
         await using var factory = new Factory().Unattended();
@@ -181,6 +230,8 @@ public class RunTests
             if (passing is { Way: Way.Answer, Action: "GetConfiguration" })
             {
                 passing.Payload["configurationKey"]!.AsArray().Add(new { value = "hun\"ter}2", key = "WifiPassword", @readonly = false });
+                foreach (var key in new[] { "WifiKey", "APNPass" })
+                    passing.Payload["configurationKey"]!.AsArray().Add(new { key, @readonly = false, value = "hunter4" });
                 passing.Payload["configurationKey"]!.AsArray()
                     .Add(new { key = "Url", @readonly = false, value = "wss://me:hunter3@example.org" });
             }

@@ -49,22 +49,24 @@ internal static class ConfigurationTests
     public static async Task<string> BehavesAsync(Trial trial)
     {
         var card = await trial.Driver.CardAsync();
-        var measurands = Settings.Items((await ConfigureAsync(trial))[Settings.SampledData]);
+        var changed = await ConfigureAsync(trial);
+        var measurands = Settings.Items(changed[Settings.SampledData]);
+        var heartbeat = TimeSpan.FromSeconds(int.Parse(changed[Settings.Heartbeat], System.Globalization.CultureInfo.InvariantCulture));
         await StationTests.TakeOutOfServiceAsync(trial);
         var mark = trial.Mark;
         var answer = await trial.CallAsync(new ChangeAvailabilityRequest { ConnectorId = 1, Type = AvailabilityType.Operative });
         trial.RequireStatus(answer.Status, ChangeAvailabilityStatus.Accepted);
         await trial.Connectors.ExpectAsync(mark, ChargePointStatus.Available, ChargePointStatus.Preparing, ChargePointStatus.Finishing);
-        await StationTests.RequireHeartbeatsAsync(trial, mark, HeartbeatOf(trial), count: 2);
+        await StationTests.RequireHeartbeatsAsync(trial, mark, heartbeat, count: 2);
 
         var session = await trial.Driver.StartAsync(card);
         await trial.Meter.RequireChargingAsync(session);
-        var readings = await trial.Meter.TakeAsync(session, 2);
+        var readings = await trial.Meter.TakeLiveAsync(session, 2);
         trial.Meter.RequireRegular(session, readings);
         var sent = readings.SelectMany(reading => reading.Measurands).ToHashSet();
         Require(sent.SetEquals(measurands),
             $"The readings hold '{Say.Brief(string.Join(',', sent))}', and not '{string.Join(',', measurands)}'.");
-        return $"It charges again, with a heartbeat every {Say.Seconds(HeartbeatOf(trial))} and the chosen measurands every "
+        return $"It charges again, with a heartbeat every {Say.Seconds(heartbeat)} and the chosen measurands every "
             + $"{Say.Seconds(trial.Meter.Interval)}.";
     }
 
@@ -84,8 +86,6 @@ internal static class ConfigurationTests
         return $"It reports all four: {string.Join("; ", OfProfiles.Select(key => $"{key}={Say.Brief(listed[key].Value)}"))}";
     }
 
-    private static TimeSpan HeartbeatOf(Trial trial) => trial.Pace.Heartbeat + TimeSpan.FromSeconds(SlowerSeconds);
-
     /// <summary>Gives the three settings, each of which now differs from what it was.</summary>
     private static async Task<Dictionary<string, string>> ConfigureAsync(Trial trial)
     {
@@ -100,12 +100,12 @@ internal static class ConfigurationTests
 
         if (hasLeast && measurands == least)
             trial.Note("It takes no measurand besides energy and power.");
-        var heartbeat = $"{(int)HeartbeatOf(trial).TotalSeconds}";
-        await trial.Settings.SetAsync((Settings.Heartbeat, heartbeat));
+        var heartbeat = await trial.Settings.SetOneOfAsync(
+            Settings.Heartbeat, [.. trial.Pace.HeartbeatSeconds.Select(usual => usual + SlowerSeconds)]);
         await trial.Meter.PrepareAsync(SlowerSeconds, measurands);
         return new()
         {
-            [Settings.Heartbeat] = heartbeat,
+            [Settings.Heartbeat] = $"{heartbeat}",
             [Settings.SampleInterval] = $"{(int)trial.Meter.Interval.TotalSeconds}",
             [Settings.SampledData] = string.Join(',', measurands),
         };

@@ -14,7 +14,7 @@ internal static class FileTests
     public static async Task<string> FirmwareAsync(Trial trial)
     {
         await trial.Connectors.ReadyAsync();
-        var firmware = trial.Sitting.Options.Firmware;
+        var (firmware, before) = (trial.Sitting.Options.Firmware, trial.Sitting.Charger?.Firmware);
         var slot = firmware is { Open: null } ? null : trial.Sitting.Server.Files.Open(firmware?.Open);
         var location = slot?.AddressAt(trial.Link.Current.Site, firmware?.Name ?? "missing.bin") ?? firmware!.Name;
         var (mark, due) = (trial.Mark, trial.Now + Delay);
@@ -38,6 +38,7 @@ internal static class FileTests
         {
             await trial.UntilAsync(IsOver, trial.Pace.Vehicle);
             Require(!Reported().Intersect(Steps[1..]).Any(), "It reports progress with a file that does not exist.");
+            trial.HoldsInPart = true;
             throw TestEnded.Skip("No firmware was given. It has waited for the given time before it asked for the file.");
         }
 
@@ -58,6 +59,8 @@ internal static class FileTests
         await trial.Link.SettleAsync();
         if (trial.Heard<BootNotificationRequest>(mark) is [] && await trial.Link.TryTriggerBootAsync() is null)
             await trial.Link.RebootAsync(ResetType.Soft);
+        if (before is not null && before == trial.Sitting.Charger?.Firmware)
+            trial.Note("Its version is the same as before the update.");
         return $"It has waited for the given time, reported each step, and now runs '{trial.Sitting.Charger?.Firmware}'.";
     }
 

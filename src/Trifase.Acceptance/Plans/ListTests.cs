@@ -24,7 +24,7 @@ internal static class ListTests
         return $"It has taken a full and a differential list, refused two stale ones, and reports version {version}.";
     }
 
-    /// <summary>The same tag goes through all three states, so that the last shows the reader to have worked in the first two.</summary>
+    /// <summary>The same tag goes through every state, so that the last shows the reader to have worked in the others.</summary>
     public static async Task<string> OfflineAsync(Trial trial)
     {
         var card = await trial.Driver.CardAsync();
@@ -35,8 +35,12 @@ internal static class ListTests
         trial.Answers.Accept(card.Tag);
         await SendAsync(trial, UpdateType.Full, [(card.Tag, false), filler]);
         await RequireRefusedAsync(trial, card, "Offline, it has charged for a tag that its list blocks.");
+        await SendAsync(trial, UpdateType.Differential, [(card.Tag, true)]);
         await SendAsync(trial, UpdateType.Differential, [(card.Tag, null)]);
         await RequireRefusedAsync(trial, card, "Offline, it has charged for a tag that is not in its list.");
+        await SendAsync(trial, UpdateType.Differential, [(card.Tag, true)]);
+        await SendAsync(trial, UpdateType.Full, [filler]);
+        await RequireRefusedAsync(trial, card, "Offline, it has charged for a tag that a full update has taken out of its list.");
 
         await SendAsync(trial, UpdateType.Differential, [(card.Tag, true)]);
         var outage = await trial.Link.CutAsync(async () =>

@@ -16,7 +16,7 @@ internal static class OfflineTests
         var card = await trial.Driver.CardAsync();
         await trial.Meter.PrepareAsync();
         var session = await trial.Driver.StartAsync(card);
-        await trial.Meter.TakeAsync(session, 1);
+        await trial.Meter.TakeLiveAsync(session, 1);
         var outage = await trial.Link.CutAsync(() => trial.PauseAsync(3 * trial.Meter.Interval));
         var queued = await RequireBacklogAsync(trial, outage, session);
         Require(session.StopIn(trial) is null, "The session has ended by itself.");
@@ -35,7 +35,7 @@ internal static class OfflineTests
         await trial.Meter.PrepareAsync();
         trial.Answers.Accept(other.Tag);
         var first = await trial.Driver.StartAsync(one);
-        await trial.Meter.TakeAsync(first, 1);
+        await trial.Meter.TakeLiveAsync(first, 1);
 
         var outage = await trial.Link.CutAsync(async () =>
         {

@@ -16,6 +16,9 @@ internal static class ProfileTests
     /// <summary>32 A on one phase, with room for a high voltage.</summary>
     private const decimal MostWattsOfOnePhase = 8200;
 
+    /// <summary>Of the two profiles that are to be cleared, the second allows this much of the first.</summary>
+    private const decimal LowerShare = 0.8m;
+
     /// <summary>Two clocks never agree to less.</summary>
     private static readonly TimeSpan Slack = TimeSpan.FromSeconds(2);
 
@@ -34,13 +37,14 @@ internal static class ProfileTests
     {
         var free = await ComposedLimitAsync(trial);
         var high = Tenths(free is { Unit: "W", Limit: > 0 and var watts } ? Math.Min(HighWatts, watts * 0.75m) : LowWatts / 2);
-        await InstallBothAsync(trial, high, Tenths(high * 0.8m));
+        await InstallBothAsync(trial, high, Tenths(high * LowerShare));
         if (await ComposedLimitAsync(trial) is { } limited && limited != free)
         {
             // The lower profile alone must not pass for none.
-            return await RequireClearedAsync(trial, async () => await ComposedLimitAsync(trial) is var now
-                && (free is null ? now is not { Unit: "W" } || now.Value.Limit > high : now?.Unit == free.Value.Unit
-                    && now?.Limit >= free.Value.Limit));
+            bool IsFree((string Unit, decimal Limit)? now) => free is { } before
+                ? now?.Unit == before.Unit && now?.Limit >= before.Limit
+                : now?.Unit != limited.Unit || now?.Limit > limited.Limit / LowerShare * 1.05m;
+            return await RequireClearedAsync(trial, async () => IsFree(await ComposedLimitAsync(trial)));
         }
 
         trial.Note("Its composite schedule does not show the profiles, so the power was watched.");

@@ -21,7 +21,7 @@ internal static class SessionTests
             "It has started without asking the server about the tag.");
         await trial.Meter.RequireChargingAsync(session);
         await trial.Meter.SteadyWattsAsync(session);
-        trial.Meter.RequireRegular(session, await trial.Meter.TakeAsync(session, 3));
+        trial.Meter.RequireRegular(session, await trial.Meter.TakeLiveAsync(session, 3));
         await trial.Meter.UntilRegisterCanBeJudgedAsync(session);
         var readings = trial.Meter.Of(session);
 
@@ -30,6 +30,8 @@ internal static class SessionTests
         Require(
             !trial.IsAttended || trial.IsBus || (stop.Message.Reason ?? Reason.Local) == Reason.Local,
             $"The stop gives the reason {Say.Brief($"{stop.Message.Reason}")}, and not {Reason.Local}.");
+        Require(!trial.IsAttended || stop.Message.IdTag is null or "" || card.Is(stop.Message.IdTag),
+            $"The stop names the tag '{Say.Brief(stop.Message.IdTag)}', and not '{card.Tag}'.");
         var energy = trial.Meter.RequireRegister(session, readings, stop.Message);
         if (session.Start.Message.MeterStart == 0)
             await RequireLifetimeRegisterAsync(trial, card, stop.Message);
@@ -41,21 +43,25 @@ internal static class SessionTests
         // Whatever takes a tag for a number loses the zero; whatever normalises one loses the letter case or the marks.
         string[] tags = trial.IsBus ? ["0A1B2C3D", "VID:02aBcDeF0102"] : ["0A1B2C3D", "Test-tag_No.3"];
         await trial.Connectors.ReadyAsync();
-        await trial.Settings.PreferAsync((Settings.AuthorizeRemote, "false"));
+        var mustNotAsk = await trial.Settings.PreferAsync((Settings.AuthorizeRemote, "false"));
         foreach (var tag in tags)
         {
-            var session = await trial.Driver.StartRemotelyAsync(tag);
+            var session = await trial.Driver.StartRemotelyAsync(tag, isSubject: true);
             Require(session.Tag == tag, $"The start names the tag '{session.Tag}', and not '{tag}'.");
             if (tag == tags[0])
                 await RejectsOtherStopAsync(trial, session);
             await trial.Driver.StopRemotelyAsync(session);
         }
 
+        if (mustNotAsk && trial.Heard<AuthorizeRequest>(trial.Begin).Exists(asked => tags.Contains(asked.Message.IdTag)))
+            trial.Note($"It has asked about the tag although {Settings.AuthorizeRemote} is off.");
         return $"It has started for '{tags[0]}' and '{tags[1]}', rejected the stop of another transaction, and stopped the right ones.";
     }
 
-    public static async Task RequireNoSessionAsync(Trial trial, int since, string otherwise) =>
-        Require(await trial.WaitForAsync<StartTransactionRequest>(since, trial.Pace.Quiet) is null, otherwise);
+    public static async Task RequireNoSessionAsync(Trial trial, int since, string otherwise) => Require(
+        await trial.WaitForAsync<StartTransactionRequest>(since, trial.Pace.Quiet) is null
+            && !trial.Connectors.HasReported(since, 1, ChargePointStatus.Charging),
+        otherwise);
 
     private static async Task RefusesAsync(Trial trial, Card card)
     {

@@ -33,6 +33,14 @@ internal static class StationTests
             $"It reports the error {Say.Brief(heard.Message.ErrorCode.Text)}, and not NoError.");
         Require(!string.IsNullOrWhiteSpace(heard.Message.Info), "The status has no info.");
         trial.RequireTimely(heard, heard.Message.Timestamp);
+
+        var (mark, tag) = (trial.Mark, trial.Driver.MadeUp(0).Tag);
+        trial.Answers.Accept(tag);
+        var answer = await trial.TryCallAsync(new RemoteStartTransactionRequest { ConnectorId = 1, IdTag = tag });
+        var hasStarted = answer?.Status == RemoteStartStopStatus.Accepted
+            && await trial.WaitForAsync<StartTransactionRequest>(mark, trial.Pace.Quiet) is not null;
+        trial.Subject = "ChangeAvailability";
+        Require(!hasStarted, "It has started a session while it was inoperative.");
         return $"It reports Unavailable with NoError, a timestamp and the info '{Say.Brief(heard.Message.Info)}'.";
     }
 

@@ -21,6 +21,8 @@ public sealed record TestResult(string Id, int? Number, string Title, TestVerdic
     /// <summary>How often it has been run. All else is of the last time.</summary>
     public int Attempts { get; init; }
 
+    public bool WasUnattended { get; init; }
+
     /// <summary>The one that the charger had at its end.</summary>
     public string? Firmware { get; init; }
 

@@ -21,12 +21,19 @@ internal sealed class Answers(TimeProvider time)
 
     public bool SpeaksBusExtension { get; set; }
 
-    /// <summary>A test waits for a tag that it does not know yet, or that may come back changed.</summary>
+    /// <summary>A test waits for a card that it does not know yet.</summary>
     public bool ExpectsAnyTag { get; set; }
 
     private DateTimeOffset Now => time.GetUtcNow() + ClockShift;
 
     public static bool MayNameDriver(string action) => action is "Authorize" or "StartTransaction" or "StopTransaction" or "DataTransfer";
+
+    /// <summary>A faulty charger drops leading zeros, marks or letter case. That does not make the tag a driver's.</summary>
+    public static bool Resembles(string tag, string own)
+    {
+        static string Plain(string text) => string.Concat(text.Where(char.IsLetterOrDigit)).TrimStart('0');
+        return Plain(tag).Equals(Plain(own), StringComparison.OrdinalIgnoreCase);
+    }
 
     public void Accept(string tag, string? parent = null) =>
         tags[tag] = new() { Status = AuthorizationStatus.Accepted, ParentIdTag = parent };
@@ -80,7 +87,7 @@ internal sealed class Answers(TimeProvider time)
         }
     }
 
-    private bool IsOwn(string tag) => ExpectsAnyTag || tags.ContainsKey(tag);
+    private bool IsOwn(string tag) => ExpectsAnyTag || tags.Keys.Any(own => Resembles(tag, own));
 
     private IdTagInfo VerdictOn(string tag) => tags.GetValueOrDefault(tag) ?? new() { Status = AuthorizationStatus.Invalid };
 

@@ -122,7 +122,7 @@ public sealed partial class TestServer
         AddressLogin().Replace(SecretSetting().Replace(frame, setting => SettingValue().Replace(setting.Value, "$1\"…\"")), "://…@");
 
     [GeneratedRegex(
-        """\{([^{}"]|"([^"\\]|\\.)*")*"key"\s*:\s*"[^"]*(AuthorizationKey|Passw|Pwd|Secret|Psk|SimPin)[^"]*"([^{}"]|"([^"\\]|\\.)*")*\}""",
+        """\{([^{}"]|"([^"\\]|\\.)*")*"key"\s*:\s*"[^"]*(Key|(Pass|Pwd|Secret|Psk|SimPin)[^"]*)"([^{}"]|"([^"\\]|\\.)*")*\}""",
         RegexOptions.IgnoreCase | RegexOptions.NonBacktracking)]
     private static partial Regex SecretSetting();
 

@@ -9,6 +9,10 @@ internal sealed class Connectors(Trial trial)
 
     public bool Is(int connector, params ChargePointStatus[] statuses) => StatusOf(connector) is { } status && statuses.Contains(status);
 
+    public bool HasReported(int since, int connector, ChargePointStatus status) =>
+        trial.Heard<StatusNotificationRequest>(since)
+            .Exists(heard => heard.Message.ConnectorId == connector && heard.Message.Status == status);
+
     public int? FirstInUse() => trial.Heard<StatusNotificationRequest>(0).Select(heard => heard.Message.ConnectorId ?? 0).Distinct()
         .Where(connector => Is(connector, ChargePointStatus.Charging, ChargePointStatus.SuspendedEV, ChargePointStatus.SuspendedEVSE))
         .Cast<int?>().FirstOrDefault();

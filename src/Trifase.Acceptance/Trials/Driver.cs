@@ -77,7 +77,8 @@ internal sealed class Driver(Trial trial)
         return await AdoptAsync(await trial.ExpectAsync<StartTransactionRequest>(mark, trial.Pace.Vehicle), card.Tag, 1);
     }
 
-    public async Task<Session> StartRemotelyAsync(string tag, int connector = 1, string? parent = null)
+    /// <param name="isSubject">The test is about remote starts, and does not only need a session.</param>
+    public async Task<Session> StartRemotelyAsync(string tag, int connector = 1, string? parent = null, bool isSubject = false)
     {
         var noVehicle = TestEnded.Skip($"No vehicle is connected to connector {connector}.");
         if (trial.Sitting.WithoutVehicle.Contains(connector))
@@ -92,19 +93,25 @@ internal sealed class Driver(Trial trial)
 
         var (mark, before) = (trial.Mark, trial.Connectors.StatusOf(connector));
         trial.Answers.Accept(tag, parent);
-        trial.Answers.ExpectsAnyTag = true;
         var answer = await trial.CallAsync(new RemoteStartTransactionRequest { ConnectorId = connector, IdTag = tag });
+        var mayBeEmpty = !trial.IsAttended && before != ChargePointStatus.Preparing;
         if (answer.Status == RemoteStartStopStatus.Rejected && before == ChargePointStatus.Finishing)
             throw TestEnded.Skip($"The vehicle at connector {connector} has to be connected anew for another session.");
+        if (answer.Status == RemoteStartStopStatus.Rejected && mayBeEmpty && !trial.Sitting.TakesStartFirst)
+        {
+            const string Rejects = "It rejects a remote start at an empty connector. Connect a vehicle, and repeat the test.";
+            throw isSubject ? TestEnded.Fail(Rejects) : TestEnded.Skip(Rejects);
+        }
+
         trial.RequireStatus(answer.Status, RemoteStartStopStatus.Accepted);
+        trial.Sitting.TakesStartFirst |= mayBeEmpty;
 
         // A bus that came first would start by its own address.
         if (trial.IsAttended && trial.IsBus)
             await PlugInAsync(connector, 0, () => trial.Heard<StartTransactionRequest>(mark) is not []);
-        var start = await trial.WaitForAsync<StartTransactionRequest>(mark, trial.Pace.Vehicle);
-        trial.Answers.ExpectsAnyTag = false;
-        if (start is null && !trial.IsAttended && before != ChargePointStatus.Preparing
-            && trial.Connectors.Is(connector, ChargePointStatus.Preparing))
+        var start = await trial.WaitForAsync<StartTransactionRequest>(
+            mark, trial.Pace.Vehicle, heard => heard.ConnectorId == connector || Answers.Resembles(heard.IdTag, tag));
+        if (start is null && mayBeEmpty && trial.Connectors.HasReported(mark, connector, ChargePointStatus.Preparing))
         {
             trial.Sitting.WithoutVehicle.Add(connector);
             throw noVehicle;
@@ -145,6 +152,9 @@ internal sealed class Driver(Trial trial)
     public async Task<Session> AdoptAsync(Heard<StartTransactionRequest> start, string tag, int connector)
     {
         var session = new Session(start);
+
+        // A tag that stayed in its cache would go on starting sessions.
+        await trial.UndoWithAsync(new ClearCacheRequest());
         await trial.UndoWithAsync(new RemoteStopTransactionRequest { TransactionId = session.Id });
         Trial.Require(tag.Equals(session.Tag, StringComparison.OrdinalIgnoreCase),
             $"The start names the tag '{Say.Brief(session.Tag)}', and not '{tag}'.");

@@ -27,17 +27,10 @@ internal sealed class Meter(Trial trial)
     /// <param name="slower">Seconds more than usual.</param>
     public async Task PrepareAsync(int slower = 0, string[]? measurands = null)
     {
-        foreach (var seconds in trial.Pace.SampleSeconds.Select(usual => usual + slower))
-        {
-            if (!await trial.Settings.TryChangeAsync(Settings.SampleInterval, $"{seconds}"))
-                continue;
-            Interval = TimeSpan.FromSeconds(seconds);
-            measurands ??= [.. Settings.Items(await trial.Settings.GetAsync(Settings.SampledData)).Union([Reading.Energy, Reading.Power])];
-            await trial.Settings.SetAsync((Settings.SampledData, string.Join(',', measurands)));
-            return;
-        }
-
-        throw TestEnded.Fail($"It does not take '{trial.Pace.SampleSeconds[^1] + slower}' for {Settings.SampleInterval}.");
+        Interval = TimeSpan.FromSeconds(
+            await trial.Settings.SetOneOfAsync(Settings.SampleInterval, [.. trial.Pace.SampleSeconds.Select(usual => usual + slower)]));
+        measurands ??= [.. Settings.Items(await trial.Settings.GetAsync(Settings.SampledData)).Union([Reading.Energy, Reading.Power])];
+        await trial.Settings.SetAsync((Settings.SampledData, string.Join(',', measurands)));
     }
 
     /// <summary>Those of its connector from its start to its stop, in the order in which they came.</summary>
@@ -56,6 +49,14 @@ internal sealed class Meter(Trial trial)
             await trial.UntilAsync(() => Of(session, since).Count >= count, within),
             $"{Of(session, since).Count} of {count} readings came within {Say.Seconds(within)}, at an interval of {Say.Seconds(Interval)}.");
         return Of(session, since);
+    }
+
+    /// <summary>While there is a link, so that each must bear the time at which it comes.</summary>
+    public async Task<List<Reading>> TakeLiveAsync(Session session, int count)
+    {
+        var readings = await TakeAsync(session, count);
+        readings.ForEach(reading => trial.RequireTimely(reading.Heard, reading.At));
+        return readings;
     }
 
     /// <summary>The charger says that it charges, or its meter shows it.</summary>
@@ -124,6 +125,14 @@ internal sealed class Meter(Trial trial)
         Require(
             counted >= least * (1 - Doubt) - StepWh && counted <= most * (1 + Doubt) + StepWh,
             $"The register has grown by {Say.Wh(counted)}, while the power makes it {Say.Wh((least + most) / 2)}.");
+
+        // Nothing says what flowed before the first reading and after the last, but it cannot have been far more than ever.
+        var peak = 2 * Of(session).Max(one => one.Watts ?? 0);
+        bool Fits(decimal wh, TimeSpan? time) => wh <= peak * (decimal)((time ?? default).Duration() + Interval).TotalHours + 2 * StepWh;
+        Require(Fits(register[0] - first, readings[0].At - session.Start.Message.Timestamp.Moment),
+            $"The register jumps from {Say.Wh(first)} at the start to {Say.Wh(register[0])} in the first reading.");
+        Require(Fits(last - register[^1], stop.Timestamp.Moment - readings[^1].At),
+            $"The register jumps from {Say.Wh(register[^1])} in a reading to {Say.Wh(last)} at the stop.");
         return last - first;
     }
 

@@ -17,6 +17,9 @@ internal sealed class Pace(AcceptanceOptions options)
     /// <summary>The first that the charger takes is used.</summary>
     public int[] SampleSeconds => options.Interval is { } given ? [(int)given.TotalSeconds] : [5, 10, 30, 60];
 
+    /// <summary>The first that the charger takes is used.</summary>
+    public int[] HeartbeatSeconds => options.Interval is { } given ? [(int)given.TotalSeconds] : [10, 30, 60];
+
     /// <summary>So long nothing must happen, for a refusal to count.</summary>
     public TimeSpan Quiet => Seconds(5);
 

@@ -41,6 +41,18 @@ internal sealed class Settings(Trial trial)
         await ApplyAsync();
     }
 
+    /// <summary>Gives the first that the charger takes.</summary>
+    public async Task<int> SetOneOfAsync(string key, int[] values)
+    {
+        foreach (var value in values)
+        {
+            if (await TryChangeAsync(key, $"{value}"))
+                return value;
+        }
+
+        throw TestEnded.Fail($"It does not take '{values[^1]}' for {key}.");
+    }
+
     /// <summary>For keys that OCPP lets a charger lack, or keep read-only. False if one that it has is left otherwise.</summary>
     public async Task<bool> PreferAsync(params (string Key, string Value)[] wanted)
     {

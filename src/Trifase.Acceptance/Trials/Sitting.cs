@@ -25,6 +25,9 @@ internal sealed class Sitting(AcceptanceRun run, TestServer server, AcceptanceOp
     /// <summary>The connectors at which an unattended start has waited for a vehicle in vain.</summary>
     public HashSet<int> WithoutVehicle { get; } = [];
 
+    /// <summary>It has accepted a remote start before any vehicle was there.</summary>
+    public bool TakesStartFirst { get; set; }
+
     /// <summary>Null until it has booted in this sitting.</summary>
     public ChargerIdentity? Charger => server.Transcript.Heard<BootNotificationRequest>(0).LastOrDefault()?.Message is { } boot
         ? new(Say.Brief(boot.ChargePointVendor), Say.Brief(boot.ChargePointModel),

@@ -38,6 +38,12 @@ internal sealed class Trial
     /// <summary>The action that it has last called or waited for.</summary>
     public string? Subject { get; set; }
 
+    /// <summary>What it has last called, and so the cause of whatever it waits for.</summary>
+    public string? LastCommand { get; private set; }
+
+    /// <summary>It is skipped only for what could not be tried. All that was tried has held.</summary>
+    public bool HoldsInPart { get; set; }
+
     public Transcript Transcript => Sitting.Server.Transcript;
 
     public Answers Answers => Sitting.Server.Answers;
@@ -73,7 +79,7 @@ internal sealed class Trial
         where TRequest : IOcppRequest<TRequest, TResponse>
         where TResponse : IOcppPayload<TResponse>
     {
-        Subject = TRequest.Action;
+        Subject = LastCommand = TRequest.Action;
         await UntilAsync(() => Sitting.Server.Link is not null, Pace.Reaction);
         try
         {

@@ -22,11 +22,28 @@ internal static class AcceptCommand
 
     private static async Task<int> RunAsync(AcceptFlags flags)
     {
-        var run = RunOf(flags);
-        var (options, listening) = (flags.ToOptions(run.Plan), flags.ToListenerOptions(run.Station));
+        var (onlyReports, run) = (flags.OnlyReports, RunOf(flags));
         using var key = new SigningKey(flags.SigningKey);
         var screen = new Checklist(flags.IsJson ? Console.Error : Console.Out, flags.ReaderLanguage, run);
         using var folder = new RunFolder(flags.Resume ?? flags.Out, run, isNew: flags.Resume is null);
+        if (onlyReports)
+            folder.Open();
+        else
+            run = await SitAsync(flags, run, folder, screen);
+
+        // A certificate that has been handed out must go on matching the results.
+        var certificate = onlyReports ? folder.Certificate()
+            : run.IsFullPass ? CompatibilityCertificate.Issue(run, RunFiles.JsonOf(run), flags.Issuer, key.Get())
+            : null;
+        screen.End(run, await folder.WriteReportsAsync(run, flags.ReaderLanguage, flags.Issuer, certificate));
+        if (flags.IsJson)
+            await Console.OpenStandardOutput().WriteAsync(RunFiles.JsonOf(run));
+        return run.HasFailed || run.Problem is not null ? ExitStatus.Failed : ExitStatus.Success;
+    }
+
+    private static async Task<AcceptanceRun> SitAsync(AcceptFlags flags, AcceptanceRun run, RunFolder folder, Checklist screen)
+    {
+        var (options, listening) = (flags.ToOptions(run.Plan), flags.ToListenerOptions(run.Station));
         await using var rehearsal = flags.Rehearsal is { } model ? new Rehearsal(model, run.Station, flags.Password) : null;
 
         var server = new TestServer(TimeProvider.System, log: folder.Log);
@@ -43,19 +60,12 @@ internal static class AcceptCommand
 
         ListenUrls.TryListening(flags.Listen, "--listen");
         folder.Open();
-        await using (var listener = new Listener(server, listening with { Warn = screen.Warn }))
-        {
-            await listener.StartAsync();
-            var url = new UriBuilder(flags.Listen) { Port = listener.Port }.Uri;
-            screen.Begin(Banner.Reachable(url).Select(own => $"{own.AbsoluteUri.TrimEnd('/')}/{Uri.EscapeDataString(run.Station)}"));
-            rehearsal?.Connect(url, flags.IsUnattended);
-            run = await UntilOverAsync(runner, screen);
-        }
-
-        screen.End(run, await folder.WriteReportsAsync(run, flags.ReaderLanguage, flags.Issuer, key));
-        if (flags.IsJson)
-            await Console.OpenStandardOutput().WriteAsync(RunFiles.JsonOf(run));
-        return run.HasFailed || run.Problem is not null ? ExitStatus.Failed : ExitStatus.Success;
+        await using var listener = new Listener(server, listening with { Warn = screen.Warn });
+        await listener.StartAsync();
+        var url = new UriBuilder(flags.Listen) { Port = listener.Port }.Uri;
+        screen.Begin(Banner.Reachable(url).Select(own => $"{own.AbsoluteUri.TrimEnd('/')}/{Uri.EscapeDataString(run.Station)}"));
+        rehearsal?.Connect(url, flags.IsUnattended);
+        return await UntilOverAsync(runner, screen);
     }
 
     private static AcceptanceRun RunOf(AcceptFlags flags)
@@ -83,6 +93,7 @@ internal static class AcceptCommand
 
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, OnSignal);
         return await runner.RunAsync(stop.Token, abandon.Token);
     }
 }

@@ -16,6 +16,7 @@ namespace Trifase.Cli.Accept;
 internal sealed class AcceptFlags(ParseResult parsed)
 {
     private static readonly Option<bool> UnattendedFlag = new("--unattended") { Description = "Run what needs nobody, and skip the rest" };
+    private static readonly Option<bool> ReportFlag = new("--report") { Description = "With --resume: only write the reports anew" };
     private static readonly Option<bool> JsonFlag = new("--json") { Description = "Print only the result, as JSON" };
     private static readonly Option<string[]> CardFlag = Settings.ListFlag(
         "--card", "TAG", "A card or a bus's address; otherwise it is learnt");
@@ -30,6 +31,7 @@ internal sealed class AcceptFlags(ParseResult parsed)
         UnattendedFlag,
         Settings.Flag("--only", "1,3,14-19", "Tests' numbers and extras' names [default: all that have not passed]"),
         Settings.Flag("--resume", "DIR", "Go on with the run in this folder"),
+        ReportFlag,
         Settings.Flag("--out", "DIR", "For the results and reports [default: a new folder in trifase-data/acceptance]"),
         Settings.Flag("--language", string.Join('|', Language.All.Keys), "Of the instructions and reports [default: the system's]"),
         Settings.Flag("--firmware", "FILE|URL", "What test 10 installs"),
@@ -50,6 +52,11 @@ internal sealed class AcceptFlags(ParseResult parsed)
     public bool IsUnattended => parsed.GetValue(UnattendedFlag);
 
     public bool IsJson => parsed.GetValue(JsonFlag);
+
+    public bool OnlyReports => parsed.GetValue(ReportFlag)
+        && (Resume is not null && Text("--declared") is null
+            ? true
+            : throw ProblemException.Invalid("--report needs the run's folder in --resume, and changes nothing in it."));
 
     public string? Resume => Text("--resume");
 

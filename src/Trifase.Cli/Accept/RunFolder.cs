@@ -28,6 +28,9 @@ internal sealed class RunFolder(string? named, AcceptanceRun first, bool isNew) 
         try
         {
             var run = JsonSerializer.Deserialize<AcceptanceRun>(bytes, Strict) ?? throw new JsonException();
+            IEnumerable<object?> items = [.. run.Tests, .. run.Extras, .. run.Findings, .. run.ToRestore, .. run.Cards, .. run.LeftChanged];
+            if (items.Contains(null))
+                throw new JsonException();
             return run.Format <= AcceptanceRun.LatestFormat
                 ? run
                 : throw ProblemException.Invalid("It was written by a later version of Trifase.");
@@ -79,14 +82,19 @@ internal sealed class RunFolder(string? named, AcceptanceRun first, bool isNew) 
         File.Move(partial, file, overwrite: true);
     }
 
+    /// <summary>Null if the last sitting has earned none.</summary>
+    public string? Certificate() =>
+        Path.Combine(folder, "certificate.jws") is var file && File.Exists(file) ? File.ReadAllText(file).Trim() : null;
+
     /// <summary>Gives the paths of all that there is to read.</summary>
-    public async Task<List<string>> WriteReportsAsync(AcceptanceRun run, string language, string? issuer, SigningKey key)
+    /// <param name="signed">The certificate, if there is one.</param>
+    public async Task<List<string>> WriteReportsAsync(AcceptanceRun run, string language, string? issuer, string? signed)
     {
         var files = new RunFiles(new Translator(), language, new(issuer, TimeZone: TimeZoneInfo.Local.Id));
         List<Export> exports = [files.Report(run, RunFormat.Junit), files.Report(run, RunFormat.Html), files.Report(run, RunFormat.Pdf)];
         foreach (var old in Directory.GetFiles(folder).Where(file => Path.GetFileName(file) is "certificate.jws" or "certificate.pdf"))
             File.Delete(old);
-        if (run.IsFullPass && CompatibilityCertificate.Issue(run, RunFiles.JsonOf(run), issuer, key.Get()) is { } signed)
+        if (signed is not null)
             exports.AddRange([files.Certificate(signed, RunFormat.Jws), files.Certificate(signed, RunFormat.Pdf)]);
 
         foreach (var export in exports)

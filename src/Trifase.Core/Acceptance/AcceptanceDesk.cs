@@ -4,6 +4,7 @@ using Trifase.Acceptance.Results;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
 using Trifase.Core.Files;
+using Trifase.Core.Fleet;
 using Trifase.Core.Outbox;
 using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
@@ -128,7 +129,7 @@ public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLink
             await database.ChangeAsync(caller, Permission.Manage, async change =>
             {
                 var (station, record, run) = await find(change);
-                var options = await OptionsAsync(change.Db, input, run.Plan);
+                var options = await OptionsAsync(change.Db, station, input, run.Plan);
                 await RequireFreeAsync(change, station, record);
                 return sitting = live.Reserve(station, record, run, options, isAttended: !input.Unattended);
             });
@@ -143,11 +144,13 @@ public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLink
         return await GetAsync(caller, Documents.IdOf(sitting!.Record.Key));
     }
 
-    private async Task<AcceptanceOptions> OptionsAsync(TrifaseDb db, SittingInput input, TestPlan plan)
+    private async Task<AcceptanceOptions> OptionsAsync(TrifaseDb db, Station station, SittingInput input, TestPlan plan)
     {
         var image = input.Firmware is null ? null
             : await db.Set<FirmwareImage>().FirstOrDefaultAsync(row => row.Id == input.Firmware)
                 ?? throw ProblemException.Invalid($"firmware: there is no {FirmwareImage.Kind} '{input.Firmware}'. Create it first.");
+        if (image is not null && !(QuirkSet.Names(station.Vendor, image.Vendor) && QuirkSet.Names(station.Model, image.Model)))
+            throw ProblemException.Invalid($"firmware: '{image.Id}' is for another vendor or model.");
         return new()
         {
             Only = RunChecks.Tests(input.Only, plan, "only"),

@@ -13,9 +13,10 @@ public static class DeclarationFile
         new("supported", "declared", "soportada", "soportado", "declarada", "declarado", "implemented", "implementada", "cumple", "yes/no",
             "si/no");
 
+    private static readonly string[] Blank = ["", "-", "N/A", "NA", "N/D"];
     private static readonly string[] Yes = ["yes", "y", "si", "s", "x", "1", "true", "verdadero"], No = ["no", "n", "0", "false", "falso"];
 
-    /// <summary>A function that has no row, or an empty cell, is not declared either way.</summary>
+    /// <summary>A function that has no row, an empty cell or "N/A" is not declared either way.</summary>
     public static Dictionary<string, bool> Read(byte[] file)
     {
         var table = new Table(file, [Function, Supported]);
@@ -23,7 +24,7 @@ public static class DeclarationFile
             throw table.Lacks(missing, "");
 
         var declared = new Dictionary<string, bool>();
-        foreach (var row in table.Rows.Where(row => table[row, Supported].Text.Length > 0))
+        foreach (var row in table.Rows.Where(row => !Blank.Contains(table[row, Supported].Text.ToUpperInvariant())))
         {
             var function = DeclarationSheet.Find(table[row, Function].Text)
                 ?? throw table.Wrong(row, Function, "is no function of OCPP 1.6.");

@@ -69,6 +69,8 @@ public sealed class StationCatalog(Database database, IGrainFactory grains, Stat
         var link = await ChangeAsync(caller, async change =>
         {
             var station = await change.Db.Stations.AsTracking().GetAsync(caller, id);
+            if (await change.Db.Set<Acceptance.RunRecord>().AnyAsync(run => run.StationKey == station.Key && run.RestoreAt != null))
+                throw ProblemException.Conflict("An acceptance run has settings there that are not back yet. Stop or delete it first.");
             change.Record(Station.Kind, id, SettingsOf(station), null);
             (station.IsRemoved, station.PasswordHash, station.NextPasswordHashes, station.NextSecurity) = (true, null, null, null);
             await StationCertificate.RevokeAsync(

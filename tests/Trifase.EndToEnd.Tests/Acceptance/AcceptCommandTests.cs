@@ -55,6 +55,9 @@ public sealed class AcceptCommandTests(SharedServer shared) : IDisposable
         Assert.True(key.VerifyData(
             Encoding.ASCII.GetBytes($"{parts[0]}.{parts[1]}"), Base64Url.DecodeFromChars(parts[2]), HashAlgorithmName.SHA256));
         Assert.Contains("by A utility", (await VerifyAsync("--results", InRun("results.json"))).Output);
+        await Machine.SucceedAsync(Server.Program, "accept", "--resume", folder.Combine("run"), "--report", "--language", "es");
+        Assert.Equal(0, (await VerifyAsync("--results", InRun("results.json"))).Status);
+        Assert.Contains("lang=\"es\"", await File.ReadAllTextAsync(InRun("report.html")));
         Assert.Equal(1, (await VerifyAsync("--signer", "other")).Status);
         Assert.Equal(1, (await VerifyAsync("--results", InRun("junit.xml"))).Status);
     }

@@ -80,6 +80,7 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
             UPDATE acceptance_runs SET restore_at = 1 WHERE "key" = {id}
             """);
 
+        (await Api.TryAsync("DELETE", "stations/CP1")).ShouldBeProblem(HttpStatusCode.Conflict, "not back yet");
         using var restored = await ReturnAsync(idle);
         (await restored.CalledAsync("ChangeAvailability")).ShouldHave(new { type = "Operative" });
         using var between = await ReturnAsync(restored);

@@ -39,6 +39,7 @@ public sealed class RunFiles(ITranslator translator, string? language, BillingSe
         yield return $"Passed: {run.Count(TestVerdict.Passed)}. Failed: {run.Count(TestVerdict.Failed)}. Skipped: {run.Count(TestVerdict.Skipped)}.";
         yield return run.IsFullPass ? "The charger has passed the whole plan."
             : run.HasFailed ? "The charger has not passed."
+            : run.Charger is { Firmware: null } ? "Nothing has failed, but its boot names no firmware, which a certificate needs."
             : "Nothing has failed, but not every test of the plan has passed on this firmware.";
         if (run.Findings.Count > 0)
             yield return $"Breaches of the schemas: {run.Findings.Count}.";
