@@ -22,9 +22,18 @@ public sealed record ChargerOptions
     /// <summary>With this many messages waiting, readings are skipped. Starts and stops never are.</summary>
     public int MaxQueuedMessages { get; init; } = 20_000;
 
-    /// <summary>For firmware downloads and log uploads.</summary>
     /// <summary>A pantograph takes the server to know the bus extension before it has ever reached it.</summary>
     public bool ExpectsBusExtension { get; init; }
 
+    /// <summary>
+    /// For a cable without a lock, where <c>StopTransactionOnEVSideDisconnect</c> is off: a session whose vehicle has left gives no more
+    /// power, lest another take its place, and ends after this time. Null lets it go on when a vehicle returns.
+    /// </summary>
+    public TimeSpan? AbandonedAfter { get; init; }
+
+    /// <summary>Signs the register at each session's start and end.</summary>
+    public OcmfSigner? Signer { get; init; }
+
+    /// <summary>For firmware downloads and log uploads.</summary>
     public ServerTrust Trust { get; init; } = ServerTrust.System;
 }

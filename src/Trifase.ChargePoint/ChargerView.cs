@@ -46,7 +46,12 @@ public enum EvseStatus
 }
 
 /// <param name="Reason">For a refusal: the server's word, such as <c>Blocked</c>, or the charger's own.</param>
-public sealed record TokenAnswer(TokenOutcome Outcome, string? Reason = null);
+public sealed record TokenAnswer(TokenOutcome Outcome, string? Reason = null)
+{
+    public const string InUse = "the EVSE is in use", OutOfService = "the EVSE is out of service", Reserved = "the EVSE is reserved";
+    public const string NoVehicle = "no vehicle came in time";
+    public const string Unchecked = "the server gave no verdict, and the token is not allowed offline";
+}
 
 public enum TokenOutcome
 {

@@ -97,10 +97,10 @@ internal sealed class Admission(Controller charger)
     }
 
     private TokenAnswer? Obstacle(EvseController evse, Token token, Verdict verdict) =>
-        evse.IsTaken ? new(TokenOutcome.NotNow, "the EVSE is in use")
+        evse.IsTaken ? new(TokenOutcome.NotNow, TokenAnswer.InUse)
         : !verdict.IsAccepted ? new(verdict == Verdict.Unchecked ? TokenOutcome.NotNow : TokenOutcome.Refused, verdict.Status)
-        : !evse.IsFree ? new(TokenOutcome.NotNow, "the EVSE is out of service")
+        : !evse.IsFree ? new(TokenOutcome.NotNow, TokenAnswer.OutOfService)
         : verdict.Evses?.Contains(evse.Number) == false ? new(TokenOutcome.Refused, "the token is for another EVSE")
-        : !charger.Reservations.Admits(evse, token, verdict) ? new(TokenOutcome.NotNow, "the EVSE is reserved")
+        : !charger.Reservations.Admits(evse, token, verdict) ? new(TokenOutcome.NotNow, TokenAnswer.Reserved)
         : null;
 }

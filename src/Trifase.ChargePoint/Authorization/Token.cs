@@ -20,7 +20,7 @@ internal sealed record Verdict(string Status, string? Group = null, DateTimeOffs
 {
     public const string Accepted = "Accepted";
 
-    public static Verdict Unchecked { get; } = new("the server gave no verdict, and the token is not allowed offline");
+    public static Verdict Unchecked { get; } = new(TokenAnswer.Unchecked);
 
     public bool IsAccepted => Status == Accepted;
 

@@ -153,7 +153,10 @@ internal sealed class Controller : ITurn, IDisposable
     {
         Hardware.Changed -= Loop.Nudge;
         foreach (var evse in Evses)
+        {
             Hardware.Drive(evse.Number, Limit.None, isLocked: false);
+            Hardware.Occupy(evse.Number, Occupancy.Idle);
+        }
     }
 
     public void Dispose() => Loop.Dispose();

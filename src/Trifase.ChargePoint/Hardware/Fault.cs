@@ -4,6 +4,12 @@ namespace Trifase.ChargePoint.Hardware;
 /// <param name="Info">For a person; at most 50 characters.</param>
 public sealed record Fault(FaultKind Kind, FaultEffect Effect, string VendorCode, string Info)
 {
+    /// <summary>See <see cref="ChargerOptions.AbandonedAfter"/>.</summary>
+    public const string VehicleGoneCode = "VEHICLE_GONE";
+
+    /// <summary>It stays, and keeps the power off, until the session in which it came has ended.</summary>
+    public bool Latches { get; init; }
+
     /// <summary>Of two as bad as each other, the first.</summary>
     public static Fault? Worse(Fault? first, Fault? second) => first is null || second?.Effect > first.Effect ? second : first;
 }
@@ -23,6 +29,8 @@ public enum FaultKind
     Storage,
     LocalListConflict,
     ResetFailure,
+    Controller,
+    Reader,
 }
 
 /// <summary>From the mildest to the worst.</summary>

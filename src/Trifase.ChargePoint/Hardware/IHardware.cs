@@ -24,6 +24,11 @@ public interface IHardware
     /// <summary>Sets what the vehicle may draw, and the cable's lock. <see cref="Limit.None"/> opens the contactor.</summary>
     void Drive(int evse, Limit offer, bool isLocked);
 
+    /// <summary>Follows each <see cref="Drive"/> of a turn. Hardware that sees and meters all at once has no use for it.</summary>
+    void Occupy(int evse, Occupancy occupancy)
+    {
+    }
+
     /// <summary>Makes an image the firmware of the next start. False if it is unusable.</summary>
     Task<bool> InstallAsync(Stream image, CancellationToken cancellation);
 
@@ -33,7 +38,21 @@ public interface IHardware
 
 /// <param name="VehicleId">The address with which a vehicle has introduced itself. It starts a session without a card.</param>
 /// <param name="IsLocked">As the lock's sensor has it.</param>
-public readonly record struct EvseState(Pilot Pilot, Fault? Fault = null, string? VehicleId = null, bool IsLocked = false);
+/// <param name="IsMeterMoving">Since <see cref="Occupancy.Ending"/>, the meter has not been read with the power off.</param>
+public readonly record struct EvseState(
+    Pilot Pilot, Fault? Fault = null, string? VehicleId = null, bool IsLocked = false, bool IsMeterMoving = false);
+
+public enum Occupancy
+{
+    Idle,
+
+    /// <summary>Somebody is authorised, and their vehicle is waited for.</summary>
+    Awaited,
+    InSession,
+
+    /// <summary>The session waits for its last reading.</summary>
+    Ending,
+}
 
 /// <summary>The control pilot's states of IEC 61851-1. D, E and F come as faults.</summary>
 public enum Pilot

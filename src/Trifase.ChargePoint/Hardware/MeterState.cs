@@ -7,7 +7,14 @@ public sealed record MeterState(long RegisterWh, IReadOnlyList<Measurement> Meas
 /// <summary>
 /// One value, with its measurand, phase and location in OCPP's words, and in the unit of <see cref="Measurands.UnitOf"/>.
 /// </summary>
-public sealed record Measurement(string Measurand, decimal Value, string? Phase = null, string? Location = null);
+public sealed record Measurement(string Measurand, decimal Value, string? Phase = null, string? Location = null)
+{
+    public SignedValue? Seal { get; init; }
+}
+
+/// <param name="Record">In OCMF.</param>
+/// <param name="PublicKey">In hex.</param>
+public sealed record SignedValue(string Record, string PublicKey);
 
 public static class Measurands
 {

@@ -7,13 +7,16 @@ namespace Trifase.ChargePoint.Link;
 /// <summary>Whose certificates a charger believes. Many chargers may share one.</summary>
 public sealed class ServerTrust
 {
-    private ServerTrust(X509Certificate2Collection? roots)
+    private ServerTrust(X509Certificate2Collection? roots, SslStreamCertificateContext? own = null)
     {
         Roots = roots;
         Http = new(new SocketsHttpHandler { SslOptions = Options(), UseCookies = false }) { Timeout = Timeout.InfiniteTimeSpan };
 
+        var login = Options();
+        login.ClientCertificateContext = own;
+
         // A redirect would drop the password, and show as a wrong one.
-        Handshakes = new(new SocketsHttpHandler { SslOptions = Options(), UseCookies = false, AllowAutoRedirect = false });
+        Handshakes = new(new SocketsHttpHandler { SslOptions = login, UseCookies = false, AllowAutoRedirect = false });
     }
 
     /// <summary>The authorities that this machine trusts.</summary>
@@ -39,6 +42,23 @@ public sealed class ServerTrust
         catch (CryptographicException error)
         {
             throw new IOException($"{file} holds no certificate in PEM or DER form.", error);
+        }
+    }
+
+    /// <summary>For security profile 3. The certificate is shown only to the OCPP server.</summary>
+    /// <param name="file">In PEM: the charger's certificate, and then the authorities above it.</param>
+    /// <exception cref="IOException">They cannot be read, or are no pair.</exception>
+    public ServerTrust WithClientCertificate(string file, string keyFile)
+    {
+        try
+        {
+            var chain = new X509Certificate2Collection();
+            chain.ImportFromPemFile(file);
+            return new(Roots, SslStreamCertificateContext.Create(X509Certificate2.CreateFromPemFile(file, keyFile), chain, offline: true));
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException)
+        {
+            throw new IOException($"{file} and {keyFile} are no certificate and its key in PEM form.", error);
         }
     }
 

@@ -58,7 +58,7 @@ public sealed class WebSocketUplink(Uri server, string identity, string? passwor
         HttpStatusCode.NotFound =>
             new($"The server does not know {Shown} (HTTP 404). Check the URL's path, and register the station there.", IsRefusal: true),
         HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden =>
-            new($"The server {(password is null ? "wants a password" : "refused the password")} (HTTP {(int)status}).", IsRefusal: true),
+            new($"The server {(password is not null ? "refused the password" : status == HttpStatusCode.Forbidden ? "wants TLS or another certificate" : "wants a password")} (HTTP {(int)status}).", IsRefusal: true),
         HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout or >= HttpStatusCode.InternalServerError =>
             new($"The server cannot take the connection now (HTTP {(int)status})."),
         HttpStatusCode.SwitchingProtocols => new($"The server's handshake is wrong: {error.Message}", IsRefusal: true),

@@ -11,7 +11,15 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
 
     private static readonly TimeSpan VehicleRetry = TimeSpan.FromSeconds(30);
 
+    /// <summary>
+    /// A vehicle may go on drawing for three seconds. Hardware that takes longer has failed, and its last reading stands.
+    /// </summary>
+    private static readonly TimeSpan MeterSettles = TimeSpan.FromSeconds(6);
+
+    private readonly FaultLatch latch = new(charger);
     private EvseState sensed;
+    private Occupancy? occupancy;
+    private (StopReason Reason, Token? Token, TimeSpan Since)? ending;
     private TimeSpan? vehicleRetryAt;
     private (Limit Offer, bool IsLocked)? driven;
     private TimeSpan grantedAt;
@@ -35,7 +43,7 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
 
     public Token? Holder => Session?.Token ?? Grant?.Token ?? lockedFor;
 
-    public Fault? Fault => Fault.Worse(sensed.Fault, charger.Fault);
+    public Fault? Fault => Fault.Worse(Fault.Worse(latch.Fault, sensed.Fault), charger.Fault);
 
     public string? VehicleId => sensed.VehicleId;
 
@@ -54,7 +62,8 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     /// <summary>A new session could start here, reservations aside.</summary>
     public bool IsFree => !IsTaken && CanStart;
 
-    public bool MayDraw => Session is { IsStored: true } && HasVehicle && !IsFaulted && (!Session.IsRefused || HasAllowanceLeft());
+    public bool MayDraw => Session is { IsStored: true } && ending is null && latch.Fault is null && HasVehicle && !IsFaulted
+        && (!Session.IsRefused || HasAllowanceLeft());
 
     public EvseStatus Status =>
         IsFaulted ? EvseStatus.Faulted
@@ -82,6 +91,7 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     public void Sense()
     {
         sensed = charger.Hardware.Read(number);
+        latch.Follow(Session is not null && ending is null, sensed.Fault, HasVehicle);
         isFinished &= HasVehicle;
         isVehicleIdTaken &= VehicleId is not null;
     }
@@ -129,15 +139,15 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
 
     public void Stop(StopReason reason, Token? token = null)
     {
-        if (Session is not { } session)
+        if (Session is not { } session || ending is not null)
             return;
 
         // A cable that someone else could walk away with stays locked until its owner returns.
         var keepsCable = reason == StopReason.VehicleLeft && !charger.Settings.IsOn(Keys.UnlockOnUnplug);
         lockedFor = keepsCable && rating.HasLock ? session.Token : null;
+        ending = (reason, token, charger.Clock.Uptime);
         Drive(Limit.None);
-        Recorder.Stop(reason, token, HasVehicle);
-        AfterSession();
+        CloseOnceMetered();
     }
 
     public void CloseInterruptedSession()
@@ -178,11 +188,14 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
         // A vehicle that is its own token has no card to come back with.
         if (!HasVehicle && (charger.Settings.IsOn(Keys.StopOnUnplug) || Session?.Token.Type == Token.MacAddress))
             Stop(StopReason.VehicleLeft);
+        if (latch.IsAbandoned)
+            Stop(StopReason.VehicleLeft);
+        CloseOnceMetered();
 
         if (Grant is { } grant && (!CanStart || charger.Clock.HasPassed(grantedAt + charger.Settings.Duration(Keys.ConnectionTimeout))))
         {
             Grant = null;
-            Refuse(grant.Token, new(TokenOutcome.NotNow, CanStart ? "no vehicle came in time" : "the EVSE is out of service"));
+            Refuse(grant.Token, new(TokenOutcome.NotNow, CanStart ? TokenAnswer.NoVehicle : TokenAnswer.OutOfService));
         }
     }
 
@@ -203,6 +216,13 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
         if (order != driven)
             charger.Hardware.Drive(number, offer, order.IsLocked);
         driven = order;
+
+        var use = ending is not null ? Occupancy.Ending
+            : Session is not null ? Occupancy.InSession
+            : Grant is not null ? Occupancy.Awaited
+            : Occupancy.Idle;
+        if (use != occupancy)
+            charger.Hardware.Occupy(number, (occupancy = use).Value);
     }
 
     public void Record() => Recorder.Record(State);
@@ -223,8 +243,22 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
         _ => StopReason.OtherFault,
     };
 
+    private void CloseOnceMetered()
+    {
+        if (ending is not var (reason, token, since)
+            || (charger.Hardware.Read(number).IsMeterMoving && !charger.Clock.HasPassed(since + MeterSettles)))
+        {
+            return;
+        }
+
+        Recorder.Stop(reason, token, HasVehicle);
+        AfterSession();
+    }
+
     private void AfterSession()
     {
+        ending = null;
+        latch.Release();
         isFinished = HasVehicle;
         charger.Profiles.Clear(profile => profile.Purpose == Purpose.Session && profile.Evse == number);
     }

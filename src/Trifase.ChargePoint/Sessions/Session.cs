@@ -48,12 +48,15 @@ internal sealed record Reading(DateTimeOffset At, string Context, IReadOnlyList<
 
     /// <summary>One reading with the wanted values, or none if the meter has none of them.</summary>
     /// <param name="wanted">Measurands, each perhaps with one phase, as in <c>Voltage.L1</c>.</param>
-    public static Reading[] Of(MeterState meter, string[] wanted, DateTimeOffset at, string context)
+    /// <param name="signed">Is always given, in place of the plain register.</param>
+    public static Reading[] Of(MeterState meter, string[] wanted, DateTimeOffset at, string context, Measurement? signed = null)
     {
         var values = meter.Measurements
             .Where(value => wanted.Contains(value.Measurand)
                 || (value.Phase is { } phase && wanted.Contains($"{value.Measurand}.{phase.Split('-')[0]}")))
             .ToList();
+        if (signed is not null)
+            values = [signed, .. values.Where(value => value.Measurand != signed.Measurand)];
         return values.Count == 0 ? [] : [new(at, context, values)];
     }
 }

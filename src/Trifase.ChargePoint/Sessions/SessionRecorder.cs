@@ -12,6 +12,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     private readonly Cadence periodic = new(charger.Clock), aligned = new(charger.Clock), checkpoint = new(charger.Clock);
     private readonly Cadence periodicForStop = new(charger.Clock), alignedForStop = new(charger.Clock);
     private ChargingState state;
+    private long page = charger.Memory.Take<long>($"page/{evse}");
 
     public Session? Session { get; private set; } = charger.Memory.Take<Session>($"session/{evse}");
 
@@ -22,6 +23,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     public void Start(Grant grant, Cause cause, int? reservationId)
     {
         var meter = ReadMeter(charger.Bus.IsAccepted);
+        var signed = Sign(grant.Token, Now, meter, "B");
         Session = new()
         {
             CountsInlet = charger.Bus.IsAccepted,
@@ -32,7 +34,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
             StartUptime = charger.Clock.Uptime,
             LastAt = Now,
             LastWh = meter.RegisterWh,
-            StopReadings = [.. Reading.Of(meter, Settings.List(Keys.StopSampledData), Now, Reading.Begin)],
+            StopReadings = [.. Reading.Of(meter, Settings.List(Keys.StopSampledData), Now, Reading.Begin, signed)],
         };
         foreach (var cadence in new[] { periodic, periodicForStop, checkpoint })
             cadence.Restart();
@@ -40,7 +42,7 @@ internal sealed class SessionRecorder(Controller charger, int evse)
         {
             Token = grant.Token,
             RegisterWh = meter.RegisterWh,
-            Readings = Reading.Of(meter, Settings.List(Keys.StartData), Now, Reading.Begin),
+            Readings = Reading.Of(meter, Settings.List(Keys.StartData), Now, Reading.Begin, signed),
             State = state = ChargingState.Connected,
             ReservationId = reservationId,
             RemoteStartId = grant.RemoteStartId,
@@ -118,6 +120,8 @@ internal sealed class SessionRecorder(Controller charger, int evse)
     private void Close(MeterState meter, DateTimeOffset at, StopReason reason, Token? token, bool hasVehicle)
     {
         var energyWh = meter.RegisterWh - Session!.StartWh;
+        var step = reason switch { StopReason.Local => "L", StopReason.Remote => "R", StopReason.PowerLoss => "P", _ => "E" };
+        var signed = Sign(Session.Token, at, meter, step);
         Tell(Message(SessionStep.Ended, Cause.Stopped) with
         {
             At = at,
@@ -125,11 +129,22 @@ internal sealed class SessionRecorder(Controller charger, int evse)
             Reason = reason,
             RegisterWh = meter.RegisterWh,
             State = hasVehicle ? ChargingState.Connected : ChargingState.Idle,
-            Readings = [.. Session.StopReadings, .. Reading.Of(meter, Settings.List(Keys.StopSampledData), at, Reading.End)],
+            Readings = [.. Session.StopReadings, .. Reading.Of(meter, Settings.List(Keys.StopSampledData), at, Reading.End, signed)],
         });
         Session = null;
         Save();
         charger.Note(ChargerEventKind.SessionEnded, $"Session ended with {energyWh} Wh: {reason}", evse, energyWh);
+    }
+
+    /// <summary>Null without a signer.</summary>
+    private Measurement? Sign(Token token, DateTimeOffset at, MeterState meter, string step)
+    {
+        if (charger.Options.Signer is not { } signer)
+            return null;
+        charger.Memory.Put($"page/{evse}", ++page);
+        return new(
+            Measurands.Energy, meter.RegisterWh)
+        { Seal = signer.Sign(charger.Nameplate, evse, page, token, at, meter.RegisterWh, step) };
     }
 
     private void KeepForStop(Setting measurands, string context, DateTimeOffset at)

@@ -140,7 +140,8 @@ internal sealed class Protocol16 : IProtocol
         FaultKind.PowerSwitch => ChargePointErrorCode.PowerSwitchFailure,
         FaultKind.SupplyLost => ChargePointErrorCode.UnderVoltage,
         FaultKind.VehicleCommunication => ChargePointErrorCode.EVCommunicationError,
-        FaultKind.PowerModule or FaultKind.Storage => ChargePointErrorCode.InternalError,
+        FaultKind.Reader => ChargePointErrorCode.ReaderFailure,
+        FaultKind.PowerModule or FaultKind.Storage or FaultKind.Controller => ChargePointErrorCode.InternalError,
         FaultKind.LocalListConflict => ChargePointErrorCode.LocalListConflict,
         FaultKind.ResetFailure => ChargePointErrorCode.ResetFailure,
         _ => ChargePointErrorCode.OtherError,
@@ -166,9 +167,13 @@ internal sealed class Protocol16 : IProtocol
         .. readings.Select(reading => new MeterValue
         {
             Timestamp = reading.At,
-            SampledValue = [.. reading.Values.Select(value => ToSample(value, reading.Context))],
+            SampledValue = [.. reading.Values.SelectMany(value => ToSamples(value, reading.Context))],
         }),
     ];
+
+    private static SampledValue[] ToSamples(Measurement value, string context) => value.Seal is { } signed
+        ? [ToSample(value, context), ToSample(value, context) with { Value = signed.Record, Format = ValueFormat.SignedData }]
+        : [ToSample(value, context)];
 
     private static SampledValue ToSample(Measurement value, string context) => new()
     {

@@ -51,6 +51,13 @@ internal static class Sessions201
         Phase = value.Phase is { } phase ? new Phase(phase) : null,
         Location = value.Location is { } location ? new Location(location) : null,
         UnitOfMeasure = Measurands.UnitOf(value.Measurand) is { } unit ? new() { Unit = unit } : null,
+        SignedMeterValue = value.Seal is not { } signed ? null : new()
+        {
+            EncodingMethod = "OCMF",
+            SigningMethod = OcmfSigner.Algorithm,
+            SignedMeterData = Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes(signed.Record)),
+            PublicKey = Convert.ToBase64String(System.Text.Encoding.ASCII.GetBytes($"oca:base16:asn1:{signed.PublicKey}")),
+        },
     };
 
     private static WireState? ToState(ChargingState? state) => state switch
