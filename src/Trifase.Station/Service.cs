@@ -13,9 +13,9 @@ internal static class Service
     private static readonly TimeSpan TimeToMeetBoards = TimeSpan.FromSeconds(10), TimeToSleep = TimeSpan.FromSeconds(3);
 
     /// <summary>
-    /// A week of one session's readings. With more, the queue alone would take a third of the memory that we allow ourselves.
+    /// Fifty hours of charging, at a reading a minute. The queue is also held in memory, where each takes about 3 KiB.
     /// </summary>
-    private const int MostQueuedMessages = 10_000;
+    private const int MostQueuedMessages = 3000;
 
     public static async Task<int> RunAsync(StationSettings settings)
     {

@@ -7,7 +7,7 @@ namespace Trifase.Station.Tests;
 /// <summary>Run by <c>bench/station</c>. It judges no time.</summary>
 public class StationBenchmark(SharedServer shared) : StationTests(shared)
 {
-    private const int Rounds = 30, Outage = 10_000;
+    private const int Rounds = 30, Outage = 3000;
 
     [Fact(Explicit = true)]
     public async Task From_card_to_power_and_the_memory_that_it_takes()
@@ -55,7 +55,7 @@ public class StationBenchmark(SharedServer shared) : StationTests(shared)
         return Stopwatch.GetElapsedTime(started).TotalMilliseconds / 200;
     }
 
-    /// <summary>As after a week without a link: it is started again on a queue that is full.</summary>
+    /// <summary>As after days without a link: it is started again on a queue that is full.</summary>
     private async Task FillQueueAsync(Pi pi)
     {
         pi.Kill();
