@@ -18,6 +18,7 @@ internal sealed class Checkup(StationSettings settings)
 
     public async Task<int> RunAsync(bool asJson)
     {
+        Service.RequireKnownKeys(settings);
         var (trust, reader) = (settings.Trust(), CardReaders.Named(settings.Reader));
 
         // The folder's lock tells that the service is running. Its port and its connection are then not ours to take.
@@ -74,8 +75,6 @@ internal sealed class Checkup(StationSettings settings)
                     "It measures no current, so it can neither meter nor see a car overdraw."),
                 (model.VolatileLetter is null, Warning,
                     $"Its current cannot be set without writing to its EEPROM. It gives {amps} A, or pauses."),
-                (model is { StoredMaxAmps: null, VolatileLetter: not null } && evse.MaxAmps is null, Warning,
-                    "It does not tell its stored limit. Set maxAmps."),
                 (!model.SeesAsleep, Warning, "It sees no plug while it sleeps, so a paused session does not notice a change of vehicle."),
                 (!model.HasHeartbeat, Warning, "It has no heartbeat supervision, and keeps its current if this computer fails."),
                 (evse.Volts is not null && !model.TakesVolts, Warning, "It cannot be told the voltage, and counts energy at its own."),

@@ -3,7 +3,7 @@ using Trifase.Station;
 using Trifase.Station.Emulation;
 using Trifase.Station.Setup;
 
-var check = new Command("check", "Test the boards, the reader and the server, and say what is wrong. It changes nothing.");
+var check = new Command("check", "Test the boards, the reader and the server, and say what is wrong.");
 var root = new RootCommand("Makes a public charger of OpenEVSE boards.") { check, EmulateCommand.Create() };
 foreach (var flag in Flags.All)
 {
@@ -13,7 +13,7 @@ foreach (var flag in Flags.All)
 
 check.Add(Flags.Json);
 root.SetAction((parsed, _) => Service.RunAsync(Flags.Read(parsed)));
-check.SetAction((parsed, _) => new Checkup(Flags.Read(parsed)).RunAsync(parsed.GetValue(Flags.Json)));
+check.SetAction((parsed, _) => new Checkup(Flags.Read(parsed).Checked()).RunAsync(parsed.GetValue(Flags.Json)));
 
 var line = root.Parse(args);
 try

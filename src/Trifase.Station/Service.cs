@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Trifase.ChargePoint.Sessions;
+using Trifase.ChargePoint.Storage;
 using Trifase.Station.Display;
 using Trifase.Station.Readers;
 using Trifase.Station.Setup;
@@ -10,14 +11,51 @@ namespace Trifase.Station;
 internal static class Service
 {
     /// <summary>A session that a crash has left open is closed by the board's meter, if the board answers within this.</summary>
-    private static readonly TimeSpan TimeToMeetBoards = TimeSpan.FromSeconds(10), TimeToSleep = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan TimeToMeetBoards = TimeSpan.FromSeconds(30), TimeToSleep = TimeSpan.FromSeconds(3);
 
     /// <summary>
     /// Fifty hours of charging, at a reading a minute. The queue is also held in memory, where each takes about 3 KiB.
     /// </summary>
     private const int MostQueuedMessages = 3000;
 
+    /// <summary>A station that cannot run must not leave its boards as the home chargers that they come up as.</summary>
     public static async Task<int> RunAsync(StationSettings settings)
+    {
+        try
+        {
+            return await ServeAsync(settings.Checked());
+        }
+        catch (Exception error) when (!DataFolder.IsInUse(error))
+        {
+            await Task.WhenAll(settings.Evses.Where(evse => evse is not null && Ports.IsValid(evse.Port)).Select(TrySleepAsync));
+            throw;
+        }
+    }
+
+    /// <exception cref="UsageException">One of OCPP's settings is unknown, or has a wrong value.</exception>
+    public static void RequireKnownKeys(StationSettings settings)
+    {
+        var store = new VolatileStore();
+        List<Board> boards = [.. settings.Evses.Select((evse, index) => new Board(index + 1, evse, new(store, index + 1), (_, _) => { }))];
+        Build(new OpenEvseHardware(settings, boards, leave: () => { }),
+            new() { Uplink = settings.Uplink(settings.Trust()), Store = store, Version = settings.Version(), Settings = settings.Ocpp });
+    }
+
+    private static async Task TrySleepAsync(EvseSettings evse)
+    {
+        using var over = new CancellationTokenSource(TimeToSleep);
+        try
+        {
+            using var link = new RapiLink(await Ports.OpenAsync(evse.Port, over.Token), _ => { }, over.Token);
+            await new BoardClient(link).SleepAsync();
+        }
+        catch (Exception error) when (error is IOException or OperationCanceledException)
+        {
+            // The error that has brought us here is the one to tell.
+        }
+    }
+
+    private static async Task<int> ServeAsync(StationSettings settings)
     {
         using var data = new DataFolder(settings.Data);
         using var journal = new Journal(Console.Out);

@@ -81,6 +81,51 @@ public class FaultTests(SharedServer shared) : StationTests(shared)
         Assert.InRange((double)session["energyWh"]! - kit.Do(board => board.DeliveredWh), -2, 2);
     }
 
+    [Fact]
+    public async Task A_fault_that_outlasts_its_session_shows_again_and_a_station_that_stops_or_cannot_start_leaves_the_board_asleep()
+    {
+        using var kit = new Kit();
+        using var pi = await StartAsync([kit]);
+        await ChargeAsync(pi, kit);
+        kit.Do(board => board.Fault = BoardState.StuckRelay);
+        await kit.ShowsAsync("Stuck relay|Card to finish", Colour.Red);
+        pi.Swipe(Card);
+        await UntilSessionAsync(new { status = "ended" });
+
+        kit.Do(board => board.IsPlugged = false);
+        await kit.ShowsAsync("Stuck relay|Out of service", Colour.Red);
+
+        await Machine.SucceedAsync("kill", $"{pi.Process.Id}");
+        await pi.Process.WaitForExitAsync();
+        Assert.Equal(BoardState.Sleeping, kit.Do(board => board.State));
+
+        kit.Do(board => (board.Fault, board.IsPlugged) = (null, true));
+        kit.Do(board => board.Reboot());
+        Directory.GetFiles(pi.Folder.Combine("data")).ToList().ForEach(file => File.WriteAllText(file, new string('x', 5000)));
+        pi.Start();
+        await kit.SleepsAsync();
+    }
+
+    [Fact]
+    public async Task A_vehicle_that_was_exchanged_while_the_line_was_down_gets_no_power_and_an_old_board_no_more_than_it_is_set_to()
+    {
+        using var kit = new Kit("4.0.1");
+        kit.Do(board => (board.StoredAmps, board.Amps) = (16, 16));
+        using var pi = await StartAsync([kit], new { evses = new[] { new { port = kit.Port, maxAmps = 32 } } });
+        await ChargeAsync(pi, kit);
+        kit.Do(board => board.Deliver(1000));
+        await kit.ShowsAsync("Charging  16.0 A|1.0", Colour.Blue);
+
+        kit.Line.IsPulled = true;
+        await UntilReportedAsync("InternalError", "BOARD_LOST");
+        kit.Do(board => board.IsPlugged = false);
+        kit.Do(board => board.IsPlugged = true);
+        kit.Line.IsPulled = false;
+
+        await kit.ShowsAsync("Vehicle gone|Card to finish", Colour.Red);
+        await kit.SleepsAsync();
+    }
+
     private Task UntilReportedAsync(string error, string code) => Wait.Until(async () => Assert.Contains(
         (await Api.ListAsync("stations/CP1/trace")).Each<string>("text"),
         frame => frame.Contains($"\"errorCode\":\"{error}\"", StringComparison.Ordinal)

@@ -109,6 +109,7 @@ public class FlowTests(SharedServer shared) : StationTests(shared)
 
         await LimitAsync(10.9);
         await kit.DrawsAsync(amps);
+        await kit.ShowsAsync(amps > 0 ? "Charging" : "Paused", amps > 0 ? Colour.Blue : Colour.Yellow);
         kit.Do(board => board.Reboot());
         await kit.UntilAsync(board => board.DrawnAmps == amps && !board.Text.Contains("EVSE", StringComparison.Ordinal));
         await LimitAsync(5);

@@ -103,6 +103,18 @@ public class RapiTests
         Assert.Equal(5001 + gainedWh, register.Wh);
     }
 
+    [Fact]
+    public void Two_sessions_that_both_ended_unseen_are_counted_once()
+    {
+        var register = new EnergyRegister(new VolatileStore(), 1);
+        register.Follow(new(100 * 3600, 5000), hasVehicle: true);
+
+        register.Follow(new(800 * 3600, 5000 + 900 + 800), hasVehicle: false);
+        register.Follow(new(800 * 3600, 6700), hasVehicle: false);
+
+        Assert.Equal(6700, register.Wh);
+    }
+
     [Theory]
     [InlineData(16, 18, 60, null)]
     [InlineData(16, 19, 5, null)]

@@ -35,7 +35,7 @@ public class StationBenchmark(SharedServer shared) : StationTests(shared)
         var (first, sorted) = (times[0], times.Order().ToList());
         Console.WriteLine(
             Invariant(
-                $"Card to closed relay, with the server's answer: first {first:0} ms, median {sorted[Rounds / 2]:0.0} ms, slowest {sorted[^1]:0} ms"));
+                $"Card to closed relay: first {first:0} ms, median {sorted[Rounds / 2]:0.0} ms, slowest {sorted[^1]:0} ms"));
         Console.WriteLine(Invariant($"One bare RAPI exchange: {bare:0.00} ms; the median is {sorted[Rounds / 2] / bare:0} times that"));
         Console.WriteLine($"Peak memory after {Rounds} sessions: {PeakMiB(pi)} MiB");
         await FillQueueAsync(pi);
@@ -63,7 +63,8 @@ public class StationBenchmark(SharedServer shared) : StationTests(shared)
         {
             database.StoreOf("charger").Commit(
                 Enumerable.Range(1, Outage).ToDictionary(key => $"queue/{key}", key => (byte[]?)System.Text.Encoding.UTF8.GetBytes($$"""
-                {"evse":1,"step":"Updated","cause":"Periodic","at":"{{At(0)}}","readings":[{"at":"{{At(key / 100.0)}}","context":"Sample.Periodic",
+                {"evse":1,"step":"Updated","cause":"Periodic","at":"{{At(0)}}",
+                 "readings":[{"at":"{{At(key / 100.0)}}","context":"Sample.Periodic",
                  "values":[{"measurand":"Energy.Active.Import.Register","value":{{key}}},{"measurand":"Power.Active.Import","value":7360},
                  {"measurand":"Current.Import","value":32,"phase":"L1"},{"measurand":"Current.Offered","value":32}]}]}
                 """)));

@@ -17,7 +17,8 @@ internal static class ListTests
             var answer = await trial.CallAsync(RequestOf(UpdateType.Differential, stale, [(one, true)]));
             Require(
                 answer.Status == SendLocalListStatus.VersionMismatch,
-                $"At version {version}, a differential update of version {stale} was answered with {Say.Brief(answer.Status.Text)}, and not with VersionMismatch.");
+                $"At version {version}, a differential update of version {stale} was answered with "
+                    + $"{Say.Brief(answer.Status.Text)}, and not with VersionMismatch.");
             await RequireVersionAsync(trial, version);
         }
 

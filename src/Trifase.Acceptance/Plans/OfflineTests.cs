@@ -24,7 +24,8 @@ internal static class OfflineTests
         var readings = trial.Meter.Of(session);
         trial.Meter.RequireRegular(session, readings);
         trial.Meter.RequireRegister(session, readings, (await trial.Driver.StopRemotelyAsync(session)).Message);
-        return $"After {Say.Seconds(outage.Until - outage.From)} without a link it has sent its {queued} queued messages at once and in order.";
+        return $"After {Say.Seconds(outage.Until - outage.From)} without a link it has sent its {queued} queued messages "
+            + "at once and in order.";
     }
 
     public static async Task<string> TwoSessionsAsync(Trial trial)

@@ -35,7 +35,8 @@ internal static class SessionTests
         var energy = trial.Meter.RequireRegister(session, readings, stop.Message);
         if (session.Start.Message.MeterStart == 0)
             await RequireLifetimeRegisterAsync(trial, card, stop.Message);
-        return $"It has refused the one tag, and charged {Say.Wh(energy)} for the other, with a reading every {Say.Seconds(trial.Meter.Interval)}.";
+        return $"It has refused the one tag, and charged {Say.Wh(energy)} for the other, "
+            + $"with a reading every {Say.Seconds(trial.Meter.Interval)}.";
     }
 
     public static async Task<string> RemoteAsync(Trial trial)
@@ -89,6 +90,7 @@ internal static class SessionTests
         var next = (await trial.Driver.StartAsync(card)).Start.Message;
         Require(
             next.MeterStart >= stop.MeterStop,
-            $"The register is no lifetime one: a session has ended at {Say.Wh(stop.MeterStop)}, and the next begins at {Say.Wh(next.MeterStart)}.");
+            $"The register is no lifetime one: a session has ended at {Say.Wh(stop.MeterStop)}, "
+                + $"and the next begins at {Say.Wh(next.MeterStart)}.");
     }
 }

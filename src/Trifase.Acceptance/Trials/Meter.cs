@@ -47,7 +47,8 @@ internal sealed class Meter(Trial trial)
         var within = count * Interval + trial.Pace.Reaction;
         Require(
             await trial.UntilAsync(() => Of(session, since).Count >= count, within),
-            $"{Of(session, since).Count} of {count} readings came within {Say.Seconds(within)}, at an interval of {Say.Seconds(Interval)}.");
+            $"{Of(session, since).Count} of {count} readings came within {Say.Seconds(within)}, "
+                + $"at an interval of {Say.Seconds(Interval)}.");
         return Of(session, since);
     }
 

@@ -39,8 +39,10 @@ public interface IHardware
 /// <param name="VehicleId">The address with which a vehicle has introduced itself. It starts a session without a card.</param>
 /// <param name="IsLocked">As the lock's sensor has it.</param>
 /// <param name="IsMeterMoving">Since <see cref="Occupancy.Ending"/>, the meter has not been read with the power off.</param>
+/// <param name="IsWithholding">It cannot keep to its offer, and gives nothing.</param>
 public readonly record struct EvseState(
-    Pilot Pilot, Fault? Fault = null, string? VehicleId = null, bool IsLocked = false, bool IsMeterMoving = false);
+    Pilot Pilot, Fault? Fault = null, string? VehicleId = null, bool IsLocked = false, bool IsMeterMoving = false,
+    bool IsWithholding = false);
 
 public enum Occupancy
 {

@@ -57,8 +57,10 @@ public sealed class WebSocketUplink(Uri server, string identity, string? passwor
         0 => ExplainSilence(error),
         HttpStatusCode.NotFound =>
             new($"The server does not know {Shown} (HTTP 404). Check the URL's path, and register the station there.", IsRefusal: true),
-        HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden =>
-            new($"The server {(password is not null ? "refused the password" : status == HttpStatusCode.Forbidden ? "wants TLS or another certificate" : "wants a password")} (HTTP {(int)status}).", IsRefusal: true),
+        HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden when password is not null =>
+            new($"The server refused the password (HTTP {(int)status}).", IsRefusal: true),
+        HttpStatusCode.Unauthorized => new("The server wants a password (HTTP 401).", IsRefusal: true),
+        HttpStatusCode.Forbidden => new("The server wants TLS or another certificate (HTTP 403).", IsRefusal: true),
         HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout or >= HttpStatusCode.InternalServerError =>
             new($"The server cannot take the connection now (HTTP {(int)status})."),
         HttpStatusCode.SwitchingProtocols => new($"The server's handshake is wrong: {error.Message}", IsRefusal: true),

@@ -82,7 +82,7 @@ internal sealed class EvseController(Controller charger, int number, EvseRating 
     private ChargingState? State =>
         Session is null ? null
         : !HasVehicle ? ChargingState.Idle
-        : driven is not { Offer.IsNone: false } ? ChargingState.SuspendedEvse
+        : driven is not { Offer.IsNone: false } || sensed.IsWithholding ? ChargingState.SuspendedEvse
         : sensed.Pilot == Pilot.Charging ? ChargingState.Charging
         : ChargingState.SuspendedEv;
 

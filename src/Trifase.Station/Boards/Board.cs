@@ -11,9 +11,11 @@ namespace Trifase.Station.Boards;
 internal sealed record Orders(int Amps = 0, Occupancy Occupancy = Occupancy.Idle, int Number = 0, Screen? Screen = null);
 
 /// <summary>What a board was last found to do.</summary>
+/// <param name="IsWithholding">It cannot give as little as it is offered, and so gives nothing.</param>
 /// <param name="RestsSince">The number of the orders under which its meter was read with the power off.</param>
 internal sealed record Sight(
-    Pilot Pilot, Fault? Fault, decimal Amps = 0, int OfferedAmps = 0, decimal? Volts = null, decimal? Celsius = null, int RestsSince = -1);
+    Pilot Pilot, Fault? Fault, decimal Amps = 0, int OfferedAmps = 0, decimal? Volts = null, decimal? Celsius = null, int RestsSince = -1,
+    bool IsWithholding = false);
 
 /// <summary>
 /// One board for as long as the program runs: takes orders, tells what it sees, and finds the board again when it is lost.
@@ -56,10 +58,13 @@ internal sealed class Board(int number, EvseSettings settings, EnergyRegister re
 
     public decimal Volts => sight.Volts ?? settings.Volts ?? UsualVolts;
 
+    public bool IsRetiring => isRetiring;
+
     public bool HasNews => wakes.Reader.Count > 0;
 
     public EvseState State =>
-        new(sight.Pilot, sight.Fault, IsMeterMoving: sight.RestsSince < orders.Number && sight.Fault != BoardFaults.Lost);
+        new(sight.Pilot, sight.Fault, IsMeterMoving: sight.RestsSince < orders.Number && sight.Fault != BoardFaults.Lost,
+            IsWithholding: sight.IsWithholding);
 
     public void Offer(int amps) => Order(now => now with { Amps = Math.Min(amps, MaxAmps) });
 

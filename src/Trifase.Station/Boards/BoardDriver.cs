@@ -13,17 +13,21 @@ internal sealed class BoardDriver : IDisposable
     /// <summary>The board opens its relay at this, when it is sent to sleep.</summary>
     private const decimal RestingAmps = 1;
 
+    private static readonly TimeSpan TimeToShowFault = TimeSpan.FromSeconds(2);
+
     private readonly Board board;
     private readonly RapiLink link;
     private readonly BoardClient client;
     private readonly Lcd lcd;
     private readonly DrawWatch watch = new();
     private readonly Stopwatch clock = Stopwatch.StartNew();
-    private readonly Every pulse = new(5), thermometer = new(10), store = new(10), raise = new(2);
+    private readonly Every pulse = new(5), thermometer = new(10), store = new(10), raise = new(2), voltage = new(5);
     private BoardModel model = null!;
     private BoardStatus status = new(BoardState.Starting, null);
     private int limit;
-    private bool hasWoken;
+    private bool hasWoken, hasHiddenFault;
+    private bool? hasNoticedVehicle;
+    private TimeSpan probeEnd;
     private volatile bool hasBooted, hasSeenUnplugging;
 
     public BoardDriver(Board board, Stream line, CancellationToken over)
@@ -43,13 +47,14 @@ internal sealed class BoardDriver : IDisposable
         // A board comes up awake, and each moment of that is free power.
         (hasBooted, link.UsesSequenceIds) = (false, false);
         status = await client.StatusAsync();
+        hasNoticedVehicle = status.HasVehicle ?? hasNoticedVehicle;
         if (board.Orders.Amps == 0)
             await SleepAsync();
 
         model = await client.IdentifyAsync();
         limit = (await client.SettingsAsync()).Amps;
-        board.Register.HighestAmps = model.StoredMaxAmps
-            ?? (model.VolatileLetter is null ? limit : board.Settings.MaxAmps ?? Math.Max(limit, board.Register.HighestAmps ?? 0));
+        var isOurs = model.VolatileLetter is not null && (limit == board.Register.GivenAmps || (model.HasHeartbeat && limit == LeastAmps));
+        board.Register.HighestAmps = model.StoredMaxAmps ?? (isOurs ? board.Register.HighestAmps ?? limit : limit);
         await ObeyAsync();
         if (model.HasHeartbeat)
             await client.SuperviseAsync();
@@ -77,6 +82,11 @@ internal sealed class BoardDriver : IDisposable
             await ObeyAsync();
         }
 
+        await ProbeAsync();
+
+        // It forgets this at a restart, whose notification may be lost.
+        if (board.Settings.Volts is { } volts && board.Sight.Volts != volts && voltage.IsDue())
+            await client.AssumeVoltsAsync(volts, model);
         if (store.IsDue())
             board.Register.Keep();
         return await lcd.ShowAsync(board.Orders.Screen, status.State, givesWay: () => board.HasNews);
@@ -100,6 +110,7 @@ internal sealed class BoardDriver : IDisposable
         // The board refuses a rise while it is hot, and is then asked again only now and then.
         if (amps > 0 && model.VolatileLetter is { } letter && (limit > amps || (limit < amps && (raise.IsDue() || !status.IsAwake))))
         {
+            board.Register.GivenAmps = model.StoredMaxAmps is null ? amps : null;
             await client.SetVolatileAmpsAsync(amps, letter);
             limit = (await client.SettingsAsync()).Amps;
             if (limit == amps)
@@ -127,14 +138,31 @@ internal sealed class BoardDriver : IDisposable
     /// </summary>
     private async Task SleepAsync()
     {
-        if (status.State != BoardState.Sleeping && (hasWoken || !status.IsFaultState) && await client.SleepAsync())
+        var isProbing = clock.Elapsed < probeEnd && status.HasVehicle != true;
+        var staysAwake = !hasWoken && !board.IsRetiring && (status.IsFaultState || isProbing);
+        if (status.State != BoardState.Sleeping && !staysAwake && await client.SleepAsync())
         {
+            hasHiddenFault |= status.IsOwnFault;
             status = status with { State = BoardState.Sleeping };
             watch.Restart();
             board.Wake();
         }
 
         hasWoken = false;
+    }
+
+    /// <summary>Once no vehicle could take power, it is woken to show whether the fault that its sleep hides is still there.</summary>
+    private async Task ProbeAsync()
+    {
+        if (!hasHiddenFault || !model.SeesAsleep || board.IsRetiring || board.Sight.Pilot != Pilot.NoVehicle
+            || board.Orders.Occupancy != Occupancy.Idle)
+        {
+            return;
+        }
+
+        (hasHiddenFault, probeEnd) = (false, clock.Elapsed + TimeToShowFault);
+        if (await client.WakeAsync())
+            status = new(BoardState.Starting, null);
     }
 
     private async Task LookAsync()
@@ -148,6 +176,7 @@ internal sealed class BoardDriver : IDisposable
 
         status = await client.StatusAsync();
         var hasVehicle = await HasVehicleAsync(orders, before.Pilot != Pilot.NoVehicle);
+        hasNoticedVehicle = model.SeesAsleep ? hasVehicle : status.HasVehicle ?? hasNoticedVehicle;
         var pilot = !hasVehicle ? Pilot.NoVehicle : status.State == BoardState.Charging ? Pilot.Charging : Pilot.Connected;
 
         // What cuts the power does not wait for the meter. What may start a session does, or its register would be an old one.
@@ -157,15 +186,20 @@ internal sealed class BoardDriver : IDisposable
             await SleepAsync();
 
         limit = (await client.SettingsAsync()).Amps;
+        if (model.StoredMaxAmps is null && limit > board.Register.HighestAmps)
+            board.Register.HighestAmps = limit;
         var (milliamps, volts) = await client.DrawAsync();
-        if (await client.CountersAsync() is { } counters)
-            board.Register.Follow(counters, hasVehicle);
+
+        // An exchange of vehicles while the line was down shows only in the counters.
+        if (await client.CountersAsync() is { } counters && board.Register.Follow(counters, hasNoticedVehicle ?? hasVehicle))
+            board.See(board.Sight with { Pilot = Pilot.NoVehicle });
 
         var (amps, offered) = ((milliamps ?? 0) / 1000m, status.IsAwake && !status.IsFaultState ? limit : 0);
         var isResting = offered == 0 && amps <= RestingAmps && !status.Has(BoardFlags.RelayClosed);
         board.See(new(
             pilot, status.Fault ?? watch.Judge(amps, offered, clock.Elapsed), amps, offered, volts,
-            thermometer.IsDue() ? await client.CelsiusAsync() : before.Celsius, isResting ? orders.Number : before.RestsSince));
+            thermometer.IsDue() ? await client.CelsiusAsync() : before.Celsius, isResting ? orders.Number : before.RestsSince,
+            IsWithholding: model.VolatileLetter is null && orders.Amps > 0 && limit > orders.Amps));
     }
 
     /// <summary>Where the board cannot tell, a session's vehicle is taken to be there still, and no other.</summary>

@@ -38,6 +38,9 @@ internal sealed record BoardStatus(BoardState State, int? Flags)
 
     public bool IsFaultState => State is >= BoardState.VentRequired and < BoardState.Sleeping;
 
+    /// <summary>It is none of the vehicle's, and would meet the next one too.</summary>
+    public bool IsOwnFault => State is >= BoardState.NoGround and <= BoardState.Overheating or BoardState.RelayOpen;
+
     public Fault? Fault => IsFaultState ? BoardFaults.Of(State) : Has(BoardFlags.HardFault) ? BoardFaults.Halted : null;
 
     /// <summary>Null where this does not tell.</summary>

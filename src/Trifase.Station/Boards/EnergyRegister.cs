@@ -41,13 +41,27 @@ internal sealed class EnergyRegister(IChargerStore store, int evse)
         }
     }
 
-    /// <param name="hasVehicle">Counts only for the very first reading.</param>
-    public void Follow(Counters now, bool hasVehicle)
+    /// <summary>The current that it was last told, by which our own setting is told from its stored one.</summary>
+    public int? GivenAmps
+    {
+        get => memory.GivenAmps;
+        set
+        {
+            lock (gate)
+                memory = memory with { GivenAmps = value };
+            Keep();
+        }
+    }
+
+    /// <summary>True if one vehicle has left and another has come since the last reading.</summary>
+    /// <param name="hasVehicle">As far as the board has noticed. Without one, the session that it shows is in its lifetime.</param>
+    public bool Follow(Counters now, bool hasVehicle)
     {
         lock (gate)
         {
-            var (gained, isOpen) = memory.Last is { } last ? Difference(last, memory.IsOpen, now)
+            var (gained, isOpen) = memory.Last is { } last ? Difference(last, memory.IsOpen, now, hasVehicle)
                 : (now.LifetimeWh * WsPerWh + (hasVehicle ? now.SessionWs : 0), true);
+            var wasExchanged = hasVehicle && isOpen && now.LifetimeWh > memory.Last?.LifetimeWh;
             var isOrdinary = memory.Last?.LifetimeWh == now.LifetimeWh && memory.Last?.SessionWs <= now.SessionWs;
             memory = memory with
             {
@@ -59,6 +73,7 @@ internal sealed class EnergyRegister(IChargerStore store, int evse)
             // From the state before, one such step can be worked out again, and two cannot.
             if (!isOrdinary)
                 Keep();
+            return wasExchanged;
         }
     }
 
@@ -83,7 +98,7 @@ internal sealed class EnergyRegister(IChargerStore store, int evse)
     }
 
     /// <param name="wasOpen">The session of <paramref name="last"/> was not yet part of its lifetime.</param>
-    private static (long Ws, bool IsOpen) Difference(Counters last, bool wasOpen, Counters now)
+    private static (long Ws, bool IsOpen) Difference(Counters last, bool wasOpen, Counters now, bool hasVehicle)
     {
         var (counted, added) = (wasOpen ? last.SessionWs : 0, (now.LifetimeWh - last.LifetimeWh) * WsPerWh);
         var hasGoneOn = now.SessionWs >= counted;
@@ -96,9 +111,10 @@ internal sealed class EnergyRegister(IChargerStore store, int evse)
         // A session has been added. Either it still shows, or the next has begun.
         return hasGoneOn && Math.Abs(now.SessionWs - added) <= RoundingWs ? (now.SessionWs - counted, false)
             : !wasOpen && now.SessionWs == last.SessionWs ? (added, false)
+            : !hasVehicle && now.SessionWs <= added + RoundingWs ? (Math.Max(0, added - counted), false)
             : (Math.Max(0, added - counted) + now.SessionWs, true);
     }
 
     /// <summary>The names are the stored format.</summary>
-    private sealed record Memory(long Ws = 0, Counters? Last = null, bool IsOpen = false, int? HighestAmps = null);
+    private sealed record Memory(long Ws = 0, Counters? Last = null, bool IsOpen = false, int? HighestAmps = null, int? GivenAmps = null);
 }

@@ -118,7 +118,8 @@ internal sealed class RapiLink : IDisposable
             while (await stream.ReadAsync(buffer, over) is > 0 and var count)
                 splitter.Feed(buffer.AsSpan(0, count)).ForEach(line => Take(RapiFrame.Parse(line), notified));
         }
-        catch (Exception error) when (error is IOException or InvalidOperationException or OperationCanceledException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or InvalidOperationException or OperationCanceledException
+            or UnauthorizedAccessException)
         {
             // The next request finds the channel closed.
         }

@@ -7,6 +7,7 @@ namespace Trifase.Station.Setup;
 internal sealed class DataFolder : IDisposable
 {
     private const string KeyName = "meter-key";
+    private const int Busy = 5;
 
     private readonly ChargerDatabase database;
 
@@ -46,6 +47,10 @@ internal sealed class DataFolder : IDisposable
     public IChargerStore Meters => database.StoreOf("meters");
 
     public ECDsa MeterKey { get; } = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+
+    /// <summary>Another process of ours has it, and with it the boards.</summary>
+    public static bool IsInUse(Exception error) =>
+        error.InnerException is Microsoft.Data.Sqlite.SqliteException { SqliteErrorCode: Busy };
 
     public void Dispose()
     {

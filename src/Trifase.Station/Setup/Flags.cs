@@ -27,6 +27,7 @@ internal static class Flags
     public static Option<string> Flag(string name, string value, string description) =>
         new(name) { HelpName = value, Description = description };
 
+    /// <summary>They are not checked yet.</summary>
     public static StationSettings Read(ParseResult parsed)
     {
         var file = parsed.GetValue(Config) ?? (File.Exists(UsualFile) ? UsualFile : null);
@@ -34,7 +35,7 @@ internal static class Flags
 
         // A board keeps the limits that the file gives its port.
         EvseSettings Board(string port) => written.Evses.FirstOrDefault(evse => evse?.Port == port) ?? new(port);
-        return (written with
+        return written with
         {
             Url = parsed.GetValue(Url) ?? written.Url,
             Evses = parsed.GetValue(Evse) is [_, ..] ports ? [.. ports.Select(Board)] : written.Evses,
@@ -44,6 +45,6 @@ internal static class Flags
             Password = parsed.GetValue(Password) ?? Environment.GetEnvironmentVariable("TRIFASE_STATION_PASSWORD") ?? written.Password,
             Ca = parsed.GetValue(Ca) ?? written.Ca,
             Language = parsed.GetValue(Language) ?? written.Language,
-        }).Checked();
+        };
     }
 }

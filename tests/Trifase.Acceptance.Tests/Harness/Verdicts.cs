@@ -9,7 +9,8 @@ internal static class Verdicts
         var said = test.Detail.Replace('\u00A0', ' ');
         Assert.True(
             test.Verdict == verdict && said.Contains(detail, StringComparison.Ordinal),
-            $"{test.Id} {test.Verdict}: {said}\n{string.Join('\n', test.Messages.Select(one => $"{one.At:mm:ss.f} {one.From} {one.Text}"))}");
+            $"{test.Id} {test.Verdict}: {said}\n"
+                + $"{string.Join('\n', test.Messages.Select(one => $"{one.At:mm:ss.f} {one.From} {one.Text}"))}");
         return test;
     }
 

@@ -36,7 +36,8 @@ public sealed class RunFiles(ITranslator translator, string? language, BillingSe
     /// <summary>The outcome in a few English sentences.</summary>
     public static IEnumerable<string> Summary(AcceptanceRun run)
     {
-        yield return $"Passed: {run.Count(TestVerdict.Passed)}. Failed: {run.Count(TestVerdict.Failed)}. Skipped: {run.Count(TestVerdict.Skipped)}.";
+        yield return $"Passed: {run.Count(TestVerdict.Passed)}. Failed: {run.Count(TestVerdict.Failed)}. "
+            + $"Skipped: {run.Count(TestVerdict.Skipped)}.";
         yield return run.IsFullPass ? "The charger has passed the whole plan."
             : run.HasFailed ? "The charger has not passed."
             : run.Charger is { Firmware: null } ? "Nothing has failed, but its boot names no firmware, which a certificate needs."
