@@ -107,7 +107,7 @@ internal sealed class Conversation : IDisposable
             return exchanges.Boot();
         if (link.State != LinkState.Online)
             return link.State != LinkState.Rejected && charger.Notices.FirstAskedFor() is { } asked ? exchanges.Send(asked) : null;
-        if (IsDue(link.LastHeartbeatAt + charger.Settings.Duration(Keys.HeartbeatInterval)))
+        if (IsDue(link.NextHeartbeatAt))
             return exchanges.Send(new Notices.Entry(new HeartbeatNotice(), afterKey: 0));
 
         var head = IsDue(link.Delivery.NotBefore) ? charger.Queue.Head : null;

@@ -46,11 +46,12 @@ internal sealed class Exchanges(Controller charger, RpcConnection rpc)
         void GiveUp(string reason)
         {
             charger.Note(ChargerEventKind.Problem, reason);
+            Link.AwaitsHeartbeatReply = false;
             charger.Notices.Finish(entry);
         }
 
         if (entry.Notice is HeartbeatNotice)
-            Link.LastHeartbeatAt = sentAt;
+            (Link.LastHeartbeatAt, Link.AwaitsHeartbeatReply) = (sentAt, true);
         return entry.Notice switch
         {
             _ when entry.Attempts++ == NoticeAttempts => () => Task.Run(() => charger.Loop.Run(() => GiveUp("A notice got no answer."))),
@@ -72,7 +73,7 @@ internal sealed class Exchanges(Controller charger, RpcConnection rpc)
     private void FollowClock(DateTimeOffset? serverTime, TimeSpan sentAt)
     {
         var before = charger.Clock.Now;
-        Link.LastHeartbeatAt = sentAt;
+        (Link.LastHeartbeatAt, Link.AwaitsHeartbeatReply) = (sentAt, false);
         if (serverTime is { Year: >= 1970 and < 9000 } time && charger.Clock.Follow(time, Link.Elapsed - sentAt))
             charger.Note(ChargerEventKind.Link, $"The clock was set by {(time - before).TotalSeconds:+0;-0} s");
     }

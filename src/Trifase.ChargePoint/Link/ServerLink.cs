@@ -30,13 +30,17 @@ internal sealed class ServerLink
     /// <summary>Every heartbeat is sent, however busy the link, since its reply is what keeps the clock right.</summary>
     public TimeSpan LastHeartbeatAt { get; set; }
 
+    public TimeSpan NextHeartbeatAt => LastHeartbeatAt + charger.Settings.Duration(Keys.HeartbeatInterval);
+
+    public bool AwaitsHeartbeatReply { get; set; }
+
     public LinkState State => conversation is null ? LinkState.Offline : Registration.State;
 
     public LinkProblem? Problem => conversation is null ? problem : Registration.Problem;
 
     public bool IsOnline => State == LinkState.Online;
 
-    public bool IsInSync => IsOnline && IsQuiet;
+    public bool IsInSync => IsOnline && IsQuiet && !AwaitsHeartbeatReply && Elapsed < NextHeartbeatAt;
 
     /// <summary>Nothing that could be sent is waiting.</summary>
     public bool IsQuiet => conversation?.IsAnswering != true && (!IsOnline || (charger.Queue.Count == 0 && charger.Notices.IsEmpty));
@@ -97,7 +101,7 @@ internal sealed class ServerLink
             lostAt = Elapsed;
         if (conversation is not null || cause != problem)
             charger.Note(ChargerEventKind.Link, cause.Message);
-        (conversation, problem) = (null, cause);
+        (conversation, problem, AwaitsHeartbeatReply) = (null, cause, false);
         charger.Notices.FinishUrgent();
 
         var settings = charger.Settings;
