@@ -14,9 +14,9 @@ internal static class Service
     private static readonly TimeSpan TimeToMeetBoards = TimeSpan.FromSeconds(30), TimeToSleep = TimeSpan.FromSeconds(3);
 
     /// <summary>
-    /// Fifty hours of charging, at a reading a minute. The queue is also held in memory, where each takes about 3 KiB.
+    /// Over thirty hours of charging, at a reading a minute. The queue is also held in memory, where each takes up to 5 KiB.
     /// </summary>
-    private const int MostQueuedMessages = 3000;
+    private const int MostQueuedMessages = 2000;
 
     /// <summary>A station that cannot run must not leave its boards as the home chargers that they come up as.</summary>
     public static async Task<int> RunAsync(StationSettings settings)

@@ -276,6 +276,12 @@ public class RunTests
             forged => Assert.Null(CompatibilityCertificate.Read(forged)));
     }
 
+    [Theory]
+    [InlineData("a1b2c3d", true)]
+    [InlineData("DRIVER77", false)]
+    public void A_garbled_tag_of_the_tests_is_theirs_and_a_drivers_is_not(string tag, bool isOwn) =>
+        Assert.Equal(isOwn, Serving.Answers.Resembles(tag, "0A1B2C3D"));
+
     [Fact]
     public void JUnit_counts_each_verdict_and_keeps_a_chargers_text_as_text()
     {

@@ -7,7 +7,7 @@ namespace Trifase.Station.Tests;
 /// <summary>Run by <c>bench/station</c>. It judges no time.</summary>
 public class StationBenchmark(SharedServer shared) : StationTests(shared)
 {
-    private const int Rounds = 30, Outage = 3000;
+    private const int Rounds = 30, Outage = 2000;
 
     [Fact(Explicit = true)]
     public async Task From_card_to_power_and_the_memory_that_it_takes()

@@ -61,11 +61,13 @@ public class StreetTests(SharedServer shared) : StationTests(shared)
         {
             using var checking = new Pi(Api.TlsStationUrl("CP1"), [kit], settings);
             var ended = await checking.CheckAsync();
-            Assert.True(ended.Status == status && ended.Output.Contains(said, StringComparison.Ordinal), ended.Output + ended.Error);
+            var told = ended.Output + ended.Error;
+            Assert.True(ended.Status == status && told.Contains(said, StringComparison.Ordinal), told);
         }
 
         await CheckAsync(new { ca, password = "a long password of ours" }, 0, "firmware 8.2.3, protocol 5.2.1, set to 32 A");
         await CheckAsync(new { ca, password = "another" }, 1, "refused the password");
+        await CheckAsync(new { ocpp = new { Misspelt = 1 } }, 2, "is not a setting");
         kit.Do(board => board.Fault = BoardState.NoGround);
         await CheckAsync(new { }, 1, "It has a fault: No ground.");
         kit.Do(board => board.Fault = null);

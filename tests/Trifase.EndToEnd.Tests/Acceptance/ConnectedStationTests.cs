@@ -113,6 +113,9 @@ public class ConnectedStationTests(SharedServer shared) : OperatorTests(shared)
             (await Api.TryAsync("POST", $"stations/{station}/acceptance-runs")).ShouldBeProblem(HttpStatusCode.Conflict, reason);
         (await Api.TryAsync("POST", "stations/CP1/acceptance-runs", new { only = new[] { "26" } }))
             .ShouldBeProblem(HttpStatusCode.BadRequest, "no test '26'");
+        await Api.PutAsync("firmware/other?version=2.0&vendor=Another", "image");
+        (await Api.TryAsync("POST", "stations/CP1/acceptance-runs", new { firmware = "other" }))
+            .ShouldBeProblem(HttpStatusCode.BadRequest, "another vendor");
         await Api.ListAsync("acceptance-runs").ShouldBe();
     }
 
