@@ -98,10 +98,10 @@ internal sealed class Bench : IAsyncDisposable
 
     public async Task DoAsync(Action action)
     {
+        // Every wait ends on the charger's own thread, inside a turn in which its clock stands still and cannot be moved.
+        await Task.Yield();
         action();
         await SettleAsync();
-
-        // The wait ends on the charger's own thread, which must get on with its work.
         await Task.Yield();
     }
 
