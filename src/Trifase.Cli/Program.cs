@@ -12,7 +12,7 @@ using Trifase.Cli.Simulate;
 var root = new RootCommand("Runs electric-vehicle chargers.")
 {
     ServeCommand.Create(), SimulateCommand.Create(), ReplayCommand.Create(), AcceptCommand.Create(), CertificateCommand.Create(),
-    ImportCommand.Create(), BackupCommand.Create(),
+    ImportCommand.Create(), BackupCommand.Create(), MigrateCommand.Create(),
     PriceCommand.Create(), LedgerCommand.Create(), ResetPasswordCommand.Create(),
 };
 var parsed = root.Parse(args);

@@ -26,6 +26,7 @@ internal sealed class Settings(IConfiguration configuration)
         DataFlag,
         Flag("--urls", "URL", "Where to listen; several are separated by ';' [default: http://127.0.0.1:8080]"),
         DatabaseFlag,
+        Flag("--cluster", "IP:PORT", "Be one of several nodes on that database, which the others reach at this address"),
         ConfigFlag,
         Flag("--heartbeat-interval", "TIME", "How often stations report when idle, such as 90s or 5m [default: 5m]"),
         Flag("--command-timeout", "TIME", "How long a command waits for the station's answer [default: 30s]"),
@@ -106,6 +107,7 @@ internal sealed class Settings(IConfiguration configuration)
             AdminKey = Text("admin-key") is { Length: < 16 }
                 ? throw ProblemException.Invalid("TRIFASE_ADMIN_KEY must have at least 16 characters.")
                 : Text("admin-key"),
+            Cluster = !IsDemo && Text("cluster") is { } own ? ClusterNode.AddressOf(own, Database) : null,
             PublicUrl = PublicUrl,
             FtpPort = Ftp?.Listen.Port,
             AllowedCallbacks = Ranges("allow-callbacks"),

@@ -7,6 +7,7 @@ using Trifase.Core.Buses;
 using Trifase.Core.Callbacks;
 using Trifase.Core.Charging;
 using Trifase.Core.Chores;
+using Trifase.Core.Cluster;
 using Trifase.Core.Commands;
 using Trifase.Core.Connections;
 using Trifase.Core.Drivers;
@@ -33,7 +34,7 @@ namespace Trifase.Core;
 public static class CoreServices
 {
     /// <summary>
-    /// Call before adding Orleans: hosted services stop in reverse order, and the last traces are flushed after the last message.
+    /// Call after adding Orleans: hosted services stop in reverse order, and a node that has left its cluster can store nothing more.
     /// </summary>
     public static IServiceCollection AddTrifaseCore(this IServiceCollection services, DatabaseAddress address, ServerOptions options)
     {
@@ -49,6 +50,13 @@ public static class CoreServices
             .AddSingleton<CommitQueue>()
             .AddSingleton<StorageHealth>()
             .AddSingleton<SessionKeys>()
+
+            .AddSingleton<Nodes>()
+            .AddSingleton<NodeList>()
+            .AddSingleton<Peers>()
+            .AddSingleton<Tenures>()
+            .AddSingleton<Leadership>()
+            .AddSingleton<ClusterSecrets>()
 
             .AddSingleton<ApiKeys>()
             .AddSingleton<Accounts>()
@@ -101,6 +109,7 @@ public static class CoreServices
             .AddSingleton<TraceRecorder>()
             .AddSingleton<TraceLog>()
             .AddHostedService<Housekeeping>()
+            .AddSingleton<IChore, Purge>()
             .AddSingleton<DeviceModels>()
             .AddSingleton<FleetBoard>()
             .AddSingleton<SessionLimiter>()

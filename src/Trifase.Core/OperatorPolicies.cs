@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
+using Trifase.Core.Cluster;
 using Trifase.Core.Fleet;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
@@ -15,9 +16,9 @@ internal sealed record OperatorPolicy(
     List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks, bool HasTariffs, Audience Audience);
 
 /// <summary>Keeps each operator's policy at hand, since every message needs it.</summary>
-public sealed class OperatorPolicies(Database database, TimeProvider time)
+public sealed class OperatorPolicies(Database database, Peers peers, TimeProvider time)
 {
-    /// <summary>A change that was made on another node is seen this much later.</summary>
+    /// <summary>A node that has missed word of a change sees it this much later.</summary>
     private static readonly TimeSpan Life = TimeSpan.FromSeconds(30);
 
     private readonly ConcurrentDictionary<string, (long ReadAt, Task<OperatorPolicy> Policy)> known = [];
@@ -34,9 +35,15 @@ public sealed class OperatorPolicies(Database database, TimeProvider time)
         return policy;
     }
 
-    internal bool Forget(string operatorId) => known.TryRemove(operatorId, out _);
+    internal void ForgetHere(string operatorId) => known.TryRemove(operatorId, out _);
 
-    internal void ForgetAfter(Change change) => change.Afterwards.Add(() => Task.FromResult(Forget(change.Caller.OperatorId)));
+    internal Task ForgetAsync(string operatorId)
+    {
+        ForgetHere(operatorId);
+        return peers.TellAsync(peer => peer.ForgetPolicyAsync(operatorId));
+    }
+
+    internal void ForgetAfter(Change change) => change.Afterwards.Add(() => ForgetAsync(change.Caller.OperatorId));
 
     private async Task<OperatorPolicy> ReadAsync(string operatorId)
     {

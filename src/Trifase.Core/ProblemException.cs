@@ -11,6 +11,10 @@ public sealed class ProblemException(Problem problem, string message) : Exceptio
     [field: NonSerialized]
     public object? Facts { get; init; }
 
+    /// <summary>Whoever made the commit has lost its <see cref="Cluster.Tenure"/>. This stays on the node too.</summary>
+    [field: NonSerialized]
+    internal bool IsDeposition { get; init; }
+
     public static ProblemException Invalid(string message) => new(Problem.InvalidInput, message);
 
     public static ProblemException NotFound(string kind, string id) => new(Problem.NotFound, $"There is no {kind} '{id}'.");

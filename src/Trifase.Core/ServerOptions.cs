@@ -37,8 +37,8 @@ public sealed record ServerOptions
     /// <summary>The first port at which the server itself takes TLS.</summary>
     public int? TlsPort { get; init; }
 
-    /// <summary>They encrypt what must be read back. The first is in use, and the others only open what is older.</summary>
-    public IReadOnlyList<string> SecretKeys { get; init; } = [];
+    /// <summary>Where other nodes reach this one. Null for a lone server.</summary>
+    public IPEndPoint? Cluster { get; init; }
 
     public bool SendsMail { get; init; }
 

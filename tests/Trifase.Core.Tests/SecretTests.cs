@@ -10,7 +10,13 @@ public class SecretTests
     [Fact]
     public void A_sealed_secret_opens_only_with_its_key_for_its_owner_and_unchanged()
     {
-        static Trust.SecretBox Box(params string[] keys) => new(new() { SecretKeys = keys });
+        static Trust.SecretBox Box(params string[] keys)
+        {
+            var box = new Trust.SecretBox();
+            box.Use(keys);
+            return box;
+        }
+
 
         var stored = Box("first").Seal("año", "owner");
 

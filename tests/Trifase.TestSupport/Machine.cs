@@ -42,6 +42,8 @@ public static class Machine
         var failed => throw new InvalidOperationException($"{program} ended with {failed.Status}:\n{failed.Output}\n{failed.Error}"),
     };
 
+    public static Task SignalAsync(this Process process, string signal) => SucceedAsync("sh", "-c", $"kill -{signal} {process.Id}");
+
     private static string FindRoot(DirectoryInfo folder) =>
         File.Exists(Path.Combine(folder.FullName, "Trifase.slnx")) ? folder.FullName : FindRoot(folder.Parent!);
 }

@@ -8,7 +8,7 @@ public sealed class PostgresCluster : IAsyncDisposable
 
     private readonly TemporaryFolder folder = new();
     private readonly int port = Machine.FreePort();
-    private bool isRunning;
+    private bool isRunning, isDurable;
 
     /// <summary>Whether this run of the tests is the one on PostgreSQL. <c>./test</c> makes both.</summary>
     public static bool IsWanted => Environment.GetEnvironmentVariable("TRIFASE_TEST_DATABASE") == "postgres";
@@ -18,12 +18,12 @@ public sealed class PostgresCluster : IAsyncDisposable
     public string ConnectionString => $"Host=127.0.0.1;Port={port};Username=trifase;Password='{Password}';Database=postgres;Pooling=false";
 
     /// <summary>Null in the run on SQLite.</summary>
-    public static async Task<PostgresCluster?> CreateIfWantedAsync()
-    {
-        if (!IsWanted)
-            return null;
+    public static async Task<PostgresCluster?> CreateIfWantedAsync() => IsWanted ? await CreateAsync() : null;
 
-        var cluster = new PostgresCluster();
+    /// <param name="isDurable">The tests crash PostgreSQL but never the machine, so what it has written need not reach the disk.</param>
+    public static async Task<PostgresCluster> CreateAsync(bool isDurable = false)
+    {
+        var cluster = new PostgresCluster { isDurable = isDurable };
         var passwordFile = cluster.folder.Combine("password");
         await File.WriteAllTextAsync(passwordFile, Password);
         if (Environment.IsPrivilegedProcess)
@@ -36,8 +36,7 @@ public sealed class PostgresCluster : IAsyncDisposable
 
     public async Task StartAsync()
     {
-        // The tests crash PostgreSQL but never the machine, so what it has written need not reach the disk.
-        await RunAsync("pg_ctl", "start", "-w", "-l", folder.Combine("log"), "-o", $"-p {port} -h 127.0.0.1 -k '' -c fsync=off");
+        await RunAsync("pg_ctl", "start", "-w", "-l", folder.Combine("log"), "-o", $"-p {port} -h 127.0.0.1 -k '' -c fsync={isDurable}");
         isRunning = true;
     }
 

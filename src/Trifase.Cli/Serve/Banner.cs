@@ -9,7 +9,7 @@ namespace Trifase.Cli.Serve;
 /// <summary>What a person needs to know once the server is up.</summary>
 internal static class Banner
 {
-    public static string Of(string[] urls, DatabaseAddress database, string? demo, string? firstKey, string? setupCode)
+    public static string Of(string[] urls, DatabaseAddress database, IPEndPoint? node, string? demo, string? firstKey, string? setupCode)
     {
         var reachable = urls.Select(url => new Uri(url)).SelectMany(Reachable).ToList();
         var text = new StringBuilder("Trifase is running.\n\n");
@@ -24,6 +24,8 @@ internal static class Banner
         if (reachable.TrueForAll(uri => uri.IsLoopback))
             Line("", $"Only this machine can connect. For real chargers, add --urls http://0.0.0.0:{reachable[0].Port}");
         Line("Data", database.ToString());
+        if (node is not null)
+            Line("Node", $"{node}");
         if (demo is not null)
             Line("Demo", demo);
 

@@ -1,9 +1,12 @@
 using System.CommandLine;
+using System.Net;
 using Trifase.Cli.Demo;
 using Trifase.Core;
 using Trifase.Core.Access;
+using Trifase.Core.Cluster;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
+using Trifase.Core.Trust;
 
 namespace Trifase.Cli.Serve;
 
@@ -31,9 +34,7 @@ internal static class ServeCommand
         var isReady = !settings.IsDemo;
         await using var app = ServerHost.Build(builder, settings.ReadProxies(), () => isReady);
 
-        // The writer comes first, since it is what claims a PostgreSQL database for this server.
-        app.Services.GetRequiredService<CommitQueue>();
-        await app.Services.GetRequiredService<Database>().MigrateAsync();
+        await PrepareAsync(app.Services, settings, options.Cluster);
         await app.StartAsync();
 
         await using var demo = settings.IsDemo ? new DemoFleet(settings.DataFolder, app.Services) : null;
@@ -45,9 +46,27 @@ internal static class ServeCommand
         var firstKey = await app.Services.GetRequiredService<ApiKeys>().CreateFirstAdministratorAsync(TimeProvider.System.GetUtcNow());
         var isSetUp = settings.IsDemo || await app.Services.GetRequiredService<Core.Access.Accounts>().HasAdministratorAsync();
         var setupCode = isSetUp ? null : app.Services.GetRequiredService<Web.Ui.ConsoleOptions>().SetupCode;
-        Console.Write(Banner.Of([.. app.Urls], address, settings.IsDemo ? DemoFleet.Hint : null, firstKey, setupCode));
+        Console.Write(Banner.Of([.. app.Urls], address, options.Cluster, settings.IsDemo ? DemoFleet.Hint : null, firstKey, setupCode));
         await app.WaitForShutdownAsync();
         return ExitStatus.Success;
+    }
+
+    private static async Task PrepareAsync(IServiceProvider services, Settings settings, IPEndPoint? node)
+    {
+        if (node is not null)
+            ClusterNode.RequireFree(node);
+
+        // The writer comes first, since it is what claims a PostgreSQL database for this server.
+        services.GetRequiredService<CommitQueue>();
+        await services.GetRequiredService<Database>().MigrateAsync();
+
+        var (secrets, cluster) = (services.GetRequiredService<SecretBox>(), services.GetRequiredService<ClusterSecrets>());
+        secrets.Use(await SecretKeys.FindAsync(settings, cluster, isNode: node is not null, services.GetRequiredService<ILogger<SecretBox>>()));
+        if (node is null)
+            return;
+
+        await cluster.AdmitAsync();
+        services.GetRequiredService<Web.Ui.ConsoleOptions>().SetupCode = secrets.CodeFor("setup");
     }
 
     /// <summary>False if the server was told to stop meanwhile, and has.</summary>
@@ -74,7 +93,7 @@ internal static class ServeCommand
     }
 
     /// <summary>Two servers on one database would each trust their own copy of the stations' state.</summary>
-    private static FileStream LockDataFolder(string folder)
+    internal static FileStream LockDataFolder(string folder)
     {
         CreatePrivateFolder(folder);
         var path = Path.Combine(folder, "trifase.lock");

@@ -1,9 +1,8 @@
-using System.Net;
 using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry.Metrics;
-using Orleans.Configuration;
 using Orleans.Serialization.Configuration;
 using Trifase.Core;
+using Trifase.Core.Cluster;
 using Trifase.Core.Storage;
 using Trifase.Gateway;
 using Trifase.Gateway.Files;
@@ -27,7 +26,7 @@ internal static class ServerHost
         ConfigureLogging(builder.Logging, settings);
         var tls = settings.ReadTls();
         var urls = ListenUrls.Check(settings.Urls, hasCertificate: tls is not null);
-        options = options with { TlsPort = ListenUrls.TlsPortOf(urls), SecretKeys = SecretKeys.Read(settings) };
+        options = options with { TlsPort = ListenUrls.TlsPortOf(urls) };
         builder.WebHost.UseKestrel(kestrel =>
         {
             if (tls is not null)
@@ -37,19 +36,16 @@ internal static class ServerHost
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
         }).UseUrls(urls);
 
-        builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
-        builder.Services.AddTrifaseIntegrations(settings.MailServer);
-        builder.Services.AddOpenTelemetry()
-            .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
-        builder.UseOrleans(silo => silo
-            .UseLocalhostClustering(gatewayPort: 0)
-
-            // A lone node talks to nobody, so any free port on loopback will do, and many servers can run side by side.
-            .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new(IPAddress.Loopback, 0))
+        builder.UseOrleans(silo => (options.Cluster is { } own ? silo.JoinCluster(own) : silo.RunAlone())
 
             // Has the start fail if a grain's arguments could not cross to another node.
             .Configure<TypeManifestOptions>(types => types.EnableConfigurationAnalysis = true)
             .AddTrifaseGateway(settings.Ftp));
+        builder.Services.AddSingleton<IFatalErrorHandler, ClusterNode>();
+        builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
+        builder.Services.AddTrifaseIntegrations(settings.MailServer);
+        builder.Services.AddOpenTelemetry()
+            .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         return builder;
     }
 
@@ -111,6 +107,7 @@ internal static class ServerHost
             .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error)
             .AddFilter("Orleans", LogLevel.Error)
             .AddFilter("Trifase.Gateway.Sockets.NodeLinks", LogLevel.Error)
+            .AddFilter("Trifase.Core.Cluster.Peer", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)
             .AddConfiguration(settings.Configuration.GetSection("Logging"));
 

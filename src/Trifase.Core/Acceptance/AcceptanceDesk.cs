@@ -14,7 +14,8 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Acceptance;
 
 /// <summary>Acceptance runs at connected stations. Their energy is billed to nobody, so they are not a maintainer's to start.</summary>
-public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLinks links, FileStore files, ITranslator translator)
+public sealed class AcceptanceDesk(
+    Database database, LiveRuns live, StationLinks links, FileStore files, ITranslator translator, ServerOptions server)
 {
     /// <summary>A booking further ahead has not been sent to the station, and no sitting lasts until then.</summary>
     private static readonly TimeSpan Horizon = TimeSpan.FromHours(12);
@@ -166,7 +167,8 @@ public sealed class AcceptanceDesk(Database database, LiveRuns live, StationLink
             throw new ProblemException(Problem.StationOffline, $"The station '{station.Id}' is offline.");
 
         var (db, horizon) = (change.Db, change.Now + Horizon);
-        var obstacle = station.Protocol != "ocpp1.6" ? "The tests need a station that speaks OCPP 1.6 over a WebSocket."
+        var obstacle = server.Cluster is not null ? "The tests need every connection to reach one node. In a cluster, use trifase accept."
+            : station.Protocol != "ocpp1.6" ? "The tests need a station that speaks OCPP 1.6 over a WebSocket."
             : station.Registration != Registration.Accepted ? "The tests need a station whose boot is accepted."
             : station.IsManaged ? "The tests clear its limits and draw its full power. Take it out of its site's outlets first."
             : await HasDriverAsync(db, station) ? "A session is running there. End it first."

@@ -17,6 +17,9 @@ internal sealed class RunKeeper(ChoreServices services, LiveRuns live) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
+        if (services.Options.Cluster is not null)
+            return;
+
         await using var db = services.Database.Open(Operator.Server);
         foreach (var sitting in live.All)
         {

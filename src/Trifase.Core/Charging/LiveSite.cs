@@ -32,6 +32,7 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
 
     public async Task RefreshAsync()
     {
+        stations.Tenure ??= await services.Tenures.TakeAsync(operatorId, $"site/{siteId}");
         var fresh = await store.ReadAsync(Now);
         var sightings = await Task.WhenAll(fresh.Stations.Select(key => services.Grains.Station(operatorId, key).LookAsync()));
         var managed = fresh.Outlets.Where(outlet => !outlet.Row.IsRetired).ToDictionary(outlet => outlet.Place);
@@ -72,6 +73,7 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
             foreach (var outlet in controller.Site.Outlets)
                 rows[(outlet.Station, outlet.Evse)].Write(changes, controller.MemoryOf(outlet), FormsOf(outlet));
             recorder.Record(changes, controller, stations, policy, Now);
+            changes.Tenure = changes.Rows.Count > 0 ? stations.Tenure : null;
             await services.Commits.CommitAsync(changes);
         }
         catch

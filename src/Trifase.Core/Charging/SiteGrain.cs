@@ -2,6 +2,7 @@ using Microsoft.EntityFrameworkCore;
 using Orleans.Concurrency;
 using Trifase.Core.Access;
 using Trifase.Core.Chores;
+using Trifase.Core.Cluster;
 using Trifase.Core.Sites;
 using Trifase.Core.Storage;
 
@@ -39,7 +40,7 @@ internal sealed class SiteGrain : Grain, ISiteGrain
     public SiteGrain(IGrainContext context, SiteServices services)
     {
         var key = context.GrainId.Key.ToString().Split('/', 2);
-        runner = new(key[0], key[1], services);
+        runner = new(key[0], key[1], services, DeactivateOnIdle);
     }
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
@@ -68,17 +69,25 @@ internal sealed class SiteGrain : Grain, ISiteGrain
 }
 
 /// <summary>Keeps every site with outlets awake, and lets each catch up on anything that it has missed.</summary>
-internal sealed class SiteWaker(Database database, IGrainFactory grains) : IChore
+internal sealed class SiteWaker(Database database, IGrainFactory grains, Nodes nodes, TimeProvider time) : IChore
 {
-    public TimeSpan Interval => TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan Rest = TimeSpan.FromMinutes(1);
+
+    private (long At, int Departures)? last;
 
     public async Task RunAsync(CancellationToken stopping)
     {
+        // A node that has gone has taken its sites with it, and its stations' links.
+        var departures = nodes.Departures;
+        if (last?.Departures == departures && time.GetElapsedTime(last.Value.At) < Rest)
+            return;
+
         await using var db = database.Open(Operator.Server);
         var sites = await db.OfAllOperators<ManagedOutlet>().Select(row => new { row.OperatorId, row.SiteId }).Distinct()
             .ToListAsync(stopping);
-        await Parallel.ForEachAsync(sites, stopping, async (site, _) =>
+        await Parallel.ForEachAsync(sites, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = stopping }, async (site, _) =>
             await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
+        last = (time.GetTimestamp(), departures);
     }
 }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
+using Trifase.Core.Cluster;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -11,7 +12,7 @@ namespace Trifase.Core.Charging;
 /// <summary>What all sites share.</summary>
 internal sealed record SiteServices(
     Database Database, CommitQueue Commits, IGrainFactory Grains, StationLinks Links, SitePolicies Policies, OperatorPolicies Operators,
-    TimeProvider Time, ILogger<SiteRunner> Logger);
+    Tenures Tenures, TimeProvider Time, ILogger<SiteRunner> Logger);
 
 /// <summary>
 /// The loop that drives one site. Whatever happens is queued, and the site is touched by this loop alone, away from the grains' threads,
@@ -27,13 +28,15 @@ internal sealed partial class SiteRunner
     private readonly SemaphoreSlim bell = new(0);
     private readonly SiteServices services;
     private readonly LiveSite site;
+    private readonly Action resign;
     private readonly string name;
     private Task loop = Task.CompletedTask;
     private volatile bool isStale = true, isStopped;
     private bool isFailing;
 
-    public SiteRunner(string operatorId, string siteId, SiteServices services) =>
-        (this.services, site, name) = (services, new(operatorId, siteId, services, Post), $"{operatorId}/{siteId}");
+    /// <param name="resign">Has it stopped, since another controller has taken the site.</param>
+    public SiteRunner(string operatorId, string siteId, SiteServices services, Action resign) =>
+        (this.services, this.resign, site, name) = (services, resign, new(operatorId, siteId, services, Post), $"{operatorId}/{siteId}");
 
     public void Start() => loop = Task.Run(RunAsync);
 
@@ -113,7 +116,9 @@ internal sealed partial class SiteRunner
             Drain(news).ForEach(happening => happening());
             return site.StepAsync();
         });
-        if ((failure ?? fault) is { } error && !isFailing && !isStopped)
+        if (fault is ProblemException { IsDeposition: true })
+            resign();
+        else if ((failure ?? fault) is { } error && !isFailing && !isStopped)
             LogFailing(services.Logger, Database.IsFailure(error) ? null : error, name, error.GetBaseException().Message);
         isFailing = (failure ?? fault) is not null;
         return site.IsKnown ? null : failure;

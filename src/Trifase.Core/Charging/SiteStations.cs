@@ -1,3 +1,4 @@
+using Trifase.Core.Cluster;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Scheduling.Live;
@@ -12,16 +13,19 @@ internal sealed class SiteStations(string operatorId, SiteServices services, Act
     private readonly Dictionary<string, (StationSighting Sighting, ProfileSender Sender)> stations = [];
     private readonly Dictionary<(string Station, int Evse), ProfileForms> forms = [];
 
+    public Tenure? Tenure { get; set; }
+
     public StationSighting? this[string id] => stations.GetValueOrDefault(id).Sighting;
 
     /// <summary>False if a later sighting has overtaken it.</summary>
     public bool See(StationSighting station)
     {
         var (known, sender) = stations.GetValueOrDefault(station.Id);
-        if (known?.Stamp > station.Stamp)
+        if (known?.Stamp.CompareTo(station.Stamp) > 0)
             return false;
 
-        stations[station.Id] = (station, sender ?? new(services.Links, services.Grains.Station(operatorId, station.Key), services.Time));
+        sender ??= new(services.Links, () => Tenure, services.Grains.Station(operatorId, station.Key), services.Time);
+        stations[station.Id] = (station, sender);
         return true;
     }
 

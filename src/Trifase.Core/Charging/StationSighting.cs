@@ -6,12 +6,12 @@ using Trifase.Scheduling.Live;
 namespace Trifase.Core.Charging;
 
 /// <summary>All that a site needs to know of one station.</summary>
-/// <param name="Stamp">A later sighting has a higher one.</param>
+/// <param name="Stamp">A later sighting has a higher one. The desk's term comes first, since nodes' clocks differ.</param>
 /// <param name="Link">Null if it cannot be given orders.</param>
 [GenerateSerializer, Immutable]
 public sealed record StationSighting(
-    string Id, long Key, long Stamp, StationLink? Link, DateTimeOffset? BootedAt, bool IsPublic, Quirks Quirks, EvseSighting[] Evses,
-    bool CanDischarge)
+    string Id, long Key, (long Term, long Ticks) Stamp, StationLink? Link, DateTimeOffset? BootedAt, bool IsPublic, Quirks Quirks,
+    EvseSighting[] Evses, bool CanDischarge)
 {
     internal Sighting Of(int evse, IReadOnlyDictionary<string, int> groupPriorities)
     {

@@ -19,8 +19,8 @@ internal sealed class StationWatch
         var takesOrders = isLinked && !station.IsRemoved && station.Standing != Registration.Rejected;
         stamp = Math.Max(stamp + 1, turn.Now.UtcTicks);
         return new(
-            station.Id, station.Key, stamp, takesOrders ? station.Link : null, station.BootedAt, station.IsPublic,
-            Quirks.Of(station, turn.Policy),
+            station.Id, station.Key, (turn.Changes.Tenure?.Term ?? 0, stamp), takesOrders ? station.Link : null, station.BootedAt,
+            station.IsPublic, Quirks.Of(station, turn.Policy),
             [.. evses.Where(evse => evse > 0).Distinct().Select(evse => Look(turn, evse, sessions.ActiveOn(evse)))],
             station.Speaks21);
     }

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Trifase.Core.Cluster;
 using Trifase.Core.Storage;
 
 namespace Trifase.Core.Chores;
@@ -13,9 +14,10 @@ internal interface IChore
     Task RunAsync(CancellationToken stopping);
 }
 
-/// <summary>Gives each chore its rounds, one at a time.</summary>
+/// <summary>Gives each chore its rounds, one at a time, on the node that leads.</summary>
 internal sealed partial class ChoreRunner(
-    IEnumerable<IChore> chores, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<ChoreRunner> logger) : BackgroundService
+    IEnumerable<IChore> chores, Leadership leadership, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<ChoreRunner> logger)
+    : BackgroundService
 {
     private const ConfigureAwaitOptions Quietly = ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding;
 
@@ -26,6 +28,7 @@ internal sealed partial class ChoreRunner(
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping, stoppingToken);
         using var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stopping.Token);
         await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(Quietly);
+        await leadership.WaitAsync(stopping.Token);
         await Task.WhenAll(chores.Select(chore => Task.Run(() => RepeatAsync(chore, stopping.Token))));
     }
 

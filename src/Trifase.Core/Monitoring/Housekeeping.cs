@@ -2,56 +2,38 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Trifase.Core.Access;
 using Trifase.Core.Charging;
+using Trifase.Core.Chores;
 
 namespace Trifase.Core.Monitoring;
 
-/// <summary>Stores the traces and refusals that have gathered in memory, and keeps the histories within their bounds.</summary>
-internal sealed partial class Housekeeping(
-    TraceRecorder traces, RefusalRecorder refusals, SiteHistory sites, SignIns signIns, TimeProvider time, ILogger<Housekeeping> logger)
+/// <summary>Stores the traces and refusals that have gathered in this node's memory.</summary>
+internal sealed partial class Housekeeping(TraceRecorder traces, RefusalRecorder refusals, TimeProvider time, ILogger<Housekeeping> logger)
     : BackgroundService
 {
-    private static readonly TimeSpan FlushInterval = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan PurgeInterval = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
         await base.StopAsync(cancellationToken);
-        await TryAsync(FlushAsync);
+        await FlushAsync();
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => Task.WhenAll(
-        RepeatAsync(FlushInterval, FlushAsync, stoppingToken),
-        RepeatAsync(PurgeInterval, () => PurgeAsync(stoppingToken), stoppingToken));
-
-    private async Task FlushAsync()
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        await traces.FlushAsync();
-        await traces.TrimBusyAsync();
-        await refusals.FlushAsync();
-    }
-
-    private async Task PurgeAsync(CancellationToken stopping)
-    {
-        await traces.PurgeAsync(stopping);
-        await refusals.PurgeAsync();
-        await sites.PurgeAsync(stopping);
-        await signIns.PurgeAsync();
-    }
-
-    private async Task RepeatAsync(TimeSpan interval, Func<Task> chore, CancellationToken stopping)
-    {
-        while (!stopping.IsCancellationRequested)
+        while (!stoppingToken.IsCancellationRequested)
         {
-            await TryAsync(chore);
-            await Task.Delay(interval, time, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await FlushAsync();
+            await Task.Delay(Interval, time, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    private async Task TryAsync(Func<Task> chore)
+    private async Task FlushAsync()
     {
         try
         {
-            await chore();
+            await traces.FlushAsync();
+            await traces.TrimBusyAsync();
+            await refusals.FlushAsync();
         }
         catch (Exception error)
         {
@@ -61,4 +43,18 @@ internal sealed partial class Housekeeping(
 
     [LoggerMessage(LogLevel.Warning, "Housekeeping failed and will be tried again: {Reason}")]
     private partial void LogFailed(string reason);
+}
+
+/// <summary>Keeps the histories whose bounds are the server's, and no operator's, within them.</summary>
+internal sealed class Purge(TraceRecorder traces, RefusalRecorder refusals, SiteHistory sites, SignIns signIns) : IChore
+{
+    public TimeSpan Interval => TimeSpan.FromMinutes(10);
+
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        await traces.PurgeAsync(stopping);
+        await refusals.PurgeAsync();
+        await sites.PurgeAsync(stopping);
+        await signIns.PurgeAsync();
+    }
 }

@@ -3,6 +3,7 @@ using System.Text.Json.Serialization;
 using System.Text.Unicode;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
+using Trifase.Core.Cluster;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -15,13 +16,13 @@ public sealed record TraceView(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string? Base64 = null);
 
 /// <summary>A station's raw messages, newest first.</summary>
-public sealed class TraceLog(Database database, TraceRecorder recorder, ServerOptions options, TimeProvider time)
+public sealed class TraceLog(Database database, TraceRecorder recorder, Peers peers, ServerOptions options, TimeProvider time)
 {
     public async Task<Page<TraceView>> ListAsync(Caller caller, string stationId, Period period, PageRequest page)
     {
         await using var db = database.Open(caller, Permission.ReadDiagnostics);
         var key = (await db.Stations.GetAsync(caller, stationId)).Key;
-        await recorder.FlushAsync(key);
+        await FlushEverywhereAsync(key);
 
         var size = page.Size();
         var from = Clock.Later(period.From ?? default, time.Now() - options.TraceRetention);
@@ -46,14 +47,20 @@ public sealed class TraceLog(Database database, TraceRecorder recorder, ServerOp
     /// <summary>Masks an erased driver's tokens in every trace, since a card that was merely shown leaves no other record.</summary>
     internal async Task ForgetTokensAsync(string operatorId, IReadOnlyList<string> tokens)
     {
+        if (tokens.Count == 0)
+            return;
+
+        await FlushEverywhereAsync(stationKey: null);
         await using var db = database.Open(operatorId);
-        foreach (var stationKey in tokens.Count == 0 ? [] : await db.Stations.Select(station => station.Key).ToListAsync())
+        foreach (var stationKey in await db.Stations.Select(station => station.Key).ToListAsync())
             await ForgetTokensAsync(operatorId, stationKey, tokens);
     }
 
+    private Task FlushEverywhereAsync(long? stationKey) =>
+        Task.WhenAll(recorder.FlushAsync(stationKey), peers.TellAsync(peer => peer.FlushTracesAsync(stationKey)));
+
     private async Task ForgetTokensAsync(string operatorId, long stationKey, IReadOnlyList<string> tokens)
     {
-        await recorder.FlushAsync(stationKey);
         await using var db = database.Open(operatorId);
         var changed = new List<TraceChunk>();
         await foreach (var chunk in db.TraceChunks.Where(chunk => chunk.StationKey == stationKey).AsAsyncEnumerable())

@@ -153,7 +153,7 @@ internal sealed class DeliveryLane(
         {
             await services.Database.WriteAsync(operatorId, db => Connection.OfKind(db, connection.Kind).Where(row => row.Id == connectionId)
                 .ExecuteUpdateAsync(set => set.SetProperty(row => row.IsDisabled, true)));
-            services.Policies.Forget(operatorId);
+            await services.Policies.ForgetAsync(operatorId);
         }
 
         // It is back, so what has been backing off meanwhile need not wait its time out.

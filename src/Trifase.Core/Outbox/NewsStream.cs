@@ -48,7 +48,7 @@ public sealed class NewsStream(Database database, OperatorPolicies policies, Tim
             journal.StreamedAt = time.Now();
         });
         if (!found.WasKept)
-            policies.Forget(operatorId);
+            await policies.ForgetAsync(operatorId);
         return found;
     }
 

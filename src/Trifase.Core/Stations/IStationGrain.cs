@@ -10,6 +10,9 @@ namespace Trifase.Core.Stations;
 /// </summary>
 public interface IStationGrain : IGrainWithIntegerCompoundKey
 {
+    /// <summary>Moves the desk to the node that is about to hold the socket, so that messages need not cross to another.</summary>
+    Task FollowAsync(string node);
+
     /// <summary>Makes this socket the station's, and closes the one before it.</summary>
     Task ConnectAsync(StationLink link, LinkFacts facts);
 

@@ -30,9 +30,11 @@ public sealed record ConnectionAttempt(
 /// <param name="LastProtocol">What it spoke last time, if it has ever connected.</param>
 /// <param name="Proof">The most that it has proved on this connection.</param>
 /// <param name="CertificateName">The common name of the certificate by which it did.</param>
+/// <param name="Node">The one to which it was last connected, unless it has left.</param>
+[GenerateSerializer, Immutable]
 public sealed record AdmittedStation(
     string OperatorId, long Key, string Id, string? LastProtocol, TimeSpan Heartbeat, string? SoapUrl, string? ReportedSoapUrl,
-    Security Proof, string? CertificateName);
+    Security Proof, string? CertificateName, string? Node);
 
 /// <summary>Decides who may connect as a station.</summary>
 public sealed class StationAdmission(
@@ -42,11 +44,11 @@ public sealed class StationAdmission(
     private readonly PreparedRead<Login> logins = new(
         database,
         "SELECT \"key\", security, password_hash, protocol, heartbeat_seconds, soap_url, reported_soap_url, next_security, "
-        + "next_password_hashes FROM stations WHERE operator_id = @operator AND id = @id AND NOT is_removed",
+        + "next_password_hashes, node FROM stations WHERE operator_id = @operator AND id = @id AND NOT is_removed",
         row => new(
             row.GetInt64(0), Enum.Parse<Security>(row.GetString(1)), row[2] as string, row[3] as string,
             row.IsDBNull(4) ? null : row.GetInt32(4), row[5] as string, row[6] as string,
-            row[7] is string next ? Enum.Parse<Security>(next) : null, (row[8] as string)?.Split(' ') ?? []));
+            row[7] is string next ? Enum.Parse<Security>(next) : null, (row[8] as string)?.Split(' ') ?? [], row[9] as string));
 
     /// <summary>Exactly one of the two is given.</summary>
     public async Task<(AdmittedStation? Station, RefusalReason? Refusal)> AdmitAsync(ConnectionAttempt attempt)
@@ -66,7 +68,7 @@ public sealed class StationAdmission(
             await ratchet.AdvanceAsync(attempt.OperatorId, login.Key, proof);
         return (new(
             attempt.OperatorId, login.Key, attempt.Identity, login.Protocol, options.HeartbeatOf(login.HeartbeatSeconds),
-            login.SoapUrl, login.ReportedSoapUrl, proof.Level, proof.Certificate?.CommonName), null);
+            login.SoapUrl, login.ReportedSoapUrl, proof.Level, proof.Certificate?.CommonName, login.Node), null);
     }
 
     public void Dispose() => logins.Dispose();
@@ -135,5 +137,5 @@ public sealed class StationAdmission(
 
     private sealed record Login(
         long Key, Security Security, string? PasswordHash, string? Protocol, int? HeartbeatSeconds,
-        string? SoapUrl, string? ReportedSoapUrl, Security? NextSecurity, string[] NextPasswordHashes);
+        string? SoapUrl, string? ReportedSoapUrl, Security? NextSecurity, string[] NextPasswordHashes, string? Node);
 }

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
 using Trifase.Core.Charging;
+using Trifase.Core.Cluster;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
@@ -14,14 +15,16 @@ namespace Trifase.Core.Stations;
 /// <summary>What all stations' desks share.</summary>
 internal sealed record DeskServices(
     Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, OutsideTokens Outside, IGrainFactory Grains,
-    StationLinks Links, OperatorPolicies Policies, PrepaidCredit Credit, ServerOptions Options, TimeProvider Time);
+    StationLinks Links, OperatorPolicies Policies, PrepaidCredit Credit, Nodes Nodes, Tenures Tenures, ServerOptions Options,
+    TimeProvider Time);
 
 /// <summary>
 /// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a
-/// change to it may not have been stored. The station's grain opens and closes the desk, which makes it the only one in the cluster.
+/// change to it may not have been stored. The station's grain opens and closes the desk.
 /// </summary>
+/// <param name="resign">Has it closed, since another desk for the station has turned up.</param>
 [SuppressMessage("Design", "CA1001", Justification = "The semaphore holds no handle, and late callers must still be able to use it.")]
-internal sealed class StationDesk(string operatorId, long stationKey, DeskServices services)
+internal sealed class StationDesk(string operatorId, long stationKey, DeskServices services, Action resign)
 {
     private readonly SemaphoreSlim oneAtATime = new(1, 1);
     private WorkingCopy? copy;
@@ -50,9 +53,12 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             if (isClosed)
                 return null;
 
-            var (station, sessions) = copy ??= await LoadAsync();
+            if (copy?.Departures != services.Nodes.Departures)
+                copy = await LoadAsync();
+            var (station, sessions, tenure, _) = copy!;
             var policy = await services.Policies.OfAsync(operatorId);
             turn = new(station, services.Time.Now(), policy);
+            turn.Changes.Tenure = tenure;
             var result = await work(turn, sessions);
             await sessions.SettleTermsAsync(turn);
             TurnNews.Add(turn, services.Links);
@@ -65,6 +71,8 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
         catch (Exception error)
         {
             copy = null;
+            if (error is ProblemException { IsDeposition: true })
+                resign();
             if (Database.IsFailure(error))
                 throw Database.Unavailable(error);
             throw;
@@ -90,13 +98,14 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
 
     private async Task<WorkingCopy> LoadAsync()
     {
+        var (departures, tenure) = (services.Nodes.Departures, await services.Tenures.TakeAsync(operatorId, $"station/{stationKey}"));
         await using var db = services.Database.Open(operatorId);
         var station = await db.Stations.Include(row => row.Connectors).FirstOrDefaultAsync(row => row.Key == stationKey)
             ?? throw ProblemException.NotFound(Station.Kind, $"#{stationKey}");
         var active = await db.Sessions.Where(session => session.StationKey == stationKey && session.EndedAt == null)
             .OrderByDescending(session => session.StartedAt).Take(SessionBook.MostHeld).ToListAsync();
-        return new(station, new(services.Database, services.Keys, new(services, active), station, active));
+        return new(station, new(services.Database, services.Keys, new(services, active), station, active), tenure, departures);
     }
 
-    private sealed record WorkingCopy(Station Station, SessionBook Sessions);
+    private sealed record WorkingCopy(Station Station, SessionBook Sessions, Tenure? Tenure, int Departures);
 }

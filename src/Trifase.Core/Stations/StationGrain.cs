@@ -1,6 +1,8 @@
 using Orleans.Placement;
+using Orleans.Runtime.Placement;
 using Trifase.Core.Access;
 using Trifase.Core.Charging;
+using Trifase.Core.Cluster;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Outbox;
 using Trifase.Core.Sessions;
@@ -14,12 +16,13 @@ internal sealed class StationGrain : Grain, IStationGrain
     private readonly StationDesk desk;
     private readonly StationInbox inbox;
     private readonly StationLinks links;
+    private readonly Nodes nodes;
     private readonly long key;
 
     public StationGrain(IGrainContext context, DeskServices services, StationInbox inbox, StationLinks links)
     {
         key = context.GrainId.GetIntegerKey(out var operatorId);
-        (desk, this.inbox, this.links) = (new(operatorId!, key, services), inbox, links);
+        (desk, this.inbox, this.links, nodes) = (new(operatorId!, key, services, DeactivateOnIdle), inbox, links, services.Nodes);
     }
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
@@ -32,6 +35,17 @@ internal sealed class StationGrain : Grain, IStationGrain
     {
         inbox.Close(key, desk);
         return desk.ClearAsync(andClose: true);
+    }
+
+    public Task FollowAsync(string node)
+    {
+        if (node != nodes.Own)
+        {
+            RequestContext.Set(IPlacementDirector.PlacementHintKey, SiloAddress.FromParsableString(node));
+            MigrateOnIdle();
+        }
+
+        return Task.CompletedTask;
     }
 
     public async Task ConnectAsync(StationLink link, LinkFacts facts)

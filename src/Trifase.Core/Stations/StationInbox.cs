@@ -6,9 +6,18 @@ namespace Trifase.Core.Stations;
 /// Where a station's reports go. Its grain nearly always lives on the node that holds its socket, and its desk is then called
 /// directly: a message to the grain would add two changes of thread to each reading.
 /// </summary>
-public sealed class StationInbox(IGrainFactory grains)
+public sealed class StationInbox(IGrainFactory grains, ServerOptions options)
 {
     private readonly ConcurrentDictionary<long, StationDesk> desks = [];
+
+    /// <inheritdoc cref="IStationGrain.ConnectAsync"/>
+    public async Task ConnectAsync(AdmittedStation station, StationLink link, LinkFacts facts)
+    {
+        var grain = grains.Station(station.OperatorId, station.Key);
+        if (options.Cluster is not null && !desks.ContainsKey(station.Key))
+            await grain.FollowAsync(link.Node);
+        await grain.ConnectAsync(link, facts);
+    }
 
     /// <inheritdoc cref="IStationGrain.HandleAsync"/>
     public async ValueTask<StationAnswer> HandleAsync(AdmittedStation station, StationReport report, bool wasAskedFor) =>

@@ -1,5 +1,6 @@
 using Orleans.Runtime.Services;
 using Orleans.Services;
+using Trifase.Core.Cluster;
 using Trifase.Core.Commands;
 
 namespace Trifase.Core.Stations;
@@ -17,38 +18,40 @@ public interface INodeLinks : IGrainService
 {
     // The command's own deadlines are shorter; this one only catches a node that has gone.
     [ResponseTimeout("00:30:00")]
-    Task<CommandResult> SendAsync(string linkId, StationCommand command);
+    Task<CommandResult> SendAsync(string linkId, StationCommand command, Tenure? tenure);
+
+    /// <summary>Answers a SOAP request that has come to another node, and been admitted there.</summary>
+    Task<(int Status, byte[] Body)> AnswerAsync(AdmittedStation station, byte[] request, LinkFacts facts);
 
     Task CloseAsync(string linkId, string reason);
 }
 
 /// <summary>Reaches a station's socket on whichever node holds it.</summary>
-public sealed class StationLinks(IServiceProvider services, IClusterMembershipService membership, ILocalSiloDetails self)
-    : GrainServiceClient<INodeLinks>(services)
+public sealed class StationLinks(IServiceProvider services, Nodes nodes) : GrainServiceClient<INodeLinks>(services)
 {
-    private readonly string ownNode = self.SiloAddress.ToParsableString();
+    public StationLink NewLink() => new(nodes.Own, Guid.NewGuid().ToString("N"));
 
-    public StationLink NewLink() => new(ownNode, Guid.NewGuid().ToString("N"));
+    /// <summary>The other node to which the station is connected, if any.</summary>
+    public INodeLinks? OtherHolderOf(AdmittedStation station) =>
+        station.Node is { } node && node != nodes.Own && nodes.IsLive(node) ? NodeOf(node) : null;
 
-    internal string[] LiveNodes() =>
-    [
-        .. membership.CurrentSnapshot.Members.Values
-            .Where(member => member.Status == SiloStatus.Active)
-            .Select(member => member.SiloAddress.ToParsableString()),
-    ];
+    internal string[] LiveNodes() => nodes.Live;
 
-    internal bool IsLive(StationLink? link) => link is not null && (link.Node == ownNode || LiveNodes().Contains(link.Node));
+    internal bool IsLive(StationLink? link) => link is not null && nodes.IsLive(link.Node);
 
     internal bool IsReachable(Station station) => !station.IsRemoved && IsLive(station.Link) && station.Standing != Registration.Rejected;
 
-    internal Task<CommandResult> SendAsync(StationLink link, StationCommand command) => NodeOf(link).SendAsync(link.Id, command);
+    /// <param name="tenure">That of the site's controller, whose orders leave only while it stands.</param>
+    internal Task<CommandResult> SendAsync(StationLink link, StationCommand command, Tenure? tenure = null) =>
+        NodeOf(link.Node).SendAsync(link.Id, command, tenure);
 
     /// <summary>For work in the background, to which a failure is one more kind of answer.</summary>
-    internal async Task<(CommandResult? Result, Problem? Problem, string? Error)> TrySendAsync(StationLink link, StationCommand command)
+    internal async Task<(CommandResult? Result, Problem? Problem, string? Error)> TrySendAsync(
+        StationLink link, StationCommand command, Tenure? tenure = null)
     {
         try
         {
-            return (await SendAsync(link, command), null, null);
+            return (await SendAsync(link, command, tenure), null, null);
         }
         catch (ProblemException problem)
         {
@@ -56,8 +59,18 @@ public sealed class StationLinks(IServiceProvider services, IClusterMembershipSe
         }
     }
 
-    internal Task CloseAsync(StationLink? link, string reason) =>
-        IsLive(link) ? NodeOf(link!).CloseAsync(link!.Id, reason) : Task.CompletedTask;
+    internal async Task CloseAsync(StationLink? link, string reason)
+    {
+        try
+        {
+            if (IsLive(link))
+                await NodeOf(link!.Node).CloseAsync(link.Id, reason);
+        }
+        catch (ProblemException)
+        {
+            // A node that does not answer is about to be declared dead, which ends all its links.
+        }
+    }
 
-    private INodeLinks NodeOf(StationLink link) => GetGrainService(SiloAddress.FromParsableString(link.Node));
+    private INodeLinks NodeOf(string node) => GetGrainService(SiloAddress.FromParsableString(node));
 }

@@ -6,6 +6,7 @@ using Microsoft.EntityFrameworkCore.Infrastructure;
 using Microsoft.EntityFrameworkCore.Storage;
 using Npgsql;
 using Trifase.Core.Access;
+using Trifase.Core.Cluster;
 
 namespace Trifase.Core.Storage;
 
@@ -25,6 +26,9 @@ public sealed class Database : IDisposable
 
     public DatabaseAddress Address { get; }
 
+    /// <summary>This node's own, from when it joins a cluster. Its transactions then commit only while it is a member.</summary>
+    internal long? MemberKey { get; set; }
+
     /// <summary>SQLite has one writer, and its own way of waiting for it is to sleep and poll; this queue is fair and immediate.</summary>
     internal SemaphoreSlim SqliteWriter { get; } = new(1, 1);
 
@@ -37,23 +41,7 @@ public sealed class Database : IDisposable
     public async Task MigrateAsync()
     {
         await using (var db = Open(Operator.Server))
-        {
-            if ((await db.Database.GetAppliedMigrationsAsync()).Except(db.Database.GetMigrations()).Any())
-            {
-                throw ProblemException.Conflict(
-                    $"The database ({Address}) was written by a later version of Trifase. Upgrade the program.");
-            }
-
-            // EF's lock is a table row on SQLite, which a crash leaves behind. The data folder's lock already keeps others out.
-            if (db is SqliteDb)
-                await db.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS \"__EFMigrationsLock\"");
-            if ((await db.Database.GetPendingMigrationsAsync()).Any())
-            {
-                db.Database.SetCommandTimeout(TimeSpan.FromHours(1));
-                await db.Database.MigrateAsync();
-                db.Database.SetCommandTimeout(null);
-            }
-        }
+            await SchemaUpgrade.RunAsync(db, Address);
 
         await WriteAsync(Operator.Server, async db =>
         {
@@ -165,14 +153,19 @@ public sealed class Database : IDisposable
             SqliteConnection.ClearPool((SqliteConnection)db.Database.GetDbConnection());
     }
 
-    private static async Task<IDbContextTransaction> BeginAsync(TrifaseDb db)
+    private async Task<IDbContextTransaction> BeginAsync(TrifaseDb db)
     {
         await db.Database.OpenConnectionAsync();
         if (db is SqliteDb)
             await db.Database.ExecuteSqlRawAsync("PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
         var transaction = await db.Database.BeginTransactionAsync();
         if (db is PostgresDb)
-            await db.Database.ExecuteSqlAsync($"SELECT pg_advisory_xact_lock(1, hashtext({db.OperatorId}))");
+        {
+            string[] fence = MemberKey is { } member ? Fence.RequireMember(member) : [];
+            var sql = string.Join(';', [.. fence, $"SELECT pg_advisory_xact_lock({AdvisoryLocks.Operator}, hashtext({{0}}))"]);
+            await db.Database.ExecuteSqlRawAsync(sql, db.OperatorId);
+        }
+
         return transaction;
     }
 }

@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore.Metadata.Builders;
 using Trifase.Core.Acceptance;
 using Trifase.Core.Access;
 using Trifase.Core.Charging;
+using Trifase.Core.Cluster;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sessions;
@@ -25,6 +26,7 @@ internal static class Schema
         DefineMonitoring(model);
         DefineTrust(model);
         DefineAcceptance(model);
+        DefineCluster(model);
         NetworkSchema.Define(model);
         MoneySchema.Define(model);
         ConnectionSchema.Define(model);
@@ -149,6 +151,13 @@ internal static class Schema
         documents.HasKey(document => document.RunKey);
         documents.Property(document => document.RunKey).ValueGeneratedNever();
         Log<CertificateSigner>(model).ToTable("acceptance_signers").HasIndex(signer => signer.OperatorId);
+    }
+
+    private static void DefineCluster(ModelBuilder model)
+    {
+        Log<Member>(model).ToTable("members").HasIndex(member => member.Address).IsUnique();
+        model.Entity<TenureRow>().ToTable("tenures").HasKey(tenure => new { tenure.OperatorId, tenure.Subject });
+        model.Entity<ClusterSecret>().ToTable("cluster_secrets").HasKey(secret => secret.Name);
     }
 
     private static void DefineMonitoring(ModelBuilder model)

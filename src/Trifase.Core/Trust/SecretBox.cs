@@ -4,16 +4,24 @@ using System.Text;
 namespace Trifase.Core.Trust;
 
 /// <summary>
-/// Encrypts the secrets that must be read back, with a key that is not in the database. The stored form is <c>aes-gcm:</c>, the key's id,
+/// Encrypts the secrets that must be read back, with the server's secret key. The stored form is <c>aes-gcm:</c>, the key's id,
 /// a colon, and the nonce, tag and ciphertext in base64.
 /// </summary>
-public sealed class SecretBox(ServerOptions options)
+public sealed class SecretBox
 {
     private const string Scheme = "aes-gcm";
     private const int NonceBytes = 12, TagBytes = 16;
 
-    private readonly (string Id, byte[] Key)[] keys =
-        [.. options.SecretKeys.Select(key => (Convert.ToHexStringLower(Derive(key, "id", 4)), Derive(key, "key", 32)))];
+    private (string Id, byte[] Key)[] keys = [];
+
+    /// <summary>Comes before anything else. The first key is in use, and the others only open what is older.</summary>
+    public void Use(IEnumerable<string> secrets) =>
+        keys = [.. secrets.Select(key => (Convert.ToHexStringLower(Derive(key, "id", 4)), Derive(key, "key", 32)))];
+
+    /// <summary>A code that is the same on every node, and tells nothing of the key.</summary>
+    public string CodeFor(string use) => Convert.ToHexStringLower(Derive(Convert.ToHexString(keys[0].Key), use, 12));
+
+    internal bool IsByKeyInUse(string stored) => stored.StartsWith($"{Scheme}:{keys[0].Id}:", StringComparison.Ordinal);
 
     /// <param name="owner">Binds it to its row, so that it opens nowhere else.</param>
     internal string Seal(string secret, string owner)

@@ -15,7 +15,7 @@ using Trifase.Ocpp.Soap;
 namespace Trifase.Gateway.Soap;
 
 /// <summary>Where SOAP stations post. Each request is admitted as a socket's handshake is.</summary>
-internal sealed partial class SoapEndpoint(StationAdmission admission, RefusalRecorder refusals, SoapLinks links)
+internal sealed partial class SoapEndpoint(StationAdmission admission, RefusalRecorder refusals, SoapLinks links, StationLinks nodes)
 {
     private const string Root = "/soap";
     private const int MostBytes = 1 << 20;
@@ -28,8 +28,8 @@ internal sealed partial class SoapEndpoint(StationAdmission admission, RefusalRe
         SoapCall? call = null;
         try
         {
-            call = Read(context, await ReadBodyAsync(context));
-            await AdmitAsync(context, call);
+            var body = await ReadBodyAsync(context);
+            await AdmitAsync(context, call = Read(context, body), body);
         }
         catch (RpcException error)
         {
@@ -87,7 +87,7 @@ internal sealed partial class SoapEndpoint(StationAdmission admission, RefusalRe
         }
     }
 
-    private async Task AdmitAsync(HttpContext context, SoapCall call)
+    private async Task AdmitAsync(HttpContext context, SoapCall call, byte[] body)
     {
         var attempt = AttemptOf(
             context, call.Identity ?? throw new RpcException(RpcError.MissingField, "The header has no chargeBoxIdentity."),
@@ -105,7 +105,16 @@ internal sealed partial class SoapEndpoint(StationAdmission admission, RefusalRe
             return;
         }
 
-        var link = await links.OpenAsync(station!, call, attempt.Address?.ToString(), Handshake.ServerUrlOf(context));
+        // Its requests come to any node, and each would otherwise count as a new connection.
+        var facts = new LinkFacts(call.Version.Ocpp.Subprotocol, attempt.Address?.ToString(), Handshake.ServerUrlOf(context));
+        if (nodes.OtherHolderOf(station!) is { } holder)
+        {
+            var (status, envelope) = await holder.AnswerAsync(station!, body, facts);
+            await SendAsync(context, new((HttpStatusCode)status, envelope));
+            return;
+        }
+
+        var link = await links.OpenAsync(station!, call, facts.RemoteAddress, facts.ServerUrl);
         await link.AnswerAsync(call, reply => SendAsync(context, reply), context.RequestAborted);
     }
 }

@@ -1,6 +1,7 @@
 using System.Net.WebSockets;
 using Microsoft.Extensions.Logging;
 using Trifase.Core;
+using Trifase.Core.Cluster;
 using Trifase.Core.Commands;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
@@ -24,6 +25,8 @@ internal sealed partial class StationConnection(
     /// <summary>Null if the handshake failed.</summary>
     private readonly TaskCompletionSource<StationChannel?> opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    private OrderGate? orders;
+
     public AdmittedStation Station => station;
 
     public StationLink Link { get; } = services.Links.NewLink();
@@ -40,7 +43,7 @@ internal sealed partial class StationConnection(
         var isRegistered = false;
         try
         {
-            await grain.ConnectAsync(Link, new(version.Subprotocol, remoteAddress, serverUrl));
+            await services.Inbox.ConnectAsync(station, Link, new(version.Subprotocol, remoteAddress, serverUrl));
             isRegistered = true;
             using var wire = await accept(RpcOptions());
             var channel = new StationChannel(wire, Translations.Lift(wire), services.Options.CommandTimeout, services.Time);
@@ -60,6 +63,10 @@ internal sealed partial class StationConnection(
     public async Task<CommandResult> SendAsync(StationCommand command) => examination is not null
         ? throw new ProblemException(Problem.StationOffline, "The station is under acceptance test, and takes no other commands.")
         : await CommandSender.SendAsync(translation, await opened.Task ?? throw CommandSender.Offline(), command);
+
+    public Task<CommandResult> SendAsync(StationCommand command, Tenure? tenure) => tenure is null
+        ? SendAsync(command)
+        : LazyInitializer.EnsureInitialized(ref orders, () => new(services.Tenures)).PassAsync(tenure, () => SendAsync(command));
 
     public async Task CloseAsync(WebSocketCloseStatus status, string reason)
     {

@@ -33,6 +33,8 @@ public sealed class Api(Server server, string key, string? operatorId, string? a
 
     public Api On(string otherOperator) => new(server, key, otherOperator, otherOperator);
 
+    public Api Through(Server otherNode) => new(otherNode, key, operatorId, actingOn);
+
     public async Task<Api> NewKeyAsync(object body) => new(server, (await PostAsync("keys", body)).Text("key"), operatorId);
 
     public async Task<Answer> TryAsync(string method, string path, object? body = null)

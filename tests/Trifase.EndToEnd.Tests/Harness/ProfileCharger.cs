@@ -51,8 +51,10 @@ public sealed class ProfileCharger(Api api, string id, string protocol = V16, st
 
     private string Now => (DateTimeOffset.UtcNow - ClockLag).ToString("O");
 
-    public async Task ConnectAsync(bool boots = true)
+    /// <param name="node">Another than the one that it has used so far.</param>
+    public async Task ConnectAsync(bool boots = true, Server? node = null)
     {
+        api = node is null ? api : api.Through(node);
         Link?.Dispose();
         Link = await Charger.ConnectAsync(api.StationUrl(id), protocol, answer: Answer);
         if (boots)

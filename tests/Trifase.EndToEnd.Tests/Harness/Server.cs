@@ -12,8 +12,9 @@ public sealed partial class Server : IAsyncDisposable
     public const string AdminKey = "the-administrators-key-of-the-tests";
 
     private readonly ConcurrentQueue<string> output = new(), log = new();
+    private readonly bool ownsPostgres;
 
-    private Server(PostgresCluster? postgres) => Postgres = postgres;
+    private Server(PostgresCluster? postgres, bool ownsPostgres) => (Postgres, this.ownsPostgres) = (postgres, ownsPostgres);
 
     /// <summary>The product's own build, of the same configuration as the tests'.</summary>
     public static string Program { get; } = Path.Combine(
@@ -42,7 +43,10 @@ public sealed partial class Server : IAsyncDisposable
 
     public string[] StorageArguments => Postgres is null ? ["--data", Data.Path] : ["--data", Data.Path, "--database", Postgres.Url];
 
-    public static async Task<Server> CreateAsync() => new(await PostgresCluster.CreateIfWantedAsync());
+    public static async Task<Server> CreateAsync() => new(await PostgresCluster.CreateIfWantedAsync(), ownsPostgres: true);
+
+    /// <summary>Whatever this run's database is. Null is SQLite.</summary>
+    public static Server On(PostgresCluster? postgres) => new(postgres, ownsPostgres: false);
 
     public static Task<Server> StartAsync(params string[] arguments) => StartAsync(_ => arguments);
 
@@ -112,7 +116,7 @@ public sealed partial class Server : IAsyncDisposable
 
     public async Task<int> TerminateAsync()
     {
-        await Machine.SucceedAsync("sh", "-c", $"kill -TERM {Process.Id}");
+        await Process.SignalAsync("TERM");
         await Process.WaitForExitAsync().WaitAsync(Wait.Deadline);
         return Process.ExitCode;
     }
@@ -144,7 +148,8 @@ public sealed partial class Server : IAsyncDisposable
     {
         if (Process is not null)
             await KillAsync();
-        await (Postgres?.DisposeAsync() ?? default);
+        if (ownsPostgres)
+            await (Postgres?.DisposeAsync() ?? default);
         Data.Dispose();
         Assert.DoesNotContain(log, line => line.Contains("could not be handled") || line.Contains("Unhandled exception")
             || (line.Contains("will be tried again") && line.Contains("\"Exception\"")));

@@ -38,6 +38,9 @@ public sealed class SoapCharger : IDisposable
     /// <summary>The body of the next answers, in place of an acceptance.</summary>
     public string? Answer { get; set; }
 
+    /// <summary>Where it posts, if not to the API's server.</summary>
+    public Server? Node { get; set; }
+
     public string? RedirectTo { get; set; }
 
     public static string Envelope(string header, string body) =>
@@ -61,7 +64,7 @@ public sealed class SoapCharger : IDisposable
 
     public async Task<(HttpStatusCode Status, XElement Reply)> PostAsync(string xml)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, new Uri(api.Server.Url, $"/soap/{api.OperatorId}"));
+        using var request = new HttpRequestMessage(HttpMethod.Post, new Uri((Node ?? api.Server).Url, $"/soap/{api.OperatorId}"));
         request.Content = new StringContent(xml, Encoding, "application/soap+xml");
         request.Headers.ExpectContinue = xml.Length > 100_000;
         if (Password is not null)

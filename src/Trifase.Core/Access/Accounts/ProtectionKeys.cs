@@ -1,5 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Logging;
+using Trifase.Core.Cluster;
 using Trifase.Core.Storage;
 using Trifase.Core.Trust;
 
@@ -7,9 +8,9 @@ namespace Trifase.Core.Access;
 
 /// <summary>
 /// The web framework asks for these synchronously, even on a socket thread, where waiting for PostgreSQL would wait for itself.
-/// So they are read once, ahead.
+/// So they are read ahead.
 /// </summary>
-public sealed partial class ProtectionKeys(Database database, SecretBox secrets, ILogger<ProtectionKeys> logger)
+public sealed partial class ProtectionKeys(Database database, SecretBox secrets, Peers peers, ILogger<ProtectionKeys> logger)
 {
     private volatile string[] known = [];
 
@@ -28,9 +29,14 @@ public sealed partial class ProtectionKeys(Database database, SecretBox secrets,
 
     public async Task AddAsync(string name, string xml)
     {
-        await database.WriteAsync(
-            Operator.Server, db => db.AddAsync(new ProtectionKey { Name = name, Xml = secrets.Seal(xml, name) }).AsTask());
+        await database.WriteAsync(Operator.Server, async db =>
+        {
+            // Of nodes that start together, all take the first one's.
+            if (known is not [] || !(await db.Set<ProtectionKey>().ToListAsync()).Exists(key => secrets.Open(key.Xml, key.Name) is not null))
+                db.Add(new ProtectionKey { Name = name, Xml = secrets.Seal(xml, name) });
+        });
         await LoadAsync();
+        await peers.TellAsync(peer => peer.LoadProtectionKeysAsync());
     }
 
     [LoggerMessage(

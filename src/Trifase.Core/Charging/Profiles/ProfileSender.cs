@@ -1,4 +1,5 @@
 using System.Globalization;
+using Trifase.Core.Cluster;
 using Trifase.Core.Commands;
 using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
@@ -7,7 +8,7 @@ using Trifase.Scheduling.Live;
 namespace Trifase.Core.Charging;
 
 /// <summary>Carries orders out on one station, one after the other, trying each form of a profile until one is accepted.</summary>
-internal sealed class ProfileSender(StationLinks links, IStationGrain grain, TimeProvider time)
+internal sealed class ProfileSender(StationLinks links, Func<Tenure?> tenure, IStationGrain grain, TimeProvider time)
 {
     private const string UnitsKey = "ChargingScheduleAllowedChargingRateUnit", LevelKey = "ChargeProfileMaxStackLevel";
     private const string IntervalKey = "MeterValueSampleInterval", MeasurandsKey = "MeterValuesSampledData";
@@ -35,7 +36,7 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
 
         tuning = (station.BootedAt, true);
         if (Number(IntervalKey) is <= 0 or > LongestSampleSeconds)
-            await links.SendAsync(station.Link!, new ChangeConfigurationCommand(IntervalKey, $"{LongestSampleSeconds}"));
+            await CallAsync(station.Link!, new ChangeConfigurationCommand(IntervalKey, $"{LongestSampleSeconds}"));
         // One at a time, since a station refuses a whole list for one that it lacks.
         var measurands = settings.GetValueOrDefault(MeasurandsKey);
         foreach (var wanted in station.CanDischarge
@@ -43,7 +44,7 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
             : new[] { Sample.Current })
         {
             if (measurands?.Contains(wanted, StringComparison.Ordinal) == false && $"{measurands},{wanted}".TrimStart(',') is var more
-                && (await links.SendAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, more))).IsPositive)
+                && (await CallAsync(station.Link!, new ChangeConfigurationCommand(MeasurandsKey, more))).IsPositive)
             {
                 measurands = more;
             }
@@ -55,8 +56,8 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
     /// <summary>False if the station did not answer.</summary>
     public Task<bool> ReleaseAsync(StationLink link, int evse) => InTurn(() => TryAsync(async () =>
     {
-        await links.SendAsync(link, new ClearProfileCommand(ProfileWriter.DefaultId(evse)));
-        await links.SendAsync(link, new ClearProfileCommand(ProfileWriter.GrantId(evse)));
+        await CallAsync(link, new ClearProfileCommand(ProfileWriter.DefaultId(evse)));
+        await CallAsync(link, new ClearProfileCommand(ProfileWriter.GrantId(evse)));
         return true;
     }, _ => false));
 
@@ -77,6 +78,8 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
         }
     }
 
+    private Task<CommandResult> CallAsync(StationLink link, StationCommand command) => links.SendAsync(link, command, tenure());
+
     private Task<T> InTurn<T>(Func<Task<T>> work)
     {
         var turn = last.ContinueWith(_ => work(), TaskScheduler.Default).Unwrap();
@@ -93,7 +96,7 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
         if (order.Kind is OrderKind.Measure or OrderKind.Withdraw)
         {
             // Whatever the answer, a grant is gone: it ends with its session.
-            await links.SendAsync(link, order.Kind == OrderKind.Measure
+            await CallAsync(link, order.Kind == OrderKind.Measure
                 ? new TriggerCommand(TriggeredMessage.MeterValues, evse)
                 : new ClearProfileCommand(ProfileWriter.GrantId(evse)));
             return (Outcome.Accepted, forms);
@@ -107,7 +110,7 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
         var quirks = isDefault && station.BootedAt is null ? (await grain.LookAsync()).Quirks : station.Quirks;
         var transactionId = isDefault ? null : station.Evses.First(one => one.Evse == evse).Session!.TransactionId;
         if (order.DischargeAmps > 0 && allowedToDischarge.GetValueOrDefault(evse) != transactionId
-            && (await links.TrySendAsync(link, new AllowDischargeCommand(transactionId!))).Result is { IsPositive: true })
+            && (await links.TrySendAsync(link, new AllowDischargeCommand(transactionId!), tenure())).Result is { IsPositive: true })
         {
             allowedToDischarge[evse] = transactionId!;
         }
@@ -131,12 +134,12 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
 
     private async Task<string> SetAsync(StationLink link, SetProfileCommand profile)
     {
-        var result = await links.SendAsync(link, profile);
+        var result = await CallAsync(link, profile);
         if (result.Detail?.StartsWith("DuplicateProfile", StringComparison.OrdinalIgnoreCase) != true)
             return result.Status;
 
-        await links.SendAsync(link, new ClearRivalProfileCommand(profile));
-        return (await links.SendAsync(link, profile)).Status;
+        await CallAsync(link, new ClearRivalProfileCommand(profile));
+        return (await CallAsync(link, profile)).Status;
     }
 
     /// <summary>A relative profile needs no clock.</summary>
@@ -155,7 +158,7 @@ internal sealed class ProfileSender(StationLinks links, IStationGrain grain, Tim
 
         var read = new ReadConfigurationCommand([UnitsKey, LevelKey, IntervalKey, MeasurandsKey]);
         var found = await TryAsync(
-            async () => (await links.SendAsync(station.Link!, read)).Configuration,
+            async () => (await CallAsync(station.Link!, read)).Configuration,
             failure => failure == Outcome.Unsent ? null : []);
         settings = (found ?? []).DistinctBy(setting => setting.Key).ToDictionary(setting => setting.Key, setting => setting.Value);
         survey = (station.BootedAt, found is not null);

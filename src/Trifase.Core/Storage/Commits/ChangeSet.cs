@@ -1,9 +1,14 @@
+using Trifase.Core.Cluster;
+
 namespace Trifase.Core.Storage.Commits;
 
 /// <summary>Everything that one message changes. It is stored whole or not at all.</summary>
 internal sealed class ChangeSet(string operatorId)
 {
     private readonly List<(Row Row, Row? Before)> rows = [];
+
+    /// <summary>In a cluster, they are stored only while this stands.</summary>
+    public Tenure? Tenure { get; set; }
 
     /// <summary>Each with its state before, which a new row lacks.</summary>
     public IReadOnlyList<(Row Row, Row? Before)> Rows => rows;

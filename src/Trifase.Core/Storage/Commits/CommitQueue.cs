@@ -4,6 +4,7 @@ using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.Extensions.Logging;
 using Npgsql;
 using Trifase.Core.Access;
+using Trifase.Core.Cluster;
 
 namespace Trifase.Core.Storage.Commits;
 
@@ -19,6 +20,7 @@ public sealed partial class CommitQueue : IDisposable
     private static readonly TimeSpan CrowdWait = TimeSpan.FromMilliseconds(2);
 
     private readonly Database database;
+    private readonly bool isClustered;
     private readonly Telemetry telemetry;
     private readonly TimeProvider time;
     private readonly ILogger<CommitQueue> logger;
@@ -29,9 +31,10 @@ public sealed partial class CommitQueue : IDisposable
     private IBatchWriter? writer;
     private bool isFailing;
 
-    public CommitQueue(Database database, Telemetry telemetry, TimeProvider time, ILogger<CommitQueue> logger)
+    public CommitQueue(Database database, ServerOptions options, Telemetry telemetry, TimeProvider time, ILogger<CommitQueue> logger)
     {
         (this.database, this.telemetry, this.time, this.logger) = (database, telemetry, time, logger);
+        isClustered = options.Cluster is not null;
         using (var db = database.Open(Operator.Server))
         {
             var model = db.Model;
@@ -56,10 +59,10 @@ public sealed partial class CommitQueue : IDisposable
     internal Task CommitAsync(ChangeSet changes)
     {
         var writes = changes.ToWrites(mapOf);
-        if (writes.Count == 0)
+        if (writes.Count == 0 && changes.Tenure is null)
             return Task.CompletedTask;
 
-        var pending = new Pending(writes);
+        var pending = new Pending(writes, changes.Tenure);
         queue.Add(pending);
         return pending.Task;
     }
@@ -93,7 +96,8 @@ public sealed partial class CommitQueue : IDisposable
         var started = time.GetTimestamp();
         try
         {
-            (writer ??= OpenWriter()).Commit(batch.SelectMany(pending => pending.Writes));
+            (writer ??= OpenWriter()).Commit(
+                batch.SelectMany(pending => pending.Writes), isClustered ? [.. batch.Select(one => one.Tenure).OfType<Tenure>()] : []);
         }
         catch (Exception error)
         {
@@ -122,6 +126,13 @@ public sealed partial class CommitQueue : IDisposable
             return;
         }
 
+        if (Fence.HasRefused(error))
+        {
+            batch[0].SetException(
+                new ProblemException(Problem.StorageUnavailable, "Another node has taken over. Try again.") { IsDeposition = true });
+            return;
+        }
+
         if (wasOpen)
             database.ForgetConnections();
         if (!isFailing)
@@ -132,7 +143,7 @@ public sealed partial class CommitQueue : IDisposable
     }
 
     private IBatchWriter OpenWriter() =>
-        database.Address.SqliteFile is null ? new PostgresBatchWriter(database) : new SqliteBatchWriter(database);
+        database.Address.SqliteFile is null ? new PostgresBatchWriter(database, isShared: isClustered) : new SqliteBatchWriter(database);
 
     [LoggerMessage(LogLevel.Error, "The database takes no writes, so stations' messages are not acknowledged until it does: {Reason}")]
     private partial void LogFailing(string reason);
@@ -140,8 +151,11 @@ public sealed partial class CommitQueue : IDisposable
     [LoggerMessage(LogLevel.Information, "The database takes writes again")]
     private partial void LogRecovered();
 
-    private sealed class Pending(List<RowWrite> writes) : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+    private sealed class Pending(List<RowWrite> writes, Tenure? tenure)
+        : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
     {
+        public Tenure? Tenure { get; } = tenure;
+
         public List<RowWrite> Writes { get; } = writes;
     }
 }

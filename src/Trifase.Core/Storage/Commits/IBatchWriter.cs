@@ -1,3 +1,5 @@
+using Trifase.Core.Cluster;
+
 namespace Trifase.Core.Storage.Commits;
 
 /// <summary>
@@ -5,5 +7,6 @@ namespace Trifase.Core.Storage.Commits;
 /// </summary>
 internal interface IBatchWriter : IDisposable
 {
-    void Commit(IEnumerable<RowWrite> writes);
+    /// <param name="tenures">All of them must stand. There are none outside a cluster.</param>
+    void Commit(IEnumerable<RowWrite> writes, IReadOnlyCollection<Tenure> tenures);
 }

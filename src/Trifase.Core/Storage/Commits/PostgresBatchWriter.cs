@@ -1,41 +1,17 @@
 using Npgsql;
+using Trifase.Core.Cluster;
 
 namespace Trifase.Core.Storage.Commits;
 
 /// <summary>Sends a whole batch in one round trip, which PostgreSQL runs as one transaction.</summary>
-internal sealed class PostgresBatchWriter : IBatchWriter
+internal sealed class PostgresBatchWriter(Database database, bool isShared) : IBatchWriter
 {
-    private readonly NpgsqlConnection connection;
+    private readonly NpgsqlConnection connection = PostgresClaim.Open(database.Address, isShared);
 
-    public PostgresBatchWriter(Database database)
-    {
-        connection = new(new NpgsqlConnectionStringBuilder(database.Address.ConnectionString) { Pooling = false }.ToString());
-        try
-        {
-            connection.Open();
-
-            // A second server would keep its own copy of each station's state. The keep-alives free the lock of a vanished host,
-            // and an acknowledged message must be on disk whatever the database's own default.
-            using var claim = new NpgsqlCommand("""
-                SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3; SET lock_timeout = '3s';
-                SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-                SELECT pg_advisory_lock(0, 0); RESET lock_timeout
-                """, connection);
-            claim.ExecuteNonQuery();
-        }
-        catch (Exception error)
-        {
-            connection.Dispose();
-            if (error is PostgresException { SqlState: PostgresErrorCodes.LockNotAvailable })
-                throw new ProblemException(Problem.StorageUnavailable, $"Another server is using this database ({database.Address}).");
-            throw;
-        }
-    }
-
-    public void Commit(IEnumerable<RowWrite> writes)
+    public void Commit(IEnumerable<RowWrite> writes, IReadOnlyCollection<Tenure> tenures)
     {
         using var batch = new NpgsqlBatch(connection);
-        foreach (var write in writes)
+        foreach (var write in ChecksOf(tenures).Concat(writes))
         {
             var command = new NpgsqlBatchCommand(write.Sql);
             foreach (var value in write.Values)
@@ -47,4 +23,18 @@ internal sealed class PostgresBatchWriter : IBatchWriter
     }
 
     public void Dispose() => connection.Dispose();
+
+    private IEnumerable<RowWrite> ChecksOf(IReadOnlyCollection<Tenure> tenures)
+    {
+        foreach (var sql in database.MemberKey is { } member ? Fence.RequireMember(member) : [])
+            yield return new(sql, []);
+        if (tenures.Count > 0)
+        {
+            yield return new(Fence.RequireTenures,
+            [
+                tenures.Select(one => one.OperatorId).ToArray(), tenures.Select(one => one.Subject).ToArray(),
+                tenures.Select(one => one.Term).ToArray(),
+            ]);
+        }
+    }
 }

@@ -1,5 +1,6 @@
 using Microsoft.Data.Sqlite;
 using SQLitePCL;
+using Trifase.Core.Cluster;
 
 namespace Trifase.Core.Storage.Commits;
 
@@ -37,7 +38,7 @@ internal sealed class SqliteBatchWriter : IBatchWriter
         }
     }
 
-    public void Commit(IEnumerable<RowWrite> writes)
+    public void Commit(IEnumerable<RowWrite> writes, IReadOnlyCollection<Tenure> tenures)
     {
         turn.Wait();
         try

@@ -1,4 +1,5 @@
 using Trifase.Core.Access;
+using Trifase.Core.Cluster;
 using Trifase.Core.Storage;
 using Trifase.Web.Api.Input;
 using static Trifase.Web.Api.Routes.ApiRoutes;
@@ -17,6 +18,9 @@ internal static class AccessRoutes
             .Is("createOperator", "Create an operator and its first key");
         operators.MapObject<Operators, OperatorInput, OperatorView>(
             "operator", "Delete an operator without stations or sessions", putCreates: false);
+
+        api.MapGet("nodes", (NodeList nodes, Caller caller, Query<PageRequest> page) => nodes.ListAsync(caller, page))
+            .WithTags("Operators").Is("listNodes", "List the nodes of the cluster");
 
         var accounts = api.MapGroup("accounts").WithTags("Accounts");
         accounts.MapGet("", (Accounts catalog, Caller caller, Query<SearchFilter> filter, Query<PageRequest> page) =>

@@ -16,5 +16,5 @@ public sealed record ConsoleOptions
     public IReadOnlyDictionary<Core.Access.Role, string> OpenAccounts { get; init; } = new Dictionary<Core.Access.Role, string>();
 
     /// <summary>Shows that whoever creates the first administrator has seen this server start.</summary>
-    public string SetupCode { get; } = RandomNumberGenerator.GetHexString(24, lowercase: true);
+    public string SetupCode { get; set; } = RandomNumberGenerator.GetHexString(24, lowercase: true);
 }

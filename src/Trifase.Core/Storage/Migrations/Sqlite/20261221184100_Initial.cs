@@ -253,6 +253,20 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "cluster_secrets",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    value = table.Column<string>(type: "TEXT", nullable: false),
+                    used_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cluster_secrets", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "connections",
                 columns: table => new
                 {
@@ -730,6 +744,27 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_maintenance_windows", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "members",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    address = table.Column<string>(type: "TEXT", nullable: false),
+                    status = table.Column<string>(type: "TEXT", nullable: false),
+                    name = table.Column<string>(type: "TEXT", nullable: false),
+                    host = table.Column<string>(type: "TEXT", nullable: false),
+                    version = table.Column<string>(type: "TEXT", nullable: false),
+                    started_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    alive_at = table.Column<long>(type: "INTEGER", nullable: false),
+                    suspicions = table.Column<string>(type: "TEXT", nullable: false),
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_members", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -1552,6 +1587,19 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 });
 
             migrationBuilder.CreateTable(
+                name: "tenures",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "TEXT", nullable: false),
+                    subject = table.Column<string>(type: "TEXT", nullable: false),
+                    term = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tenures", x => new { x.operator_id, x.subject });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "tokens",
                 columns: table => new
                 {
@@ -1985,6 +2033,12 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "ix_jobs_operator_id_at_key",
                 table: "jobs",
                 columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_members_address",
+                table: "members",
+                column: "address",
+                unique: true);
 
             migrationBuilder.CreateIndex(
                 name: "ix_meters_operator_id_station_id",
@@ -2437,6 +2491,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                 name: "certificate_authorities");
 
             migrationBuilder.DropTable(
+                name: "cluster_secrets");
+
+            migrationBuilder.DropTable(
                 name: "connections");
 
             migrationBuilder.DropTable(
@@ -2510,6 +2567,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "maintenance_windows");
+
+            migrationBuilder.DropTable(
+                name: "members");
 
             migrationBuilder.DropTable(
                 name: "meters");
@@ -2609,6 +2669,9 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
 
             migrationBuilder.DropTable(
                 name: "templates");
+
+            migrationBuilder.DropTable(
+                name: "tenures");
 
             migrationBuilder.DropTable(
                 name: "tokens");

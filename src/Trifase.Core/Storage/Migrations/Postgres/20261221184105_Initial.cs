@@ -254,6 +254,20 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "cluster_secrets",
+                columns: table => new
+                {
+                    name = table.Column<string>(type: "text", nullable: false),
+                    value = table.Column<string>(type: "text", nullable: false),
+                    used_at = table.Column<long>(type: "bigint", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_cluster_secrets", x => x.name);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "connections",
                 columns: table => new
                 {
@@ -731,6 +745,27 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 constraints: table =>
                 {
                     table.PrimaryKey("pk_maintenance_windows", x => new { x.operator_id, x.id });
+                });
+
+            migrationBuilder.CreateTable(
+                name: "members",
+                columns: table => new
+                {
+                    key = table.Column<long>(type: "bigint", nullable: false)
+                        .Annotation("Npgsql:ValueGenerationStrategy", NpgsqlValueGenerationStrategy.IdentityByDefaultColumn),
+                    address = table.Column<string>(type: "text", nullable: false),
+                    status = table.Column<string>(type: "text", nullable: false),
+                    name = table.Column<string>(type: "text", nullable: false),
+                    host = table.Column<string>(type: "text", nullable: false),
+                    version = table.Column<string>(type: "text", nullable: false),
+                    started_at = table.Column<long>(type: "bigint", nullable: false),
+                    alive_at = table.Column<long>(type: "bigint", nullable: false),
+                    suspicions = table.Column<string>(type: "text", nullable: false),
+                    operator_id = table.Column<string>(type: "text", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_members", x => x.key);
                 });
 
             migrationBuilder.CreateTable(
@@ -1553,6 +1588,19 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 });
 
             migrationBuilder.CreateTable(
+                name: "tenures",
+                columns: table => new
+                {
+                    operator_id = table.Column<string>(type: "text", nullable: false),
+                    subject = table.Column<string>(type: "text", nullable: false),
+                    term = table.Column<long>(type: "bigint", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("pk_tenures", x => new { x.operator_id, x.subject });
+                });
+
+            migrationBuilder.CreateTable(
                 name: "tokens",
                 columns: table => new
                 {
@@ -1986,6 +2034,12 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "ix_jobs_operator_id_at_key",
                 table: "jobs",
                 columns: new[] { "operator_id", "at", "key" });
+
+            migrationBuilder.CreateIndex(
+                name: "ix_members_address",
+                table: "members",
+                column: "address",
+                unique: true);
 
             migrationBuilder.CreateIndex(
                 name: "ix_meters_operator_id_station_id",
@@ -2438,6 +2492,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 name: "certificate_authorities");
 
             migrationBuilder.DropTable(
+                name: "cluster_secrets");
+
+            migrationBuilder.DropTable(
                 name: "connections");
 
             migrationBuilder.DropTable(
@@ -2511,6 +2568,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "maintenance_windows");
+
+            migrationBuilder.DropTable(
+                name: "members");
 
             migrationBuilder.DropTable(
                 name: "meters");
@@ -2610,6 +2670,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
 
             migrationBuilder.DropTable(
                 name: "templates");
+
+            migrationBuilder.DropTable(
+                name: "tenures");
 
             migrationBuilder.DropTable(
                 name: "tokens");
