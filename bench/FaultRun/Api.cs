@@ -14,11 +14,13 @@ internal sealed class Api(int port) : IDisposable
 
     public async Task<JsonNode> GetAsync(string path) => (await http.GetFromJsonAsync<JsonNode>(path))!;
 
-    public async Task PutAsync(string path, object body)
+    public Task PutAsync(string path, object body) => SendAsync(HttpMethod.Put, path, body);
+
+    public async Task SendAsync(HttpMethod method, string path, object body)
     {
-        using var answer = await http.PutAsJsonAsync(path, body);
+        using var answer = await http.SendAsync(new(method, path) { Content = JsonContent.Create(body) });
         if (!answer.IsSuccessStatusCode)
-            throw new HttpRequestException($"PUT {path}: {await answer.Content.ReadAsStringAsync()}");
+            throw new HttpRequestException($"{method} {path}: {await answer.Content.ReadAsStringAsync()}");
     }
 
     public async Task<List<JsonNode>> ListAsync(string path)

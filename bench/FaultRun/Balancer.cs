@@ -43,6 +43,9 @@ internal sealed class Balancer : IDisposable
         var buffer = new byte[2048];
         while (await from.ReceiveAsync(buffer) is > 0 and var count)
             await to.SendAsync(buffer.AsMemory(0, count));
+
+        // Without it the close would be a reset, which drops what has not been read yet.
+        to.Shutdown(SocketShutdown.Send);
     }
 
     private async Task WatchAsync(Node node)

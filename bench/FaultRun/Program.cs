@@ -17,7 +17,7 @@ var stations = parks.SelectMany(park => park.Stations).ToArray();
 var (patience, calm, holds) = (TimeSpan.FromMinutes(5), TimeSpan.FromSeconds(20), true);
 
 Console.WriteLine($"Three nodes, {stations.Length} stations on {parks.Length} sites. The nodes' logs are in {folder}");
-await Wait.Until(() => api.PutAsync("billing-settings", new { cdrSeconds = 2 }));
+await Wait.Until(() => api.SendAsync(HttpMethod.Patch, "billing-settings", new { cdrSeconds = 2 }));
 await api.PutAsync("tariffs/flat",
     new { currency = "EUR", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 1 } } } } });
 await api.PutAsync("webhooks/ended", new { url = receiver.Url, events = (string[])["session.ended"] });

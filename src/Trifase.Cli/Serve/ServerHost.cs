@@ -106,6 +106,11 @@ internal static class ServerHost
             .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None)
             .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error)
             .AddFilter("Orleans", LogLevel.Error)
+
+            // These would report each call to a node that has gone. The call is repeated, and the departure logged once.
+            .AddFilter("Orleans.Messaging", LogLevel.Critical)
+            .AddFilter("Orleans.Runtime.GrainDirectory", LogLevel.Critical)
+            .AddFilter("Polly", LogLevel.None)
             .AddFilter("Trifase.Gateway.Sockets.NodeLinks", LogLevel.Error)
             .AddFilter("Trifase.Core.Cluster.Peer", LogLevel.Error)
             .AddFilter("Microsoft.Extensions.Hosting.Internal.Host", LogLevel.Critical)

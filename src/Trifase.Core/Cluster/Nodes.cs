@@ -1,7 +1,9 @@
+using Microsoft.Extensions.Logging;
+
 namespace Trifase.Core.Cluster;
 
 /// <summary>The nodes that serve now, as this one knows them. A lone server is the only one.</summary>
-public sealed class Nodes(IClusterMembershipService membership, ILocalSiloDetails self)
+public sealed partial class Nodes(IClusterMembershipService membership, ILocalSiloDetails self, ILogger<Nodes> logger)
 {
     private volatile View view = new(null, [], 0);
 
@@ -25,8 +27,15 @@ public sealed class Nodes(IClusterMembershipService membership, ILocalSiloDetail
             .. snapshot.Members.Values.Where(member => member.Status == SiloStatus.Active)
                 .Select(member => member.SiloAddress.ToParsableString()),
         ];
-        return view = new(snapshot, live, known.Departures + known.Live.Except(live).Count());
+        var gone = known.Live.Except(live).ToList();
+        var fresh = new View(snapshot, live, known.Departures + gone.Count);
+        if (Interlocked.CompareExchange(ref view, fresh, known) == known)
+            gone.FindAll(node => node != Own).ForEach(node => LogGone(logger, node));
+        return fresh;
     }
+
+    [LoggerMessage(LogLevel.Warning, "The node {Node} has left the cluster, and the others take its work over")]
+    private static partial void LogGone(ILogger logger, string node);
 
     private sealed record View(ClusterMembershipSnapshot? Snapshot, string[] Live, int Departures);
 }
