@@ -11,7 +11,7 @@ public sealed record Fault(FaultKind Kind, FaultEffect Effect, string VendorCode
     public bool Latches { get; init; }
 
     /// <summary>Of two as bad as each other, the first.</summary>
-    public static Fault? Worse(Fault? first, Fault? second) => first is null || second?.Effect > first.Effect ? second : first;
+    internal static Fault? Worse(Fault? first, Fault? second) => first is null || second?.Effect > first.Effect ? second : first;
 }
 
 public enum FaultKind

@@ -15,7 +15,7 @@ public sealed class OcmfSigner(ECDsa key)
     public string PublicKey { get; } = Convert.ToHexString(key.ExportSubjectPublicKeyInfo());
 
     /// <summary>Each EVSE counts as a meter of its own, so that its pages follow each other.</summary>
-    public static string SerialOf(Nameplate nameplate, int evse) => $"{nameplate.Serial}-{evse}";
+    internal static string SerialOf(Nameplate nameplate, int evse) => $"{nameplate.Serial}-{evse}";
 
     /// <param name="step">OCMF's letter for the beginning, or for the kind of end.</param>
     internal SignedValue Sign(Nameplate nameplate, int evse, long page, Token token, DateTimeOffset at, long registerWh, string step)

@@ -1,17 +1,31 @@
 namespace Trifase.Ocpp.Payloads;
 
 /// <summary>What the official schema says of a value. Strict checking and lenient reading both follow it.</summary>
-public abstract record Shape;
-
-public sealed record ObjectShape(IReadOnlyList<FieldShape> Fields, bool AllowsOtherFields = false) : Shape
+public abstract record Shape
 {
-    /// <summary>The extension point that every 2.x object has.</summary>
-    public static ObjectShape CustomData { get; } = new([new("vendorId", new TextShape(255), Presence.Required)], AllowsOtherFields: true);
+    private protected Shape()
+    {
+    }
 }
 
-public sealed record FieldShape(string Name, Shape Shape, Presence Presence);
+/// <summary>The schema of a request or a response, for <see cref="Payload.Check"/>.</summary>
+public sealed record ObjectShape : Shape
+{
+    internal ObjectShape(IReadOnlyList<FieldShape> fields, bool allowsOtherFields = false) =>
+        (Fields, AllowsOtherFields) = (fields, allowsOtherFields);
 
-public enum Presence
+    /// <summary>The extension point that every 2.x object has.</summary>
+    internal static ObjectShape CustomData { get; } =
+        new([new("vendorId", new TextShape(255), Presence.Required)], allowsOtherFields: true);
+
+    internal IReadOnlyList<FieldShape> Fields { get; init; }
+
+    internal bool AllowsOtherFields { get; }
+}
+
+internal sealed record FieldShape(string Name, Shape Shape, Presence Presence);
+
+internal enum Presence
 {
     Optional,
     Required,
@@ -20,19 +34,19 @@ public enum Presence
     RequiredButReadAsNull,
 }
 
-public sealed record ArrayShape(Shape Items, int MinItems = 0, int MaxItems = int.MaxValue) : Shape;
+internal sealed record ArrayShape(Shape Items, int MinItems = 0, int MaxItems = int.MaxValue) : Shape;
 
-public sealed record TextShape(int MaxLength = int.MaxValue, bool IsUri = false) : Shape;
+internal sealed record TextShape(int MaxLength = int.MaxValue, bool IsUri = false) : Shape;
 
-public sealed record EnumShape(IReadOnlyList<string> Values) : Shape;
+internal sealed record EnumShape(IReadOnlyList<string> Values) : Shape;
 
-public sealed record TimeShape : Shape;
+internal sealed record TimeShape : Shape;
 
-public sealed record BooleanShape : Shape;
+internal sealed record BooleanShape : Shape;
 
-public sealed record AnyShape : Shape;
+internal sealed record AnyShape : Shape;
 
-public sealed record NumberShape(NumberKind Kind, decimal? Minimum = null, decimal? Maximum = null, decimal? MultipleOf = null) : Shape
+internal sealed record NumberShape(NumberKind Kind, decimal? Minimum = null, decimal? Maximum = null, decimal? MultipleOf = null) : Shape
 {
     /// <summary>Whether the typed message can carry this number without loss.</summary>
     internal bool CanHold(decimal number) => Kind switch
@@ -43,7 +57,7 @@ public sealed record NumberShape(NumberKind Kind, decimal? Minimum = null, decim
     };
 }
 
-public enum NumberKind
+internal enum NumberKind
 {
     Fractional,
     Whole32,

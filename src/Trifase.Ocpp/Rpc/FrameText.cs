@@ -6,7 +6,7 @@ using System.Text.Unicode;
 namespace Trifase.Ocpp.Rpc;
 
 /// <summary>Mends the bytes that firmware leaves in JSON text and that a JSON reader, or later a database, would refuse.</summary>
-public static class FrameText
+internal static class FrameText
 {
     private const char Replacement = '\uFFFD';
 
