@@ -9,6 +9,10 @@ public static class Machine
 {
     public static string RepositoryRoot { get; } = FindRoot(new(AppContext.BaseDirectory));
 
+    /// <summary>A file of another project's build, of the same configuration as the tests'.</summary>
+    public static string Built(string project, string file) => Path.Combine(
+        RepositoryRoot, project, Path.GetRelativePath(Path.Combine(AppContext.BaseDirectory, "../../.."), AppContext.BaseDirectory), file);
+
     /// <summary>From below the range that the system hands out, where any connection might take it before it is used.</summary>
     public static int FreePort()
     {

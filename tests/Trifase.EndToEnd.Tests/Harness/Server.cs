@@ -15,10 +15,7 @@ public sealed partial class Server : IAsyncDisposable
 
     private Server(PostgresCluster? postgres) => Postgres = postgres;
 
-    /// <summary>The product's own build, of the same configuration as the tests'.</summary>
-    public static string Program { get; } = Path.Combine(
-        Machine.RepositoryRoot, "src/Trifase.Cli",
-        Path.GetRelativePath(Path.Combine(AppContext.BaseDirectory, "../../.."), AppContext.BaseDirectory), "trifase");
+    public static string Program { get; } = Machine.Built("src/Trifase.Cli", "trifase");
 
     public TemporaryFolder Data { get; } = new();
 
