@@ -23,7 +23,8 @@ internal sealed class Node(PostgresCluster postgres, string folder) : IDisposabl
             "-c", "exec \"$@\" >>\"$0\" 2>&1", Path.Combine(folder, $"node-{Port}.log"), program, "serve", "--data", folder,
             "--database", postgres.Url, "--cluster", Address, "--urls", $"http://127.0.0.1:{Port}", "--allow-callbacks", "127.0.0.1/32",
             "--log-format", "text",
-        ]) { Environment = { ["TRIFASE_ADMIN_KEY"] = AdminKey } })!;
+        ])
+        { Environment = { ["TRIFASE_ADMIN_KEY"] = AdminKey } })!;
         while (!await IsHealthyAsync())
             await Task.Delay(Process.HasExited ? throw new InvalidOperationException($"A node did not start. Its log is in {folder}.") : 250);
     }
