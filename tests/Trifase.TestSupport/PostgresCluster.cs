@@ -47,7 +47,7 @@ public sealed class PostgresCluster : IAsyncDisposable
         isRunning = false;
     }
 
-    public Task<string> DumpAsync() => Machine.SucceedAsync(PathOf("pg_dump"), "--data-only", Url);
+    public Task<string> DumpAsync(params string[] flags) => Machine.SucceedAsync(PathOf("pg_dump"), [.. flags, Url]);
 
     public async ValueTask DisposeAsync()
     {

@@ -134,7 +134,7 @@ public sealed partial class Server : IAsyncDisposable
     public async Task<string> StoredTextAsync()
     {
         if (Postgres is not null)
-            return await Postgres.DumpAsync();
+            return await Postgres.DumpAsync("--data-only");
 
         var copy = Data.Combine($"{Guid.NewGuid()}.db");
         await Machine.SucceedAsync(Program, "backup", "--data", Data.Path, copy);

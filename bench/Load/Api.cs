@@ -3,16 +3,22 @@ using System.Text.Json.Nodes;
 
 namespace Trifase.Bench;
 
-/// <summary>Each request is a new connection, so the balancer gives it to any node.</summary>
-internal sealed class Api(int port) : IDisposable
+/// <param name="reconnects">Each request is a new connection, so that a balancer gives it to any node.</param>
+internal sealed class Api(int port, bool reconnects = false) : IDisposable
 {
     private readonly HttpClient http = new()
     {
         BaseAddress = new($"http://127.0.0.1:{port}/api/v1/"),
-        DefaultRequestHeaders = { Authorization = new("Bearer", Node.AdminKey), ConnectionClose = true },
+        DefaultRequestHeaders = { Authorization = new("Bearer", Node.AdminKey), ConnectionClose = reconnects },
     };
 
     public async Task<JsonNode> GetAsync(string path) => (await http.GetFromJsonAsync<JsonNode>(path))!;
+
+    public Task<byte[]> DownloadAsync(string path) => http.GetByteArrayAsync(path);
+
+    /// <summary>A kWh costs 1.</summary>
+    public Task PutTariffAsync(string id) => PutAsync(
+        $"tariffs/{id}", new { currency = "EUR", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 1 } } } } });
 
     public Task PutAsync(string path, object body) => SendAsync(HttpMethod.Put, path, body);
 

@@ -2,10 +2,11 @@ using System.Diagnostics;
 
 namespace Trifase.Bench;
 
-/// <summary>One <c>trifase serve</c> of the cluster, which comes back at the same addresses.</summary>
-internal sealed class Node(PostgresCluster postgres, string folder) : IDisposable
+/// <summary>One <c>trifase serve</c>, which comes back at the same addresses.</summary>
+/// <param name="postgres">Null for SQLite.</param>
+internal sealed class Node(string folder, PostgresCluster? postgres = null, bool isClustered = false) : IDisposable
 {
-    public const string AdminKey = "the-fault-runs-key-on-loopback";
+    public const string AdminKey = "the-benchmarks-key-on-loopback";
 
     private static readonly HttpClient Probe = new() { Timeout = TimeSpan.FromSeconds(2) };
 
@@ -17,16 +18,16 @@ internal sealed class Node(PostgresCluster postgres, string folder) : IDisposabl
 
     public async Task StartAsync()
     {
-        var program = Path.Combine(Machine.RepositoryRoot, "src/Trifase.Cli/bin/Release/net10.0/trifase");
+        string[] database = postgres is null ? [] : ["--database", postgres.Url], cluster = isClustered ? ["--cluster", Address] : [];
         Process = Process.Start(new ProcessStartInfo("sh",
         [
-            "-c", "exec \"$@\" >>\"$0\" 2>&1", Path.Combine(folder, $"node-{Port}.log"), program, "serve", "--data", folder,
-            "--database", postgres.Url, "--cluster", Address, "--urls", $"http://127.0.0.1:{Port}", "--allow-callbacks", "127.0.0.1/32",
+            "-c", "exec \"$@\" >>\"$0\" 2>&1", Path.Combine(folder, $"node-{Port}.log"), Machine.Built("src/Trifase.Cli", "trifase"),
+            "serve", "--data", folder, .. database, .. cluster, "--urls", $"http://127.0.0.1:{Port}", "--allow-callbacks", "127.0.0.1/32",
             "--log-format", "text",
         ])
         { Environment = { ["TRIFASE_ADMIN_KEY"] = AdminKey } })!;
         while (!await IsHealthyAsync())
-            await Task.Delay(Process.HasExited ? throw new InvalidOperationException($"A node did not start. Its log is in {folder}.") : 250);
+            await Task.Delay(Process.HasExited ? throw new InvalidOperationException($"It did not start. Its log is in {folder}.") : 250);
     }
 
     public async Task<bool> IsHealthyAsync()
