@@ -77,6 +77,7 @@ public static class CoreServices
             .AddSingleton<StationAdmission>()
             .AddSingleton<StationLinks>()
             .AddSingleton<StationInbox>()
+            .AddSingleton<StationLoader>()
             .AddSingleton<DeskServices>()
             .AddSingleton<StationCommands>()
 

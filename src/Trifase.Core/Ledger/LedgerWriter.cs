@@ -2,19 +2,20 @@ using System.Security.Cryptography;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 using Trifase.Core.Trust;
 
 namespace Trifase.Core.Ledger;
 
 /// <summary>Appends to an operator's ledger, within one of its transactions.</summary>
-internal sealed class LedgerWriter(TrifaseDb db, MerkleEdge edge, LedgerKey key, byte[] secret)
+internal sealed class LedgerWriter(ChangeSet changes, MerkleEdge edge, LedgerKey key, byte[] secret)
 {
     public long Size => edge.Size;
 
     public static ProblemException Damaged() => ProblemException.Conflict("The ledger is damaged. Restore it from a backup.");
 
     /// <exception cref="ProblemException">It is not as it was last signed. To sign on would vouch for whoever has changed it.</exception>
-    public static async Task<LedgerWriter> OpenAsync(TrifaseDb db, SecretBox secrets, DateTimeOffset now)
+    public static async Task<LedgerWriter> OpenAsync(TrifaseDb db, ChangeSet changes, SecretBox secrets, DateTimeOffset now)
     {
         var last = await db.Set<LedgerEntry>().OrderByDescending(row => row.Number).FirstOrDefaultAsync();
         var size = last?.Number ?? 0;
@@ -27,22 +28,15 @@ internal sealed class LedgerWriter(TrifaseDb db, MerkleEdge edge, LedgerKey key,
         }
 
         var (key, secret) = await EnsureKeyAsync(db, secrets, keys.FirstOrDefault()?.Origin, now);
-        return new(db, edge, key, secret);
+        return new(changes, edge, key, secret);
     }
 
     public void Append(byte[] hash)
     {
         foreach (var (subtree, node) in edge.Append(Merkle.Leaf(hash)))
-            db.Add(new LedgerNode { OperatorId = db.OperatorId, Place = LedgerNode.PlaceOf(subtree), Hash = node });
+            changes.Add(new LedgerNode { Place = LedgerNode.PlaceOf(subtree), Hash = node });
         var signed = key.Sign(secret, edge.Size, edge.Root);
-        db.Add(new LedgerEntry
-        {
-            OperatorId = db.OperatorId,
-            Number = signed.Size,
-            Hash = hash,
-            Root = signed.Root,
-            Signature = signed.Signature
-        });
+        changes.Add(new LedgerEntry { Number = signed.Size, Hash = hash, Root = signed.Root, Signature = signed.Signature });
     }
 
     private static async Task<(LedgerKey, byte[])> EnsureKeyAsync(TrifaseDb db, SecretBox secrets, string? origin, DateTimeOffset now)

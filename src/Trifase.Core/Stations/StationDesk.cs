@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
 using Trifase.Core.Charging;
 using Trifase.Core.Cluster;
@@ -16,7 +15,7 @@ namespace Trifase.Core.Stations;
 internal sealed record DeskServices(
     Database Database, CommitQueue Commits, SessionKeys Keys, TokenAuthority Tokens, OutsideTokens Outside, IGrainFactory Grains,
     StationLinks Links, OperatorPolicies Policies, PrepaidCredit Credit, Nodes Nodes, Tenures Tenures, ServerOptions Options,
-    TimeProvider Time);
+    StationLoader Loader, TimeProvider Time);
 
 /// <summary>
 /// The working copy of one station, changed by one turn at a time. The database is the truth, so the copy is dropped whenever a
@@ -99,11 +98,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     private async Task<WorkingCopy> LoadAsync()
     {
         var (departures, tenure) = (services.Nodes.Departures, await services.Tenures.TakeAsync(operatorId, $"station/{stationKey}"));
-        await using var db = services.Database.Open(operatorId);
-        var station = await db.Stations.Include(row => row.Connectors).FirstOrDefaultAsync(row => row.Key == stationKey)
-            ?? throw ProblemException.NotFound(Station.Kind, $"#{stationKey}");
-        var active = await db.Sessions.Where(session => session.StationKey == stationKey && session.EndedAt == null)
-            .OrderByDescending(session => session.StartedAt).Take(SessionBook.MostHeld).ToListAsync();
+        var (station, active) = await services.Loader.LoadAsync(operatorId, stationKey);
         return new(station, new(services.Database, services.Keys, new(services, active), station, active), tenure, departures);
     }
 

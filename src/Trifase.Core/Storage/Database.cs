@@ -16,6 +16,14 @@ public sealed class Database : IDisposable
     private readonly TimeProvider time;
     private readonly Func<TrifaseDb> rent;
 
+    static Database()
+    {
+        // Counting its memory, which nobody asks for, takes a lock shared by all connections at each allocation.
+        const int CountsMemory = 9;
+        SQLitePCL.Batteries_V2.Init();
+        SQLitePCL.raw.sqlite3_config(CountsMemory, 0);
+    }
+
     public Database(DatabaseAddress address, TimeProvider time)
     {
         (Address, this.time) = (address, time);

@@ -35,5 +35,7 @@ internal static class SchemaUpgrade
             await db.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS \"__EFMigrationsLock\"");
         if ((await db.Database.GetPendingMigrationsAsync()).Any())
             await db.Database.MigrateAsync();
+        if (db is SqliteDb)
+            await SqlitePlans.FixAsync(db);
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using System.Runtime.CompilerServices;
 
 namespace Trifase.Gateway.Sockets;
 
@@ -35,6 +36,7 @@ internal sealed class TolerantStream(IDuplexPipe transport, Action? onActivity) 
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
         var arrived = (await transport.Input.ReadAsync(cancellationToken)).Buffer;

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Net.WebSockets;
+using System.Runtime.CompilerServices;
 
 namespace Trifase.Ocpp.Rpc;
 
@@ -20,6 +21,7 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
     public string? CloseReason => Volatile.Read(ref closeReason);
 
     /// <summary>The next message, or null once the socket has closed.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<byte[]?> ReceiveAsync()
     {
         try

@@ -1,11 +1,13 @@
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 using static Trifase.Core.Billing.BookAccount;
 
 namespace Trifase.Core.Billing;
 
 /// <summary>Writes the double-entry book, within one of the operator's transactions. These never overlap.</summary>
-internal sealed class Book(TrifaseDb db, DateTimeOffset now)
+/// <param name="inBulk">Takes the entries and their transfers, in place of the context.</param>
+internal sealed class Book(TrifaseDb db, DateTimeOffset now, ChangeSet? inBulk = null)
 {
     /// <summary>With its bonus.</summary>
     public static async Task<decimal> BalanceAsync(TrifaseDb db, Holder holder, string currency)
@@ -77,7 +79,7 @@ internal sealed class Book(TrifaseDb db, DateTimeOffset now)
     }
 
     private BookEntry Add(string id, EntryKind kind, string? holder, string currency, decimal amount, long? cdr, string? note = null) =>
-        db.Add(new BookEntry
+        Add(new BookEntry
         {
             At = now,
             Id = id,
@@ -86,16 +88,17 @@ internal sealed class Book(TrifaseDb db, DateTimeOffset now)
             Currency = currency,
             Amount = amount,
             CdrNumber = cdr,
-            Note = note
-        })
-            .Entity;
+            Note = note,
+        });
+
+    private T Add<T>(T row) where T : Row => inBulk?.Add(row) ?? db.Add(row).Entity;
 
     private async Task MoveAsync(BookEntry entry, string from, string to, decimal amount)
     {
         if (amount == 0)
             return;
         (from, to, amount) = amount < 0 ? (to, from, -amount) : (from, to, amount);
-        db.Add(new Transfer { EntryId = entry.Id, From = from, To = to, Amount = amount });
+        Add(new Transfer { EntryId = entry.Id, From = from, To = to, Amount = amount });
         (await AccountAsync(from, entry.Currency)).Balance -= amount;
         (await AccountAsync(to, entry.Currency)).Balance += amount;
     }

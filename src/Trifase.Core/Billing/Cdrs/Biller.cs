@@ -16,7 +16,7 @@ namespace Trifase.Core.Billing;
 internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox secrets) : IChore
 {
     /// <summary>Stations' messages wait while SQLite writes these.</summary>
-    private const int MostAtOnce = 25;
+    private const int MostAtOnce = 100;
 
     /// <summary>A meter may take half a minute to sign, so missing records are waited for this many times as long.</summary>
     private const int PatienceWithMeters = 6;
@@ -41,10 +41,13 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
             .ToListAsync(stopping) is [.., var last] sessions)
         {
             var ready = new List<(Session, CdrDraft)>();
+            var stations = sessions.ConvertAll(session => session.StationId);
+            var metered = await db.Set<Meter>().Select(row => row.StationId).Where(id => EF.Parameter(stations).Contains(id))
+                .ToHashSetAsync(stopping);
             foreach (var session in sessions)
             {
                 // Signed records are on file before the next session's are compared with them.
-                var draft = await DraftAsync(db, session, settings);
+                var draft = await DraftAsync(db, session, settings, hasMeter: metered.Contains(session.StationId));
                 if (draft?.Record.Signature == SignatureVerdict.Verified)
                     await services.Database.WriteAsync(operatorId, writer => IssueAsync(writer, [(session, draft)]));
                 else if (draft is not null)
@@ -73,9 +76,9 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
     }
 
     /// <summary>Null if its signed readings hold it back.</summary>
-    private async Task<CdrDraft?> DraftAsync(TrifaseDb db, Session session, BillingSettings settings)
+    private async Task<CdrDraft?> DraftAsync(TrifaseDb db, Session session, BillingSettings settings, bool hasMeter)
     {
-        var evidence = await CdrDrafts.EvidenceAsync(db, session);
+        var evidence = hasMeter || session.HasSignedData ? await CdrDrafts.EvidenceAsync(db, session) : SignedEvidence.None;
         if ((evidence.Doubt & ~session.ReviewedFlags) == Doubts.None || (session.WasTurnedAway && evidence.Records is []))
             return await drafts.OfAsync(db, session, evidence, settings.TimeZone);
         if (evidence.Verdict is not (SignatureVerdict.Missing or SignatureVerdict.Incomplete)
@@ -87,37 +90,51 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
         return null;
     }
 
-    private async Task IssueAsync(TrifaseDb db, List<(Session Session, CdrDraft Draft)> ready)
-    {
-        var (writer, keys) = (await CdrWriter.OpenAsync(db, secrets, services.Now), ready.ConvertAll(one => one.Session.Key));
-        var present = await Due(db.Sessions).Where(row => keys.Contains(row.Key))
-            .Select(row => new { row.Key, row.BillingFacts, row.IsAnonymous, row.CdrNumber }).ToDictionaryAsync(row => row.Key);
-        foreach (var (session, draft) in ready)
+    private Task IssueAsync(TrifaseDb db, List<(Session Session, CdrDraft Draft)> ready) =>
+        CdrWriter.RunAsync(db, secrets, services.Now, async writer =>
         {
-            // Since it was read it may have been billed, corrected or erased.
-            if (present.GetValueOrDefault(session.Key) is not { } row
-                || (row.BillingFacts, row.IsAnonymous) != (session.BillingFacts, session.IsAnonymous))
-                continue;
-            var latest = row.CdrNumber is { } number ? await db.Set<Cdr>().FirstOrDefaultAsync(one => one.Number == number) : null;
-            await db.Sessions.Where(one => one.Key == session.Key)
-                .ExecuteUpdateAsync(set => set.SetProperty(one => one.BilledFacts, session.BillingFacts));
-            if (latest is not null && SaysTheSame(latest, draft))
-                continue;
-            if (latest is { CreditOf: null })
-                await writer.CreditAsync(latest, session.ReviewReason);
-            await writer.NoteAsync(session.Key, (await writer.IssueAsync(draft)).Number, draft.Record.Total);
-        }
-    }
+            var keys = ready.ConvertAll(one => one.Session.Key);
+            var present = await db.OfAllOperators<Session>().Where(row => EF.Parameter(keys).Contains(row.Key))
+                .Select(row => new Standing(row.Key, row.BillingFacts, row.BilledFacts, row.NeedsReview, row.IsAnonymous, row.CdrNumber))
+                .ToHashSetAsync();
+
+            // Since it was read it may have been billed, credited, doubted, corrected or erased.
+            foreach (var (session, draft) in ready.FindAll(one => present.Contains(Standing.Of(one.Session))))
+            {
+                var latest = session.CdrNumber is { } number ? await db.Set<Cdr>().FirstOrDefaultAsync(one => one.Number == number) : null;
+                writer.MarkBilled(session);
+                if (latest is not null && SaysTheSame(latest, draft))
+                    continue;
+                if (latest is { CreditOf: null })
+                    await writer.CreditAsync(latest, session.ReviewReason);
+                writer.Note(session, (await writer.IssueAsync(draft)).Number, draft.Record.Total);
+            }
+        });
 
     private async Task BillExpiredAsync(TrifaseDb db)
     {
-        CdrWriter? writer = null;
+        var ready = new List<CdrDraft>();
         foreach (var booking in await db.Set<Reservation>().AsTracking().Where(row => row.IsToBill).OrderBy(row => row.Key).Take(MostAtOnce)
             .ToListAsync())
         {
             booking.IsToBill = false;
             if (await drafts.OfAsync(db, booking) is { } draft)
-                await (writer ??= await CdrWriter.OpenAsync(db, secrets, services.Now)).IssueAsync(draft);
+                ready.Add(draft);
         }
+
+        if (ready is [])
+            return;
+        await CdrWriter.RunAsync(db, secrets, services.Now, async writer =>
+        {
+            foreach (var draft in ready)
+                await writer.IssueAsync(draft);
+        });
+    }
+
+    /// <summary>All of a session that decides whether its draft still holds.</summary>
+    private sealed record Standing(long Key, long Facts, long BilledFacts, bool NeedsReview, bool IsAnonymous, long? CdrNumber)
+    {
+        public static Standing Of(Session row) =>
+            new(row.Key, row.BillingFacts, row.BilledFacts, row.NeedsReview, row.IsAnonymous, row.CdrNumber);
     }
 }

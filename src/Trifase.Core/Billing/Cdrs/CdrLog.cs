@@ -35,9 +35,14 @@ public sealed class CdrLog(Database database, SecretBox secrets)
             var first = await FindAsync(change.Db, caller, id);
             if (first.CreditOf is not null || await change.Db.Set<Cdr>().AnyAsync(row => row.CreditOf == first.Number))
                 throw ProblemException.Conflict("It is a credit, or has been credited already.");
-            var writer = await CdrWriter.OpenAsync(change.Db, secrets, change.Now);
-            var credit = await writer.CreditAsync(first, Check.RequiredText(request.Reason, "reason", 1000));
-            await writer.NoteAsync(first.SessionKey, credit.Number, first.Content().Total is { } total ? new(total.Currency, 0, 0) : null);
+            var reason = Check.RequiredText(request.Reason, "reason", 1000);
+            Cdr credit = null!;
+            await CdrWriter.RunAsync(change.Db, secrets, change.Now, async writer =>
+            {
+                credit = await writer.CreditAsync(first, reason);
+                if (await change.Db.Sessions.FirstOrDefaultAsync(row => row.Key == first.SessionKey) is { } session)
+                    writer.Note(session, credit.Number, first.Content().Total is { } total ? new(total.Currency, 0, 0) : null);
+            });
             change.Record("cdr", id, null, new { Credit = credit.Number }, "credit");
             return new CdrView(Documents.IdOf(credit.Number), credit.Content(), credit.Holder(), null);
         });

@@ -1,9 +1,10 @@
 using System.Security.Cryptography;
-using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Drivers;
 using Trifase.Core.Ledger;
 using Trifase.Core.Outbox;
+using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 using Trifase.Core.Trust;
 
 namespace Trifase.Core.Billing;
@@ -15,14 +16,18 @@ internal sealed record CdrDraft(CdrRecord Record, CdrHolder Holder, decimal? Hos
 /// <summary>
 /// Issues CDRs within one transaction, which also holds their ledger entries and their money. So each is all there or not at all.
 /// </summary>
-internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, Audience audience, DateTimeOffset now)
+internal sealed class CdrWriter(TrifaseDb db, ChangeSet changes, LedgerWriter ledger, Audience audience, DateTimeOffset now)
 {
     private const int SaltBytes = 16;
 
-    private readonly Book book = new(db, now);
+    private readonly Book book = new(db, now, changes);
 
-    public static async Task<CdrWriter> OpenAsync(TrifaseDb db, SecretBox secrets, DateTimeOffset now) =>
-        new(db, await LedgerWriter.OpenAsync(db, secrets, now), await Audience.OfAsync(db, now), now);
+    public static async Task RunAsync(TrifaseDb db, SecretBox secrets, DateTimeOffset now, Func<CdrWriter, Task> work)
+    {
+        var changes = new ChangeSet(db.OperatorId);
+        await work(new(db, changes, await LedgerWriter.OpenAsync(db, changes, secrets, now), await Audience.OfAsync(db, now), now));
+        await db.WriteAsync(changes);
+    }
 
     public async Task<Cdr> IssueAsync(CdrDraft draft)
     {
@@ -40,11 +45,14 @@ internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, Audience audi
     }
 
     /// <summary>Shows on a session what stands billed for it.</summary>
-    public Task NoteAsync(long? sessionKey, long cdr, Cost? total) =>
-        db.Sessions.Where(row => row.Key == sessionKey).ExecuteUpdateAsync(set => set
-            .SetProperty(row => row.CdrNumber, cdr)
-            .SetProperty(row => row.BilledCurrency, total?.Currency).SetProperty(row => row.BilledExclVat, total?.ExclVat ?? 0)
-            .SetProperty(row => row.BilledInclVat, total?.InclVat ?? 0));
+    public void Note(Session session, long cdr, Cost? total)
+    {
+        changes.Edit(session).CdrNumber = cdr;
+        (session.BilledCurrency, session.BilledExclVat, session.BilledInclVat) =
+            (total?.Currency, total?.ExclVat ?? 0, total?.InclVat ?? 0);
+    }
+
+    public void MarkBilled(Session session) => changes.Edit(session).BilledFacts = session.BillingFacts;
 
     private Cdr Add(CdrDraft draft)
     {
@@ -68,8 +76,8 @@ internal sealed class CdrWriter(TrifaseDb db, LedgerWriter ledger, Audience audi
         };
         ledger.Append(CdrRecord.SaltedHash(cdr.Salt, cdr.Record));
         if (audience.Wants(NewsTypes.CdrIssued, draft.Holder.Roamer is not null))
-            db.Add(NewsOf(cdr, draft.Holder));
-        return db.Add(cdr).Entity;
+            changes.Add(NewsOf(cdr, draft.Holder));
+        return changes.Add(cdr);
     }
 
     /// <summary>It has the subject of its session, so that it comes after that one's end.</summary>

@@ -35,6 +35,8 @@ public sealed record SignedEvidence(
     /// <summary>A plain register is cut to whole Wh at both ends, and is read a moment apart.</summary>
     private const decimal LeastToleranceWh = 10, MostToleranceWh = 100;
 
+    internal static SignedEvidence None { get; } = new(SignatureVerdict.None, [], []);
+
     /// <summary>Of what its last record signs, by which that is known again.</summary>
     internal long? Digest => Records is [.., var last] ? Storage.Fingerprint.Of($"{last[..last.LastIndexOf('|')]}") : null;
 

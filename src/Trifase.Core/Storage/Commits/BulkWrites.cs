@@ -1,39 +1,38 @@
-using System.Data.Common;
+using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore;
-using Microsoft.EntityFrameworkCore.Storage;
+using Npgsql;
+using SQLitePCL;
 
 namespace Trifase.Core.Storage.Commits;
 
 internal static class BulkWrites
 {
     /// <summary>Writes many rows within the context's transaction, in a fraction of the time for which EF would hold it open.</summary>
+    /// <exception cref="DbUpdateException">A new row repeats a stored one, or an edited one is gone.</exception>
     public static async Task WriteAsync(this TrifaseDb db, ChangeSet changes)
     {
-        var maps = changes.Rows.Select(one => one.Row.GetType()).Distinct()
-            .ToDictionary(type => type, type => new TableMap(db.Model.FindEntityType(type)!));
-        foreach (var same in changes.ToWrites(type => maps[type]).GroupBy(write => write.Sql))
-        {
-            await using var command = CommandOf(db, same.Key, same.First().Values.Length);
-            foreach (var write in same)
-            {
-                foreach (var (index, value) in write.Values.Index())
-                    command.Parameters[index].Value = value ?? DBNull.Value;
-                await command.ExecuteNonQueryAsync();
-            }
-        }
+        var writes = changes.ToWrites(db.Model);
+        var written = writes is [] ? 0
+            : db.Database.GetDbConnection() is NpgsqlConnection postgres ? await WriteAsync(postgres, writes)
+            : Write(((SqliteConnection)db.Database.GetDbConnection()).Handle!, writes);
+        if (written != writes.Count)
+            throw new DbUpdateException($"Only {written} of {writes.Count} rows could be written.");
     }
 
-    private static DbCommand CommandOf(TrifaseDb db, string sql, int parameters)
+    private static async Task<int> WriteAsync(NpgsqlConnection connection, List<RowWrite> writes)
     {
-        var command = db.Database.GetDbConnection().CreateCommand();
-        (command.CommandText, command.Transaction) = (sql, db.Database.CurrentTransaction!.GetDbTransaction());
-        for (var number = 1; number <= parameters; number++)
-        {
-            var parameter = command.CreateParameter();
-            parameter.ParameterName = db is SqliteDb ? $"${number}" : "";
-            command.Parameters.Add(parameter);
-        }
+        await using var batch = new NpgsqlBatch(connection);
+        batch.Add(PostgresStatements.FindRowsByKey);
+        batch.Add(writes);
+        batch.Add(PostgresStatements.PlanAsUsual);
+        return await batch.ExecuteNonQueryAsync();
+    }
 
-        return command;
+    private static int Write(sqlite3 connection, List<RowWrite> writes)
+    {
+        using var statements = new SqliteStatements(connection);
+        var before = raw.sqlite3_total_changes(connection);
+        writes.ForEach(write => statements.Execute(write.Statement.Sql, write.Values));
+        return unchecked(raw.sqlite3_total_changes(connection) - before);
     }
 }

@@ -1,3 +1,4 @@
+using Microsoft.EntityFrameworkCore.Metadata;
 using Trifase.Core.Cluster;
 
 namespace Trifase.Core.Storage.Commits;
@@ -36,12 +37,12 @@ internal sealed class ChangeSet(string operatorId)
         return row;
     }
 
-    public List<RowWrite> ToWrites(Func<Type, TableMap> mapOf)
+    public List<RowWrite> ToWrites(IModel model)
     {
         var writes = new List<RowWrite>(rows.Count);
         foreach (var (row, before) in rows)
         {
-            var map = mapOf(row.GetType());
+            var map = TableMap.Of(model, row.GetType());
             if ((before is null ? map.Insert(row) : map.Update(before, row)) is { } write)
                 writes.Add(write);
         }
@@ -49,6 +50,3 @@ internal sealed class ChangeSet(string operatorId)
         return writes;
     }
 }
-
-/// <summary>A statement with parameters <c>$1</c>, <c>$2</c>…, and their values.</summary>
-internal sealed record RowWrite(string Sql, object?[] Values);

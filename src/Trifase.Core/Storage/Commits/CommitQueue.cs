@@ -17,7 +17,7 @@ public sealed partial class CommitQueue : IDisposable
     private const int MostWritesInBatch = 5000;
     private const int Crowd = 16;
 
-    private static readonly TimeSpan CrowdWait = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan CrowdWait = TimeSpan.FromMilliseconds(1);
 
     private readonly Database database;
     private readonly bool isClustered;
@@ -25,8 +25,7 @@ public sealed partial class CommitQueue : IDisposable
     private readonly TimeProvider time;
     private readonly ILogger<CommitQueue> logger;
     private readonly BlockingCollection<Pending> queue = [];
-    private readonly ConcurrentDictionary<Type, TableMap> maps = [];
-    private readonly Func<Type, TableMap> mapOf;
+    private readonly IModel model;
     private readonly Thread thread;
     private IBatchWriter? writer;
     private bool isFailing;
@@ -36,10 +35,7 @@ public sealed partial class CommitQueue : IDisposable
         (this.database, this.telemetry, this.time, this.logger) = (database, telemetry, time, logger);
         isClustered = options.Cluster is not null;
         using (var db = database.Open(Operator.Server))
-        {
-            var model = db.Model;
-            mapOf = type => maps.GetOrAdd(type, static (Type type, IModel model) => new(model.FindEntityType(type)!), model);
-        }
+            model = db.Model;
 
         // Opened here so that a database which another server holds stops the start.
         writer = OpenWriter();
@@ -58,7 +54,7 @@ public sealed partial class CommitQueue : IDisposable
     /// <exception cref="ProblemException">They may not be.</exception>
     internal Task CommitAsync(ChangeSet changes)
     {
-        var writes = changes.ToWrites(mapOf);
+        var writes = changes.ToWrites(model);
         if (writes.Count == 0 && changes.Tenure is null)
             return Task.CompletedTask;
 
@@ -79,8 +75,8 @@ public sealed partial class CommitQueue : IDisposable
         var batch = new List<Pending>();
         foreach (var first in queue.GetConsumingEnumerable())
         {
-            // In a crowd, a short wait makes commits several times larger, and a commit's cost hardly depends on its size.
-            if (batch.Count >= Crowd)
+            // In a crowd, a small commit would cost nearly as much as the large one that a moment's wait gives.
+            if (batch.Count >= Crowd && queue.Count < batch.Count / 2)
                 Thread.Sleep(CrowdWait);
             batch.Clear();
             batch.Add(first);

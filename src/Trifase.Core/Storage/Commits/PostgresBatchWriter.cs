@@ -11,30 +11,19 @@ internal sealed class PostgresBatchWriter(Database database, bool isShared) : IB
     public void Commit(IEnumerable<RowWrite> writes, IReadOnlyCollection<Tenure> tenures)
     {
         using var batch = new NpgsqlBatch(connection);
-        foreach (var write in ChecksOf(tenures).Concat(writes))
+        batch.Add(PostgresStatements.FindRowsByKey);
+        foreach (var sql in database.MemberKey is { } member ? Fence.RequireMember(member) : [])
+            batch.Add(sql);
+        if (tenures.Count > 0)
         {
-            var command = new NpgsqlBatchCommand(write.Sql);
-            foreach (var value in write.Values)
-                command.Parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
-            batch.BatchCommands.Add(command);
+            batch.Add(
+                Fence.RequireTenures, tenures.Select(one => one.OperatorId).ToArray(), tenures.Select(one => one.Subject).ToArray(),
+                tenures.Select(one => one.Term).ToArray());
         }
 
+        batch.Add(writes);
         batch.ExecuteNonQuery();
     }
 
     public void Dispose() => connection.Dispose();
-
-    private IEnumerable<RowWrite> ChecksOf(IReadOnlyCollection<Tenure> tenures)
-    {
-        foreach (var sql in database.MemberKey is { } member ? Fence.RequireMember(member) : [])
-            yield return new(sql, []);
-        if (tenures.Count > 0)
-        {
-            yield return new(Fence.RequireTenures,
-            [
-                tenures.Select(one => one.OperatorId).ToArray(), tenures.Select(one => one.Subject).ToArray(),
-                tenures.Select(one => one.Term).ToArray(),
-            ]);
-        }
-    }
 }

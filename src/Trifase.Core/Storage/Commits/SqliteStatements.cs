@@ -1,0 +1,60 @@
+using Microsoft.Data.Sqlite;
+using SQLitePCL;
+
+namespace Trifase.Core.Storage.Commits;
+
+/// <summary>Binds by position through SQLite's own interface; ADO.NET would look every parameter up by name on every row.</summary>
+internal sealed class SqliteStatements(sqlite3 connection) : IDisposable
+{
+    private const int MostStatements = 1000;
+
+    private readonly Dictionary<string, sqlite3_stmt> prepared = new(ReferenceEqualityComparer.Instance);
+
+    public void Execute(string sql, object?[] values)
+    {
+        var statement = Prepare(sql);
+        for (var i = 0; i < values.Length; i++)
+        {
+            Check(values[i] switch
+            {
+                null => raw.sqlite3_bind_null(statement, i + 1),
+                long number => raw.sqlite3_bind_int64(statement, i + 1, number),
+                int number => raw.sqlite3_bind_int(statement, i + 1, number),
+                double number => raw.sqlite3_bind_double(statement, i + 1, number),
+                bool flag => raw.sqlite3_bind_int(statement, i + 1, flag ? 1 : 0),
+                string text => raw.sqlite3_bind_text(statement, i + 1, text),
+                byte[] bytes => raw.sqlite3_bind_blob(statement, i + 1, bytes),
+                var other => throw new NotSupportedException($"A column of type {other.GetType()} cannot be written in a batch."),
+            });
+        }
+
+        Check(raw.sqlite3_step(statement));
+        raw.sqlite3_reset(statement);
+    }
+
+    public void Check(int result)
+    {
+        if (result is not (raw.SQLITE_OK or raw.SQLITE_DONE))
+            SqliteException.ThrowExceptionForRC(result, connection);
+    }
+
+    public void Dispose() => Forget();
+
+    private sqlite3_stmt Prepare(string sql)
+    {
+        if (prepared.TryGetValue(sql, out var statement))
+            return statement;
+        if (prepared.Count >= MostStatements)
+            Forget();
+
+        Check(raw.sqlite3_prepare_v2(connection, sql, out statement));
+        return prepared[sql] = statement;
+    }
+
+    private void Forget()
+    {
+        foreach (var statement in prepared.Values)
+            statement.Dispose();
+        prepared.Clear();
+    }
+}

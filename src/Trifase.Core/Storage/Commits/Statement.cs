@@ -1,0 +1,58 @@
+namespace Trifase.Core.Storage.Commits;
+
+/// <summary>The insert of a table's rows, or the update of some of their columns. Its parameters are <c>$1</c>, <c>$2</c>…</summary>
+internal sealed class Statement
+{
+    private readonly string table;
+    private readonly int keyCount;
+
+    private Statement(string table, Column[] columns, int keyCount, string sql, string sqlForMany)
+    {
+        (this.table, Columns, this.keyCount, Sql) = (table, columns, keyCount, sql);
+        SqlForMany = Array.TrueForAll(columns, column => column.NewArray is not null) ? sqlForMany : null;
+    }
+
+    public Column[] Columns { get; }
+
+    public string Sql { get; }
+
+    /// <summary>For PostgreSQL, with an array for each parameter. Null if a column is an array itself.</summary>
+    public string? SqlForMany { get; }
+
+    public bool IsInsert => keyCount == 0;
+
+    public static Statement Insert(string table, Column[] columns)
+    {
+        var into = $"INSERT INTO {table} ({Join(columns, (name, _) => name)})";
+        return new(
+            table, columns, keyCount: 0, $"{into} VALUES ({Join(columns, (_, place) => $"${place}")}) ON CONFLICT DO NOTHING",
+            $"{into} SELECT {Join(columns, (_, place) => $"unnest(${place})")} ON CONFLICT DO NOTHING");
+    }
+
+    public static Statement Update(string table, Column[] set, Column[] keys)
+    {
+        Column[] all = [.. set, .. keys];
+        string Sql(Func<string, int, string> valueOf, string from) =>
+            $"UPDATE {table} SET {Join(set, (name, place) => $"{name} = {valueOf(name, place)}")}{from} WHERE "
+            + Join(keys, (name, place) => $"{table}.{name} = {valueOf(name, set.Length + place)}", " AND ");
+
+        var given = $" FROM (SELECT {Join(all, (name, place) => $"unnest(${place}) AS {name}")}) AS given";
+        return new(table, all, keys.Length, Sql((_, place) => $"${place}", ""), Sql((name, _) => $"given.{name}", given));
+    }
+
+    public RowWrite For(Row row)
+    {
+        var values = new object?[Columns.Length];
+        for (var i = 0; i < values.Length; i++)
+            values[i] = Columns[i].ValueOf(row);
+        return new(this, values);
+    }
+
+    /// <summary>The same for all updates of one row.</summary>
+    public int HashOfRow(object?[] values) => values[^keyCount..].Aggregate(table.GetHashCode(), HashCode.Combine);
+
+    private static string Join(Column[] columns, Func<string, int, string> term, string separator = ", ") =>
+        string.Join(separator, columns.Select((column, index) => term(column.Name, index + 1)));
+}
+
+internal readonly record struct RowWrite(Statement Statement, object?[] Values);

@@ -1,0 +1,98 @@
+using Microsoft.EntityFrameworkCore;
+using Trifase.Core.Sessions;
+using Trifase.Core.Sites;
+using Trifase.Core.Stations;
+using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
+
+namespace Trifase.Core.Tests;
+
+/// <summary>Reads and writes that are joined for speed do what each would have done alone.</summary>
+public class CrowdTests(Store store) : IClassFixture<Store>
+{
+    private readonly Database database = store.Get<Database>();
+    private readonly string owner = Guid.NewGuid().ToString();
+
+    [Fact]
+    public async Task Each_of_many_rows_gets_its_own_values_and_its_last_edit()
+    {
+        var stations = await AddStationsAsync(6);
+        var changes = new ChangeSet(owner);
+        foreach (var (index, station) in stations.Index())
+        {
+            var blank = changes.Add(new Connector { StationKey = station.Key, Evse = index, Number = 1 });
+            changes.Edit(station).ReportedSoapUrl = $"first, \"{index}\"";
+            changes.Edit((Station)station.Copy()).ReportedSoapUrl = index % 2 == 0 ? null : $"NULL{index}";
+            changes.Add((Connector)blank.Copy());
+        }
+
+        await store.Get<CommitQueue>().CommitAsync(changes);
+
+        await using var db = database.Open(owner);
+        var stored = await db.Stations.Include(row => row.Connectors).OrderBy(row => row.Id).ToListAsync();
+        Assert.Equal([null, "NULL1", null, "NULL3", null, "NULL5"], stored.Select(row => row.ReportedSoapUrl));
+        Assert.Equal([0, 1, 2, 3, 4, 5], stored.Select(row => Assert.Single(row.Connectors).Evse));
+    }
+
+    [Fact]
+    public async Task A_bulk_write_that_repeats_a_row_is_undone_whole()
+    {
+        var changes = new ChangeSet(owner);
+        foreach (var id in "a b c b".Split(' '))
+            changes.Add(new Site { Id = id });
+
+        await Assert.ThrowsAsync<DbUpdateException>(() => database.WriteAsync(owner, db => db.WriteAsync(changes)));
+
+        await using var db = database.Open(owner);
+        Assert.Empty(await db.Sites.ToListAsync());
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(5100)]
+    public async Task Stations_that_are_read_together_each_get_their_own_latest_sessions(int ofFirst)
+    {
+        var (stations, changes, now) = (await AddStationsAsync(20), new ChangeSet(owner), store.Time.Now());
+        var keys = store.Get<SessionKeys>();
+        foreach (var (index, station) in stations.Index())
+        {
+            for (var number = 0; number < (index == 0 ? ofFirst : 2); number++)
+            {
+                var at = now.AddHours(-index).AddSeconds(-number);
+                changes.Add(Session.Open(await keys.NextAsync(), station, $"{index}/{number}", Numbering.Station, new(at, at)));
+            }
+        }
+
+        await database.WriteAsync(owner, db => db.WriteAsync(changes));
+        var loader = store.Get<StationLoader>();
+
+        var foreign = loader.LoadAsync("somebody else", stations[1].Key);
+        var loaded = await Task.WhenAll(stations.Concat(stations).Select(station => loader.LoadAsync(owner, station.Key)));
+
+        Assert.Equal(Problem.NotFound, (await Assert.ThrowsAsync<ProblemException>(() => foreign)).Problem);
+        Assert.Equal(40, loaded.Select(one => one.Station).Distinct().Count());
+        Assert.All(loaded.Index(), one => Assert.Equal(
+            Enumerable.Range(0, one.Index % 20 == 0 ? Math.Min(ofFirst, SessionBook.MostHeld) : 2).Select(n => $"{one.Index % 20}/{n}"),
+            one.Item.Active.Select(session => session.TransactionId)));
+    }
+
+    [Fact]
+    [Trait("Databases", "One")]
+    public async Task SQLite_finds_many_keys_without_reading_all_of_the_operators_rows()
+    {
+        await using var db = database.Open(owner);
+        var keys = string.Join(',', Enumerable.Range(1, 200));
+        var explain = $"EXPLAIN QUERY PLAN SELECT * FROM sessions WHERE operator_id = 'one' AND key IN ({keys})";
+
+        Assert.Contains("PRIMARY KEY", Assert.Single(await db.Database.SqlQueryRaw<PlanStep>(explain).ToListAsync()).Detail);
+    }
+
+    private async Task<List<Station>> AddStationsAsync(int count)
+    {
+        var stations = Enumerable.Range(0, count).Select(number => new Station { Id = $"CP{number:00}" }).ToList();
+        await database.WriteAsync(owner, db => db.AddRangeAsync(stations));
+        return stations;
+    }
+
+    private sealed record PlanStep(string Detail);
+}
