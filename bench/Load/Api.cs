@@ -18,7 +18,8 @@ internal sealed class Api(int port, bool reconnects = false) : IDisposable
 
     /// <summary>A kWh costs 1.</summary>
     public Task PutTariffAsync(string id) => PutAsync(
-        $"tariffs/{id}", new { currency = "EUR", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 1 } } } } });
+        $"tariffs/{id}",
+        new { currency = "EUR", elements = new[] { new { price_components = new[] { new { type = "ENERGY", price = 1 } } } } });
 
     public Task PutAsync(string path, object body) => SendAsync(HttpMethod.Put, path, body);
 

@@ -13,7 +13,8 @@ public class ManualTests
         var versions = OcppVersion.All.Select(version => version.Subprotocol["ocpp".Length..]).ToList();
 
         var listed =
-            from row in Regex.Matches(page.Split($"### {heading}\n")[1].Split("\n#")[0], @"^\| (.+?) \| ([\d.]+)(?:–([\d.]+))? \|", RegexOptions.Multiline)
+            from row in Regex.Matches(
+                page.Split($"### {heading}\n")[1].Split("\n#")[0], @"^\| (.+?) \| ([\d.]+)(?:–([\d.]+))? \|", RegexOptions.Multiline)
             let last = row.Groups[row.Groups[3].Success ? 3 : 2].Value
             from version in versions[versions.IndexOf(row.Groups[2].Value)..(versions.IndexOf(last) + 1)]
             from action in row.Groups[1].Value.Split(", ")

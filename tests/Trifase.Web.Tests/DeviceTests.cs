@@ -16,7 +16,8 @@ public class DeviceTests(SharedServer shared, Chromium chromium) : OperatorTests
         await tab.ClosedAsync();
         await tab.SeesAsync("CN=Maker");
         var download = await tab.Page.RunAndWaitForDownloadAsync(() => tab.ClickAsync("Download: authority.pem"));
-        Assert.Equal((await Api.GetAsync("certificate-authority")).Text("certificate"), await File.ReadAllTextAsync(await download.PathAsync()));
+        Assert.Equal(
+            (await Api.GetAsync("certificate-authority")).Text("certificate"), await File.ReadAllTextAsync(await download.PathAsync()));
 
         await tab.FollowAsync("/stations/CP1/security");
         await tab.SubmitAsync("Add a certificate", ("Certificate", root.Issue("SN-1").Pem()));
@@ -52,7 +53,8 @@ public class DeviceTests(SharedServer shared, Chromium chromium) : OperatorTests
         await tab.ShouldBeUsableAsync("session-feeding");
         (await Api.GetAsync($"{path}/charging")).ShouldHave(new { schedule = new[] { new { maxKw = 4 } } });
 
-        park[0].Link.Answer = (action, _) => new { status = action.StartsWith("Get", StringComparison.Ordinal) ? "NotSupported" : "Accepted" };
+        park[0].Link.Answer = (action, _) =>
+            new { status = action.StartsWith("Get", StringComparison.Ordinal) ? "NotSupported" : "Accepted" };
         await tab.FollowAsync("/stations/CP1/device");
         await tab.ClickAsync("Show a text");
         await tab.FillAsync(("Text", "Closed on Monday"), ("Only while", "idle"));
@@ -63,6 +65,7 @@ public class DeviceTests(SharedServer shared, Chromium chromium) : OperatorTests
 
         await tab.FollowAsync("/stations/CP1/security");
         await tab.SubmitAsync("Set a network profile", ("URL", "ws://127.0.0.1/ocpp"));
-        (await park[0].Link.CalledAsync("SetNetworkProfile")).ShouldHave(new { configurationSlot = 2, connectionData = new { apn = Null } });
+        (await park[0].Link.CalledAsync("SetNetworkProfile"))
+            .ShouldHave(new { configurationSlot = 2, connectionData = new { apn = Null } });
     }
 }

@@ -22,8 +22,8 @@ internal static class Audit
             ($"{own.Sum(one => one.Count())} sessions with {own.Sum(one => one.Sum())} Wh by the chargers; {sessions.Count} with "
                 + $"{stored.Sum(one => one.Sum())} Wh by the server; {differing} of {stations.Count} stations differ", differing == 0),
             ($"{cdrs.Count} CDRs; {wronglyBilled} sessions without exactly one, of their energy", wronglyBilled == 0),
-            ($"{receiver.Calls.Count} webhooks, {receiver.Calls.Count - messages.Sum(one => one.Count())} of them repeats under the same id; "
-                + $"{wronglyTold} sessions without exactly one id", wronglyTold == 0),
+            ($"{receiver.Calls.Count} webhooks, {receiver.Calls.Count - messages.Sum(one => one.Count())} of them repeats "
+                + $"under the same id; {wronglyTold} sessions without exactly one id", wronglyTold == 0),
             ($"The fullest line of any circuit carried {100 * load:0.0} % of its limit", load is > 0.95 and <= 1.000001),
         ];
     }

@@ -19,12 +19,14 @@ internal static class History
             "overview", "stations", "sessions", "sessions?station=S00007", "sessions?needsReview=true", "sessions/{0}/readings",
             "stations/S00007/statuses", "events", "cdrs",
         ];
-        foreach (var path in pages.Append($"reports/sessions?format=csv&from={end - Month:O}").Append($"reports/stations?from={end - Month:O}"))
+        foreach (var path in pages.Append($"reports/sessions?format=csv&from={end - Month:O}")
+            .Append($"reports/stations?from={end - Month:O}"))
         {
             var times = new List<(double Small, double Large)>();
             for (var round = path.StartsWith("reports", StringComparison.Ordinal) ? 2 * Rounds / 3 : -4 * Rounds; round < Rounds; round++)
                 times.Add((await TimeAsync(small, path), await TimeAsync(large, path)));
-            var (few, many) = (times.TakeLast(Rounds).Select(one => one.Small).Median(), times.TakeLast(Rounds).Select(one => one.Large).Median());
+            var (few, many) =
+                (times.TakeLast(Rounds).Select(one => one.Small).Median(), times.TakeLast(Rounds).Select(one => one.Large).Median());
             Console.WriteLine($"{path.Split("from=")[0],-32} {few,7:0.0} ms, {many,7:0.0} ms, ratio {many / few:0.00}");
         }
 
@@ -52,7 +54,8 @@ internal static class History
         }));
         var sent = since.Elapsed;
         await server.BilledAsync();
-        Console.WriteLine($"{months * ReadingsInMonth} readings: sent in {sent.TotalSeconds:0} s, billed after {since.Elapsed.TotalSeconds:0} s");
+        Console.WriteLine(
+            $"{months * ReadingsInMonth} readings: sent in {sent.TotalSeconds:0} s, billed after {since.Elapsed.TotalSeconds:0} s");
         Console.Write($"Bytes for each reading, with indexes:\n{await SizesAsync(server.SqliteFile, months * ReadingsInMonth)}");
         await server.RestartAsync();
         return server;

@@ -24,7 +24,8 @@ internal static class Latency
         var (clock, waits) = (Stopwatch.StartNew(), new ConcurrentQueue<(string Action, double Ms)>());
         var traffic = Task.WhenAll(stations.Select(async (station, number) =>
         {
-            // Spread over a session's length, so that cards come evenly. A wait counts from when its call was due, so a stall hides nothing.
+            // Spread over a session's length, so that cards come evenly.
+            // A wait counts from when its call was due, so a stall hides nothing.
             var due = TimeSpan.FromSeconds((double)number * LoadStation.MessagesInSession / Stations + number / 40 / 1000.0);
             station.Pace = () => Task.Delay(due - clock.Elapsed is { Ticks: > 0 } rest ? rest + TimeSpan.FromMilliseconds(1) : default);
             station.Answered = action =>

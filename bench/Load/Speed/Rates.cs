@@ -34,7 +34,11 @@ internal static class Rates
         var rounds = new List<(Rate First, Rate Second)>();
         await second.Server.FreezeAsync();
         for (var round = 0; round <= Rounds; round++)
-            rounds.Add((await MeasureAsync(first.Server, round == 0 ? WarmUp : Round), await MeasureAsync(second.Server, round == 0 ? WarmUp : Round)));
+        {
+            var length = round == 0 ? WarmUp : Round;
+            rounds.Add((await MeasureAsync(first.Server, length), await MeasureAsync(second.Server, length)));
+        }
+
         rounds.RemoveAt(0);
 
         var ratios = rounds.ConvertAll(round => round.First.PerSecond / round.Second.PerSecond);

@@ -30,6 +30,7 @@ internal static class Soak
 
         await traffic;
         var thirds = memory.Chunk(Minutes / 3).Select(third => third.Median()).ToList();
-        Console.WriteLine($"Median of each ten minutes: {string.Join(", ", thirds)} MiB. Ratio of the last two {thirds[2] / thirds[1]:0.00}");
+        Console.WriteLine(
+            $"Median of each ten minutes: {string.Join(", ", thirds)} MiB. Ratio of the last two {thirds[2] / thirds[1]:0.00}");
     }
 }

@@ -88,7 +88,8 @@ internal sealed class Installation : Target
 
     /// <summary>Waits until the newest session has its CDR, as they are billed in order.</summary>
     public Task BilledAsync() => Wait.Until(
-        async () => Xunit.Assert.All((await Api.GetAsync("sessions?limit=200"))["items"]!.AsArray(), one => Xunit.Assert.NotNull(one!["cdr"])),
+        async () => Xunit.Assert.All(
+            (await Api.GetAsync("sessions?limit=200"))["items"]!.AsArray(), one => Xunit.Assert.NotNull(one!["cdr"])),
         TimeSpan.FromHours(1));
 
     public Task RestartAsync()

@@ -37,7 +37,9 @@ internal sealed class ClusterNode : IFatalErrorHandler
 
     public bool IsUnexpected(Exception exception) => true;
 
-    /// <summary>All that it holds in memory is stale, and all that it has acknowledged is stored, so there is nothing to wind down.</summary>
+    /// <summary>
+    /// All that it holds in memory is stale, and all that it has acknowledged is stored, so there is nothing to wind down.
+    /// </summary>
     public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
     {
         Console.Error.WriteLine(exception is null

@@ -76,6 +76,7 @@ internal static partial class SecretKeys
 
     [LoggerMessage(
         LogLevel.Warning,
-        "The secret key is kept in the database, so a copy of that opens its secrets. To keep it apart, set TRIFASE_SECRET_KEY on every node")]
+        "The secret key is kept in the database, so a copy of that opens its secrets. "
+        + "To keep it apart, set TRIFASE_SECRET_KEY on every node")]
     private static partial void LogShared(ILogger logger);
 }

@@ -61,7 +61,8 @@ internal static class ServeCommand
         await services.GetRequiredService<Database>().MigrateAsync();
 
         var (secrets, cluster) = (services.GetRequiredService<SecretBox>(), services.GetRequiredService<ClusterSecrets>());
-        secrets.Use(await SecretKeys.FindAsync(settings, cluster, isNode: node is not null, services.GetRequiredService<ILogger<SecretBox>>()));
+        secrets.Use(await SecretKeys.FindAsync(
+            settings, cluster, isNode: node is not null, services.GetRequiredService<ILogger<SecretBox>>()));
         if (node is null)
             return;
 

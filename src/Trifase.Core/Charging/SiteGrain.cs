@@ -85,7 +85,8 @@ internal sealed class SiteWaker(Database database, IGrainFactory grains, Nodes n
         await using var db = database.Open(Operator.Server);
         var sites = await db.OfAllOperators<ManagedOutlet>().Select(row => new { row.OperatorId, row.SiteId }).Distinct()
             .ToListAsync(stopping);
-        await Parallel.ForEachAsync(sites, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = stopping }, async (site, _) =>
+        var fewAtOnce = new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = stopping };
+        await Parallel.ForEachAsync(sites, fewAtOnce, async (site, _) =>
             await grains.Site(site.OperatorId, site.SiteId).RefreshAsync().WaitAsync(stopping)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
         last = (time.GetTimestamp(), departures);

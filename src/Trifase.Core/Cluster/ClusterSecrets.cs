@@ -51,7 +51,9 @@ public sealed class ClusterSecrets(Database database, SecretBox secrets, TimePro
         return (await SharedKeyAsync())!;
     }
 
-    /// <summary>The certificate is encrypted with the key in use, so only a node that would encrypt as the others do can join them.</summary>
+    /// <summary>
+    /// The certificate is encrypted with the key in use, so only a node that would encrypt as the others do can join them.
+    /// </summary>
     public Task AdmitAsync() => database.WriteAsync(Operator.Server, async db =>
     {
         var stored = await FindAsync(db, ClusterSecret.Certificate)

@@ -32,7 +32,8 @@ public static class ClusterSetup
                 tls.LocalClientCertificateSelector = (_, _, _, _, _) => secrets!.Certificate;
                 tls.OnAuthenticateAsClient = (_, client) => client.TargetHost = Name;
                 tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
-                tls.RemoteCertificateValidation = (shown, _, _) => shown.RawDataMemory.Span.SequenceEqual(secrets!.Certificate.RawDataMemory.Span);
+                tls.RemoteCertificateValidation = (shown, _, _) =>
+                    shown.RawDataMemory.Span.SequenceEqual(secrets!.Certificate.RawDataMemory.Span);
             });
     }
 

@@ -9,14 +9,18 @@ namespace Trifase.Core.Cluster;
 /// </summary>
 internal static class Fence
 {
-    /// <summary>Its parameters are three arrays: the operators, subjects and terms. The lock makes a successor wait for the commit.</summary>
+    /// <summary>
+    /// Its parameters are three arrays: the operators, subjects and terms. The lock makes a successor wait for the commit.
+    /// </summary>
     public const string RequireTenures = """
         SELECT 1 / (count(*) = cardinality($3))::int FROM (
             SELECT FROM tenures JOIN unnest($1, $2, $3) AS held (operator_id, subject, term) USING (operator_id, subject, term)
             FOR SHARE OF tenures) AS standing
         """;
 
-    /// <summary>These come first in each transaction. They are two, so that the second sees a death that the first has waited for.</summary>
+    /// <summary>
+    /// These come first in each transaction. They are two, so that the second sees a death that the first has waited for.
+    /// </summary>
     public static string[] RequireMember(long key) =>
     [
         $"SELECT pg_advisory_xact_lock_shared({AdvisoryLocks.Member}, {key})",

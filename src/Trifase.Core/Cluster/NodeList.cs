@@ -27,7 +27,8 @@ public sealed class NodeList(Database database, ServerOptions options)
         await using var db = database.Open(caller, Permission.ManageServer);
         var members = options.Cluster is null ? [] : await db.LivingMembers().ToListAsync();
         var stations = await db.OfAllOperators<Station>().Where(row => row.Node != null)
-            .GroupBy(row => row.Node!, (node, rows) => new { node, Count = rows.Count() }).ToDictionaryAsync(one => one.node, one => one.Count);
+            .GroupBy(row => row.Node!, (node, rows) => new { node, Count = rows.Count() })
+            .ToDictionaryAsync(one => one.node, one => one.Count);
         return members.PageInMemory(page).Select(member => new NodeView(
             SiloAddress.FromParsableString(member.Address).Endpoint.ToString(), member.Host, member.Version, StatusOf(member),
             member == members[0], stations.GetValueOrDefault(member.Address), member.StartedAt, member.AliveAt));

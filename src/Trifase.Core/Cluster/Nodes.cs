@@ -11,7 +11,9 @@ public sealed partial class Nodes(IClusterMembershipService membership, ILocalSi
 
     internal string[] Live => Current().Live;
 
-    /// <summary>Rises whenever a node has gone. It may have been cut off between storing a change and telling those whom it concerns.</summary>
+    /// <summary>
+    /// Rises whenever a node has gone. It may have been cut off between storing a change and telling those whom it concerns.
+    /// </summary>
     internal int Departures => Current().Departures;
 
     public bool IsLive(string node) => node == Own || Live.Contains(node);

@@ -7,7 +7,9 @@ using Trifase.Core.Storage;
 
 namespace Trifase.Core.Reservations;
 
-/// <summary>Judges a reservation again when its token or station has changed, so that its driver need not learn of it at the last moment.</summary>
+/// <summary>
+/// Judges a reservation again when its token or station has changed, so that its driver need not learn of it at the last moment.
+/// </summary>
 internal sealed class ReservationChecks(ChoreServices services) : IChore
 {
     public async Task RunAsync(CancellationToken stopping)
@@ -36,8 +38,10 @@ internal sealed class ReservationChecks(ChoreServices services) : IChore
         var isValid = holder is { IsAccepted: true } && (reservation.DriverId ?? holder.DriverId) == holder.DriverId;
         if (!isValid || station.IsRemoved)
         {
-            var trouble = new NextMove(Move.Trouble, Trouble: isValid ? ReservationOutlook.Unavailable : ReservationOutlook.Invalid, IsFinal: true);
-            return await new ReservationRescue(db, new(db, policy, services.Options, now), services.Links, now).TryAsync(reservation, trouble);
+            var trouble = new NextMove(
+                Move.Trouble, Trouble: isValid ? ReservationOutlook.Unavailable : ReservationOutlook.Invalid, IsFinal: true);
+            return await new ReservationRescue(db, new(db, policy, services.Options, now), services.Links, now)
+                .TryAsync(reservation, trouble);
         }
 
         if (holder!.GroupId != reservation.GroupId)

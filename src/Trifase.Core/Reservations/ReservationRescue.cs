@@ -43,7 +43,8 @@ internal sealed class ReservationRescue(TrifaseDb db, ReservationSteps steps, St
     {
         var isPublic = await db.Stations.AnyAsync(station => station.Key == reservation.StationKey && station.IsPublic);
         var viewer = new Caller("", "", Role.Operator, db.OperatorId, DriverId: isPublic ? reservation.DriverId : null);
-        return await TokenFacts.FindAsync(db, reservation.TokenId) is (_, var token) ? new(db, viewer, links, token, reservation.Key, now) : null;
+        return await TokenFacts.FindAsync(db, reservation.TokenId) is (_, var token)
+            ? new(db, viewer, links, token, reservation.Key, now) : null;
     }
 
     private async Task<Spot?> OtherSpotAsync(SlotFinder finder, Reservation reservation)

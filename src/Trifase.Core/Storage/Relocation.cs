@@ -7,7 +7,9 @@ using Trifase.Core.Access;
 
 namespace Trifase.Core.Storage;
 
-/// <summary>Copies a SQLite database into an empty PostgreSQL one, in one transaction that commits only once all has been read back.</summary>
+/// <summary>
+/// Copies a SQLite database into an empty PostgreSQL one, in one transaction that commits only once all has been read back.
+/// </summary>
 public static class Relocation
 {
     /// <summary>Nothing may be writing to the source.</summary>
@@ -51,7 +53,8 @@ public static class Relocation
     /// <summary>Passes each row on as it is written.</summary>
     private static IEnumerable<object> Write(TrifaseDb db, IEntityType table, IEnumerable<object> rows)
     {
-        var columns = table.GetProperties().Select(column => (Getter: column.GetGetter(), Type: column.GetRelationalTypeMapping())).ToList();
+        var columns = table.GetProperties()
+            .Select(column => (Getter: column.GetGetter(), Type: column.GetRelationalTypeMapping())).ToList();
         var names = string.Join(", ", table.GetProperties().Select(column => $"\"{column.GetColumnName()}\""));
         using var copy = ((NpgsqlConnection)db.Database.GetDbConnection())
             .BeginBinaryImport($"COPY \"{table.GetTableName()}\" ({names}) FROM STDIN (FORMAT BINARY)");
@@ -81,7 +84,8 @@ public static class Relocation
 
         var name = table.GetTableName()!;
         var highest = await from.Database.SqlQuery<long>($"SELECT seq FROM sqlite_sequence WHERE name = {name}").ToListAsync();
-        var sql = $"SELECT setval(pg_get_serial_sequence({{0}}, {{1}}), GREATEST(max(\"{key.GetColumnName()}\"), {{2}}) + 1, false) FROM \"{name}\"";
+        var sql = $"SELECT setval(pg_get_serial_sequence({{0}}, {{1}}), "
+            + $"GREATEST(max(\"{key.GetColumnName()}\"), {{2}}) + 1, false) FROM \"{name}\"";
         await into.Database.ExecuteSqlRawAsync(sql, name, key.GetColumnName(), highest.FirstOrDefault());
     }
 }
@@ -94,7 +98,8 @@ internal readonly record struct Digest(long Rows, UInt128 Sum)
         var getters = table.GetProperties().Select(column => column.GetGetter()).ToList();
         return rows.Aggregate(new Digest(), (digest, row) => new(
             digest.Rows + 1,
-            digest.Sum + BitConverter.ToUInt128(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(getters.Select(one => one.GetClrValue(row)))))));
+            digest.Sum
+            + BitConverter.ToUInt128(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(getters.Select(one => one.GetClrValue(row)))))));
     }
 
     /// <summary>Those of all operators.</summary>

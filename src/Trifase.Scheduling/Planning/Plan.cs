@@ -36,7 +36,7 @@ internal sealed class Plan : IDisposable
     public IReadOnlyList<CarPlan> Cars { get; }
 
     /// <summary>An offer between 0 and 6 A is rounded to one of them, and the rest is planned again around that.</summary>
-    public Proposal Solve(CancellationToken cancellation)
+    public (Proposal Proposal, bool[] IsHeldBack) Solve(CancellationToken cancellation)
     {
         if (!Program.Solve(cancellation))
             throw new InvalidOperationException("the solver found no plan");
@@ -59,7 +59,7 @@ internal sealed class Plan : IDisposable
                 raised.ForEach(car => car.Switch(on: true));
         }
 
-        return best.Proposal;
+        return (best.Proposal, best.IsHeldBack);
     }
 
     public void Dispose() => Program.Dispose();
@@ -89,11 +89,12 @@ internal sealed class Plan : IDisposable
         return raised.ConvertAll(car => Cars[car]);
     }
 
-    private (Proposal Proposal, double Value) Read()
+    /// <summary>All that is wanted of a solution, which the solver forgets as soon as a bound changes.</summary>
+    private (Proposal Proposal, bool[] IsHeldBack, double Value) Read()
     {
         var (now, amps) = (Situation.Now, Cars.Select(car => car.ExpectedAmps()).ToList());
         var steps = Slots.Select(slot =>
             new PlanStep(now.AddHours(slot.Start), now.AddHours(slot.End), amps.ConvertAll(car => car[slot.Index])));
-        return (new([.. Cars.Select(car => car.Offer + 1e-4)], [.. steps]), Program.Value);
+        return (new([.. Cars.Select(car => car.Offer + 1e-4)], [.. steps]), [.. Cars.Select(car => car.IsHeldBack)], Program.Value);
     }
 }

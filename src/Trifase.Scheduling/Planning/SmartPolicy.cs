@@ -18,11 +18,11 @@ internal sealed class SmartPolicy : IPolicy
         }
 
         using var plan = new Plan(none, [.. cars.Select(car => new Outlook(car, situation.Now))]);
-        var planned = plan.Solve(cancellation);
+        var (planned, isHeldBack) = plan.Solve(cancellation);
 
         // A car may want more than was forecast, so what is left over goes to all who gain nothing by waiting.
         var safe = Guard.Enforce(situation, planned.Amps);
-        double[] wanted = [.. plan.Cars.Select((car, index) => car.IsHeldBack ? safe.Offers[index] : none.Ceilings[index])];
+        double[] wanted = [.. isHeldBack.Select((isHeld, index) => isHeld ? safe.Offers[index] : none.Ceilings[index])];
         return planned with { Amps = EqualShares.Fill(safe, wanted, Guard.ChargingFirst(situation)).Offers };
     }
 

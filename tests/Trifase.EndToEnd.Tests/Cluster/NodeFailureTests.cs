@@ -21,7 +21,8 @@ public class NodeFailureTests(Nodes nodes) : IClassFixture<Nodes>
 
         // A connection to the other node waits until the frozen one has been declared dead. What that has half done never commits.
         await first.Process.SignalAsync("STOP");
-        await paying.SendAsync($$"""[2,"late","StopTransaction",{"transactionId":{{transaction}},"meterStop":9000,"timestamp":"{{At(70)}}"}]""");
+        await paying.SendAsync(
+            $$"""[2,"late","StopTransaction",{"transactionId":{{transaction}},"meterStop":9000,"timestamp":"{{At(70)}}"}]""");
         using var returned = await ReturnAsync(second);
         await returned.StopAsync(transaction);
         await MoveAsync(park, second);

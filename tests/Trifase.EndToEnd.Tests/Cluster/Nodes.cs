@@ -1,6 +1,8 @@
 namespace Trifase.EndToEnd.Tests.Cluster;
 
-/// <summary>A cluster that begins with two nodes, started at once on an empty database. They share no folder and were given no key.</summary>
+/// <summary>
+/// A cluster that begins with two nodes, started at once on an empty database. They share no folder and were given no key.
+/// </summary>
 public sealed class Nodes : IAsyncLifetime
 {
     private readonly List<Server> all = [];
@@ -11,7 +13,8 @@ public sealed class Nodes : IAsyncLifetime
 
     public Server Other { get; private set; } = null!;
 
-    public static string AddressOf(Server node) => node.Output.Split('\n').Single(line => line.StartsWith("  Node ", StringComparison.Ordinal))[14..];
+    public static string AddressOf(Server node) =>
+        node.Output.Split('\n').Single(line => line.StartsWith("  Node ", StringComparison.Ordinal))[14..];
 
     public async ValueTask InitializeAsync()
     {

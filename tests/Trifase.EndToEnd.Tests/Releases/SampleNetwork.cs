@@ -87,11 +87,13 @@ internal static class SampleNetwork
         await api.PutAsync("meters/M1", new { station = "CP3", publicKey = meter.ExportSubjectPublicKeyInfoPem() });
         await api.PutAsync("station-groups/new", new { stations = (string[])["CP3"] });
         await api.PutAsync("local-lists/fleet", new { groups = (string[])["fleet"], stationGroup = "new" });
-        await api.PutAsync("templates/base", new { stationGroup = "new", settings = new[] { new { key = "HeartbeatInterval", value = "60" } } });
+        await api.PutAsync(
+            "templates/base", new { stationGroup = "new", settings = new[] { new { key = "HeartbeatInterval", value = "60" } } });
         await api.PutAsync("quirks/short", new { vendor = "other", quirks = new { listLength = 1 } });
         await api.PutAsync("firmware/two?version=2.0", Image);
         await api.PutAsync("event-definitions/e7", new { code = "e7", severity = "error", remedy = "Close the flap." });
-        await api.PutAsync("rules/restart", new { type = "connector.faulted", afterSeconds = 600, command = "reset", stationGroup = "new" });
+        await api.PutAsync(
+            "rules/restart", new { type = "connector.faulted", afterSeconds = 600, command = "reset", stationGroup = "new" });
         await api.PutAsync("maintenance-windows/work", new { until = In(60), stations = (string[])["CP3"] });
         var booking = await api.PostAsync("reservations", new { station = "CP1", token = Card, from = In(600), until = In(660) });
         await api.DeleteAsync($"reservations/{booking.Text("id")}");
