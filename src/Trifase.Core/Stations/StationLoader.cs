@@ -7,7 +7,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Stations;
 
 /// <summary>
-/// Reads stations for their desks. Those that are asked for while a query is under way share the next one, since a query costs far
+/// Reads stations for their desks. Those that are asked for during a query, or just after it, share the next one: a query costs far
 /// more than a row, and after an outage all stations come at once.
 /// </summary>
 internal sealed class StationLoader(Database database)
@@ -16,6 +16,9 @@ internal sealed class StationLoader(Database database)
 
     /// <summary>Only a faulty station has hundreds of active sessions. Each of its batch is then read alone.</summary>
     private const int MostSessionsAtOnce = 5000;
+
+    /// <summary>After a query, in which the next ones gather.</summary>
+    private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(15);
 
     private readonly ConcurrentQueue<Request> waiting = [];
     private int unanswered;
@@ -47,6 +50,8 @@ internal sealed class StationLoader(Database database)
                     request.TrySetException(error);
             }
 
+            if (batch.Count < MostAtOnce)
+                await Task.Delay(Rest);
             left = Interlocked.Add(ref unanswered, -batch.Count);
         }
     }
