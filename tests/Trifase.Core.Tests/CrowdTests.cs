@@ -77,14 +77,29 @@ public class CrowdTests(Store store) : IClassFixture<Store>
     }
 
     [Fact]
+    public async Task A_station_that_cannot_be_read_fails_alone()
+    {
+        var stations = await AddStationsAsync(10);
+        await database.WriteAsync(
+            owner, db => db.Database.ExecuteSqlAsync($"UPDATE stations SET security = 'Odd' WHERE key = {stations[4].Key}"));
+
+        var loads = stations.ConvertAll(station => store.Get<StationLoader>().LoadAsync(owner, station.Key));
+        await Record.ExceptionAsync(() => Task.WhenAll(loads));
+
+        Assert.Equal([4], loads.Index().Where(load => !load.Item.IsCompletedSuccessfully).Select(load => load.Index));
+    }
+
+    [Theory]
+    [InlineData("operator_id = 'one' AND key IN (KEYS)", "PRIMARY KEY")]
+    [InlineData("station_key IN (SELECT value FROM json_each('[KEYS]')) AND ended_at IS NULL", "ix_sessions_active_at_station")]
     [Trait("Databases", "One")]
-    public async Task SQLite_finds_many_keys_without_reading_all_of_the_operators_rows()
+    public async Task SQLite_finds_sessions_without_reading_the_history(string condition, string index)
     {
         await using var db = database.Open(owner);
         var keys = string.Join(',', Enumerable.Range(1, 200));
-        var explain = $"EXPLAIN QUERY PLAN SELECT * FROM sessions WHERE operator_id = 'one' AND key IN ({keys})";
+        var explain = $"EXPLAIN QUERY PLAN SELECT * FROM sessions WHERE {condition.Replace("KEYS", keys)}";
 
-        Assert.Contains("PRIMARY KEY", Assert.Single(await db.Database.SqlQueryRaw<PlanStep>(explain).ToListAsync()).Detail);
+        Assert.Contains(index, (await db.Database.SqlQueryRaw<PlanStep>(explain).ToListAsync())[0].Detail);
     }
 
     private async Task<List<Station>> AddStationsAsync(int count)

@@ -40,19 +40,29 @@ internal sealed class StationLoader(Database database)
             var batch = new Dictionary<long, Request>();
             while (batch.Count < Math.Min(left, MostAtOnce) && waiting.TryPeek(out var next) && batch.TryAdd(next.StationKey, next))
                 waiting.TryDequeue(out _);
-            try
-            {
-                await AnswerAsync(batch);
-            }
-            catch (Exception error)
-            {
-                foreach (var request in batch.Values)
-                    request.TrySetException(error);
-            }
-
+            await AnswerOrFailAsync(batch);
             if (batch.Count < MostAtOnce)
                 await Task.Delay(Rest);
             left = Interlocked.Add(ref unanswered, -batch.Count);
+        }
+    }
+
+    private async Task AnswerOrFailAsync(Dictionary<long, Request> batch)
+    {
+        try
+        {
+            await AnswerAsync(batch);
+        }
+        catch (Exception error)
+        {
+            // One station's unreadable row must not keep the others out.
+            foreach (var (key, request) in batch.Where(one => !one.Value.Task.IsCompleted))
+            {
+                if (batch.Count > 1 && !Database.IsFailure(error))
+                    await AnswerOrFailAsync(new() { [key] = request });
+                else
+                    request.SetException(error);
+            }
         }
     }
 

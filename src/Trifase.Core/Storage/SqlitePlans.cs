@@ -8,7 +8,10 @@ namespace Trifase.Core.Storage;
 /// </summary>
 internal static class SqlitePlans
 {
-    /// <summary>Rows in the index, rows of one operator, and rows for each further column, which are about SQLite's own guesses.</summary>
+    /// <summary>
+    /// Rows in the index, rows of one operator, and rows for each further column, which are about SQLite's own guesses. A partial index
+    /// has half as many, so that it is chosen wherever it applies.
+    /// </summary>
     private const string WriteStatistics = """
         ANALYZE sqlite_schema;
         DELETE FROM sqlite_stat1;
@@ -17,7 +20,7 @@ internal static class SqlitePlans
                 SELECT group_concat(CASE
                     WHEN indexes."unique" AND seqno = (SELECT max(seqno) FROM pragma_index_info(indexes.name)) THEN ' 1'
                     WHEN seqno = 0 AND name = 'operator_id' THEN iif(indexes.partial, ' 10000', ' 20000')
-                    ELSE ' ' || max(10 - seqno, 5) END, '')
+                    ELSE ' ' || iif(indexes.partial, max(5 - seqno, 2), max(10 - seqno, 5)) END, '')
                 FROM pragma_index_info(indexes.name)) || ' noskipscan'
         FROM sqlite_schema AS tables, pragma_index_list(tables.name) AS indexes WHERE tables.type = 'table';
         ANALYZE sqlite_schema

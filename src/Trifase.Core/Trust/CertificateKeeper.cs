@@ -40,10 +40,12 @@ internal sealed class CertificateKeeper(ChoreServices services, CertificateAutho
     {
         await using var db = services.Database.Open(Operator.Server);
         var (busy, now) = (errands.Busy(), services.Now);
+
+        // The sum keeps the database on the index of those that are due.
         var due = await db.OfAllOperators<StationCertificate>().Where(row => row.DueAt <= now && !busy.Contains(row.StationKey))
             .Join(db.OfAllOperators<Station>().Reachable(services.Links.LiveNodes()), row => row.StationKey, station => station.Key,
                 (row, station) => new { row, station })
-            .OrderByDescending(pair => pair.row.Key).Take(errands.Room).ToListAsync(stopping);
+            .OrderByDescending(pair => pair.row.Key + 0).Take(errands.Room).ToListAsync(stopping);
         foreach (var pair in due)
             errands.Start(pair.station.Key, () =>
                 (pair.row.InstalledAt is null ? DeliverAsync(pair.station, pair.row) : RenewAsync(pair.station, pair.row)), stopping);

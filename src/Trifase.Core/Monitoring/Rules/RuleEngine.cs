@@ -22,7 +22,7 @@ internal sealed class RuleEngine(ChoreServices services) : IChore
 
         var now = services.Now;
         var withRuns = reader.OfAllOperators<RuleRun>().Where(run => run.DueAt <= now).Select(run => run.OperatorId);
-        foreach (var operatorId in await withRuns.Distinct().ToListAsync(stopping))
+        foreach (var operatorId in await withRuns.ToHashSetAsync(stopping))
         {
             var policy = await services.Policies.OfAsync(operatorId);
             await services.Database.WriteAsync(operatorId, async db =>
