@@ -22,7 +22,7 @@ internal static class ServerHost
     {
         // Empty, so that no stray appsettings.json or variable changes what the server does.
         var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "trifase", ContentRootPath = AppContext.BaseDirectory });
-        KeepMessagesOnSocketThreads(builder.WebHost);
+        KeepMessagesOnSocketThreads(builder.WebHost, isOnSqlite: address.SqliteFile is not null);
         ConfigureLogging(builder.Logging, settings);
         var tls = settings.ReadTls();
         var urls = ListenUrls.Check(settings.Urls, hasCertificate: tls is not null);
@@ -86,12 +86,14 @@ internal static class ServerHost
     /// Nothing on that path may wait synchronously. The runtime takes these two settings from the environment only, and reads them
     /// when the first socket is made, so this must come before anything listens or connects.
     /// </summary>
-    private static void KeepMessagesOnSocketThreads(IWebHostBuilder web)
+    private static void KeepMessagesOnSocketThreads(IWebHostBuilder web, bool isOnSqlite)
     {
         static void Default(string name, int value) =>
             Environment.SetEnvironmentVariable(name, Environment.GetEnvironmentVariable(name) ?? $"{value}");
 
-        Default("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", 1);
+        // PostgreSQL answers through a socket, so all that follows any query would run there, and one slow step would stop the node.
+        if (isOnSqlite)
+            Default("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", 1);
         Default("DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT", Math.Max(1, Environment.ProcessorCount / 2));
 
         // Keeping a buffer saves a system call for each message, at 4 KiB for each idle socket.

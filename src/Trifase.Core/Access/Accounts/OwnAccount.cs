@@ -22,7 +22,7 @@ public sealed class OwnAccount(Database database, SecretBox secrets, TimeProvide
         await ChangeAsync(caller, "password", (db, account) =>
         {
             account.SetPassword(hash);
-            db.RemoveRange(db.SignIns.Where(row => row.AccountId == account.Id && row.Hash != kept));
+            return db.SignIns.Where(row => row.AccountId == account.Id && row.Hash != kept).ExecuteDeleteAsync();
         });
     }
 
@@ -67,12 +67,18 @@ public sealed class OwnAccount(Database database, SecretBox secrets, TimeProvide
             throw ProblemException.Invalid("The present password is wrong, or was tried too often.");
     }
 
-    private async Task ChangeAsync(Caller caller, string? verb, Action<TrifaseDb, Account> edit) =>
+    private Task ChangeAsync(Caller caller, string? verb, Action<TrifaseDb, Account> edit) => ChangeAsync(caller, verb, (db, account) =>
+    {
+        edit(db, account);
+        return Task.CompletedTask;
+    });
+
+    private async Task ChangeAsync(Caller caller, string? verb, Func<TrifaseDb, Account, Task> edit) =>
         await database.WriteAsync((await FindAsync(caller)).OperatorId, async db =>
         {
             var (account, now) = (await db.Accounts.AsTracking().FirstAsync(row => row.Id == caller.Id), time.Now());
             var before = account.ToView(now);
-            edit(db, account);
+            await edit(db, account);
             if (verb is not null)
                 db.Add(AuditEntry.Of(caller, now, Account.Kind, account.Id, verb, before, account.ToView(now)));
         });

@@ -6,10 +6,7 @@ using Trifase.Core.Trust;
 
 namespace Trifase.Core.Access;
 
-/// <summary>
-/// The web framework asks for these synchronously, even on a socket thread, where waiting for PostgreSQL would wait for itself.
-/// So they are read ahead.
-/// </summary>
+/// <summary>The web framework asks for these synchronously, even on a socket thread. So they are read ahead.</summary>
 public sealed partial class ProtectionKeys(Database database, SecretBox secrets, Peers peers, ILogger<ProtectionKeys> logger)
 {
     private volatile string[] known = [];
@@ -32,7 +29,8 @@ public sealed partial class ProtectionKeys(Database database, SecretBox secrets,
         await database.WriteAsync(Operator.Server, async db =>
         {
             // Of nodes that start together, all take the first one's.
-            if (known is not [] || !(await db.Set<ProtectionKey>().ToListAsync()).Exists(key => secrets.Open(key.Xml, key.Name) is not null))
+            if (known is not []
+                || !(await db.Set<ProtectionKey>().ToListAsync()).Exists(key => secrets.Open(key.Xml, key.Name) is not null))
                 db.Add(new ProtectionKey { Name = name, Xml = secrets.Seal(xml, name) });
         });
         await LoadAsync();

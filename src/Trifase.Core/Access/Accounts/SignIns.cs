@@ -66,10 +66,10 @@ public sealed class SignIns(Database database, SecretBox secrets, TimeProvider t
     {
         var unknown = ProblemException.Conflict("This link has been used or has expired. Ask for a new one.");
         var (invited, hash) = (await FindInvitedAsync(secret) ?? throw unknown, await Account.HashAsync(password));
-        return await EditAsync(invited, (db, account) =>
+        return await EditAsync(invited, async (db, account) =>
         {
             account.SetPassword(account.InvitationHash == invited.InvitationHash ? hash : throw unknown);
-            db.RemoveRange(db.SignIns.Where(row => row.AccountId == account.Id));
+            await db.SignIns.Where(row => row.AccountId == account.Id).ExecuteDeleteAsync();
             db.Add(AuditEntry.Of(
                 new(account.Id, account.Name, account.Role, ""), time.Now(), Account.Kind, account.Id, "join", null, null));
             return account.CodeSecret is null ? Open(db, account) : null;
@@ -129,11 +129,14 @@ public sealed class SignIns(Database database, SecretBox secrets, TimeProvider t
             .FirstOrDefaultAsync(row => row.InvitationHash == hash && row.InvitedUntil > now && !row.IsDisabled);
     }
 
-    private async Task<T> EditAsync<T>(Account account, Func<TrifaseDb, Account, T> edit)
+    private Task<T> EditAsync<T>(Account account, Func<TrifaseDb, Account, T> edit) =>
+        EditAsync(account, (db, row) => Task.FromResult(edit(db, row)));
+
+    private async Task<T> EditAsync<T>(Account account, Func<TrifaseDb, Account, Task<T>> edit)
     {
         T result = default!;
         await database.WriteAsync(account.OperatorId, async db =>
-            result = edit(db, await db.Accounts.AsTracking().FirstAsync(row => row.Id == account.Id)));
+            result = await edit(db, await db.Accounts.AsTracking().FirstAsync(row => row.Id == account.Id)));
         return result;
     }
 }

@@ -39,8 +39,9 @@ public sealed class Statements(Database database, TimeProvider time)
         var openings = new Dictionary<string, decimal>();
         await foreach (var entry in own.Where(row => row.At < from).Select(row => new { row.Currency, row.Amount }).AsAsyncEnumerable())
             openings[entry.Currency] = openings.GetValueOrDefault(entry.Currency) + entry.Amount;
-        var lines = await own.Where(row => row.At >= from && row.At < until).OrderBy(row => row.At).ThenBy(row => row.Key)
-            .Select(entry => new { entry, cdr = db.Set<Cdr>().FirstOrDefault(row => row.Number == entry.CdrNumber) })
+        var lines = await own.Where(row => row.At >= from && row.At < until)
+            .LeftJoin(db.Set<Cdr>(), entry => entry.CdrNumber, cdr => cdr.Number, (entry, cdr) => new { entry, cdr })
+            .OrderBy(pair => pair.entry.At).ThenBy(pair => pair.entry.Key)
             .AsAsyncEnumerable().Select(pair => LineOf(pair.entry, pair.cdr)).ToListAsync();
         var balances = openings.Keys.Union(lines.Select(line => line.Entry.Currency)).Order()
             .Select(currency =>
