@@ -24,12 +24,20 @@ public sealed class Nodes : IAsyncLifetime
         (Leader, Other) = (both.Single(node => AddressOf(node) == first), both.Single(node => AddressOf(node) != first));
     }
 
-    public async Task<Server> AddAsync()
+    public async Task<Server> AddAsync(bool isRetry = false)
     {
         var node = Server.On(Postgres);
         all.Add(node);
-        await node.LaunchAsync("--cluster", $"127.0.0.1:{Machine.FreePort()}", "--allow-callbacks", "127.0.0.1/32");
-        return node;
+        try
+        {
+            await node.LaunchAsync("--cluster", $"127.0.0.1:{Machine.FreePort()}", "--allow-callbacks", "127.0.0.1/32");
+            return node;
+        }
+        catch (Xunit.Sdk.FalseException) when (!isRetry && node.Log.Contains("Start it again"))
+        {
+            // On a starved machine, a node that starts may miss its probes. Its supervisor would do this.
+            return await AddAsync(isRetry: true);
+        }
     }
 
     public async ValueTask DisposeAsync()

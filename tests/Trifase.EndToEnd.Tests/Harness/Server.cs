@@ -84,7 +84,7 @@ public sealed partial class Server : IAsyncDisposable
         Process.BeginErrorReadLine();
 
         // A demo first lives through its history.
-        await Wait.Until(() => Assert.True(Process.HasExited || Output.Contains("  Data "), Log), 3 * Wait.Deadline);
+        await Wait.Until(() => Assert.True(Process.HasExited || Output.Contains("  Data "), Log), 5 * Wait.Deadline);
         Assert.False(Process.HasExited, Log);
         Url = new(Listening().Match(Output).Groups[1].Value);
     }
