@@ -47,6 +47,43 @@ public class CrowdTests(Store store) : IClassFixture<Store>
         Assert.Empty(await db.Sites.ToListAsync());
     }
 
+    [Fact]
+    public async Task While_a_transaction_gathers_its_rows_stations_are_stored_and_other_transactions_wait()
+    {
+        var (commits, station) = (store.Get<CommitQueue>(), (await AddStationsAsync(1))[0]);
+        var (other, sitesSeen) = (Task.CompletedTask, -1);
+
+        await database.GatherAndWriteAsync(commits, owner, async (db, changes) =>
+        {
+            other = database.WriteAsync(owner, async later => sitesSeen = await later.Sites.CountAsync());
+            var message = new ChangeSet(owner);
+            message.Add(new Connector { StationKey = station.Key, Evse = 1, Number = 1 });
+            await commits.CommitAsync(message).WaitAsync(TimeSpan.FromSeconds(30));
+            changes.Add(new Site { Id = $"saw-{await db.Connectors.CountAsync()}" });
+        });
+        await other;
+
+        await using var db = database.Open(owner);
+        Assert.Equal(("saw-1", 1), ((await db.Sites.SingleAsync()).Id, sitesSeen));
+    }
+
+    [Fact]
+    public async Task Gathered_rows_of_which_one_is_a_repeat_are_undone_whole()
+    {
+        Task AddSitesAsync(string ids) => database.GatherAndWriteAsync(store.Get<CommitQueue>(), owner, (_, changes) =>
+        {
+            Array.ForEach(ids.Split(' '), id => changes.Add(new Site { Id = id }));
+            return Task.CompletedTask;
+        });
+
+        await AddSitesAsync("a");
+        Assert.Contains("repeats a stored one", (await Assert.ThrowsAnyAsync<Exception>(() => AddSitesAsync("b a c"))).Message);
+        await AddSitesAsync("d");
+
+        await using var db = database.Open(owner);
+        Assert.Equal(["a", "d"], await db.Sites.Select(row => row.Id).Order().ToListAsync());
+    }
+
     [Theory]
     [InlineData(2)]
     [InlineData(5100)]

@@ -105,7 +105,8 @@ public sealed class Tab : IAsyncDisposable
             await Page.EvaluateAsync(Axe);
         var findings = await Page.EvaluateAsync<string[]>("""
             async rules => (await axe.run(
-                { include: [rules ? 'main' : 'html'], exclude: ['.toast'] }, { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
+                { include: [rules ? 'main' : 'html'], exclude: ['.toast'] },
+                { resultTypes: ['violations'], selectors: false, runOnly: rules ?? undefined }))
                 .violations.filter(one => ['serious', 'critical'].includes(one.impact)).map(one => `${one.id}: ${one.nodes[0].html}`)
             """, onlyLooks ? RulesOfLooks : null);
         foreach (var finding in findings)

@@ -69,7 +69,8 @@ internal static class LedgerCommand
             Console.WriteLine(finding.Message);
             if (finding.Fault is null && keys is [])
                 Console.WriteLine(
-                    $"The key is the file's own: {string.Join(", ", verifier.Keys)}\nTo know that it is the operator's, give it with --key.");
+                    $"The key is the file's own: {string.Join(", ", verifier.Keys)}\n"
+                    + "To know that it is the operator's, give it with --key.");
         }
 
         return finding.Fault is null ? ExitStatus.Success : ExitStatus.Failed;

@@ -73,7 +73,7 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
             foreach (var outlet in controller.Site.Outlets)
                 rows[(outlet.Station, outlet.Evse)].Write(changes, controller.MemoryOf(outlet), FormsOf(outlet));
             recorder.Record(changes, controller, stations, policy, Now);
-            changes.Tenure = changes.Rows.Count > 0 ? stations.Tenure : null;
+            changes.Tenure = changes.Rows.Length > 0 ? stations.Tenure : null;
             await services.Commits.CommitAsync(changes);
         }
         catch

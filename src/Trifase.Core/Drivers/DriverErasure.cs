@@ -66,10 +66,17 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
             row.BillingFacts != row.BilledFacts && !row.IsPaidByGroup && (row.PlaceTariffKey ?? row.GroupTariffKey) != null))
             throw ProblemException.Conflict("A session of theirs is not billed yet. End or review it first.");
         await Book.RetireAsync(db, Holder.OfDriver(id));
-        await db.Set<Cdr>()
-            .Where(row => row.DriverId == id || (row.DriverId == null && sessions.Any(session => session.Key == row.SessionKey)))
-            .ExecuteUpdateAsync(set => set.SetProperty(row => row.Personal, (string?)null).SetProperty(row => row.DriverId, (string?)null)
-                .SetProperty(row => row.GroupId, (string?)null));
+
+        // Each has an index. Asked for together, they would be looked for among all the operator's CDRs.
+        var own = db.Set<Cdr>().Where(row => row.DriverId == id);
+        var ofSessions = db.Set<Cdr>()
+            .Where(row => row.DriverId == null && sessions.Select(session => (long?)session.Key).Contains(row.SessionKey));
+        foreach (var cdrs in new[] { own, ofSessions })
+        {
+            await cdrs.ExecuteUpdateAsync(set => set.SetProperty(row => row.Personal, (string?)null)
+                .SetProperty(row => row.DriverId, (string?)null).SetProperty(row => row.GroupId, (string?)null));
+        }
+
         await db.Set<Payment>().Where(row => row.DriverId == id)
             .ExecuteUpdateAsync(set => set.SetProperty(row => row.DriverId, (string?)null));
         await db.Set<SavedReport>().Where(row => row.DriverId == id).ExecuteDeleteAsync();

@@ -27,7 +27,7 @@ internal sealed class LedgerWriter(ChangeSet changes, MerkleEdge edge, LedgerKey
             throw Damaged();
         }
 
-        var (key, secret) = await EnsureKeyAsync(db, secrets, keys.FirstOrDefault()?.Origin, now);
+        var (key, secret) = await EnsureKeyAsync(db, changes, secrets, keys.FirstOrDefault()?.Origin, now);
         return new(changes, edge, key, secret);
     }
 
@@ -39,7 +39,8 @@ internal sealed class LedgerWriter(ChangeSet changes, MerkleEdge edge, LedgerKey
         changes.Add(new LedgerEntry { Number = signed.Size, Hash = hash, Root = signed.Root, Signature = signed.Signature });
     }
 
-    private static async Task<(LedgerKey, byte[])> EnsureKeyAsync(TrifaseDb db, SecretBox secrets, string? origin, DateTimeOffset now)
+    private static async Task<(LedgerKey, byte[])> EnsureKeyAsync(
+        TrifaseDb db, ChangeSet changes, SecretBox secrets, string? origin, DateTimeOffset now)
     {
         var owner = $"ledger/{db.OperatorId}";
         origin ??= $"trifase/{db.OperatorId}/{RandomNumberGenerator.GetHexString(8, lowercase: true)}";
@@ -48,7 +49,11 @@ internal sealed class LedgerWriter(ChangeSet changes, MerkleEdge edge, LedgerKey
         var secret = opened is null ? RandomNumberGenerator.GetBytes(32) : Convert.FromBase64String(opened);
         var key = LedgerKey.Of(origin, secret);
         if (opened is null)
-            db.Add(new SigningKey { At = now, PublicKey = $"{key}", SealedSecret = secrets.Seal(Convert.ToBase64String(secret), owner) });
+        {
+            changes.Add(
+                new SigningKey { At = now, PublicKey = $"{key}", SealedSecret = secrets.Seal(Convert.ToBase64String(secret), owner) });
+        }
+
         return (key, secret);
     }
 }

@@ -12,7 +12,7 @@ internal static class TurnNews
         var (hasStatus, hasMeasures) = (false, false);
 
         // By index, since news joins the same list.
-        for (int index = 0, count = turn.Changes.Rows.Count; index < count; index++)
+        for (int index = 0, count = turn.Changes.Rows.Length; index < count; index++)
         {
             switch (turn.Changes.Rows[index])
             {

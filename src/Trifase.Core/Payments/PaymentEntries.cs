@@ -18,8 +18,8 @@ internal static class PaymentEntries
         if (amount > 0)
         {
             // Its holder may have been deleted while the checkout was open.
-            await new Book(db, now).PostAsync(
-                id, EntryKind.TopUp, holder is not null && await holder.FindNameAsync(db) is not null ? holder : Holder.Guests,
+            await Book.PostAsync(
+                db, now, id, EntryKind.TopUp, holder is not null && await holder.FindNameAsync(db) is not null ? holder : Holder.Guests,
                 payment.Currency, amount, $"{payment.ProviderId} {reference}");
         }
     }

@@ -42,13 +42,14 @@ public sealed record Sample(
     internal (double? Value, string? Unit) InBaseUnit()
     {
         var (unit, exponent) = Unit is null ? (DefaultUnit(), 0)
+            : Unit is "Wh" or "W" or "A" or "V" ? (Unit, 0)
             : Units.TryGetValue(Unit.Replace(" ", ""), out var known) ? known
             : (Unit, 0);
         if (Value is not { } value || Multiplier is < -12 or > 12)
             return (null, unit);
 
         // Scaled as a decimal where that cannot overflow, so that 4.35 kWh is 4350 and not 4349.999….
-        var factor = Math.Pow(10, exponent + Multiplier);
+        var factor = exponent + Multiplier == 0 ? 1 : Math.Pow(10, exponent + Multiplier);
         return (factor == 1 ? (double)value : Math.Abs(value) < 1e12m ? (double)(value * (decimal)factor) : (double)value * factor, unit);
     }
 

@@ -35,6 +35,9 @@ internal static class SamplePacking
     private static readonly FrozenDictionary<string, byte> Codes =
         Terms.Index().ToFrozenDictionary(term => term.Item, term => (byte)(term.Index + 1));
 
+    [ThreadStatic]
+    private static BinaryWriter? threadWriter;
+
     [Flags]
     private enum Parts : byte
     {
@@ -46,8 +49,9 @@ internal static class SamplePacking
 
     public static byte[] Pack(Sample[] samples)
     {
-        using var stream = new MemoryStream(16 * samples.Length);
-        using var writer = new BinaryWriter(stream);
+        var writer = threadWriter ??= new(new MemoryStream());
+        var stream = (MemoryStream)writer.BaseStream;
+        stream.SetLength(0);
         writer.Write(Format);
         foreach (var sample in samples)
         {

@@ -44,10 +44,21 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
     public TimedSamples Counting(bool inlet) => inlet == CountsInlet ? this : this with { CountsInlet = inlet };
 
     /// <summary>On one of the charger's own phases, or with none named. The inlet's counts where the outlet has none.</summary>
-    public double? Amps(string? phase) => Samples
-        .Where(sample => sample.Measurand == Sample.Current && sample.Phase?.Replace("-N", "") == phase && sample.Location != "EV")
-        .OrderBy(sample => sample.Location is "Inlet" or "Body").Select(sample => sample.InBaseUnit())
-        .FirstOrDefault(amps => amps is (not null, "A")).Value;
+    public double? Amps(string? phase)
+    {
+        double? atInlet = null;
+        foreach (var sample in Samples)
+        {
+            if (sample.Measurand != Sample.Current || sample.Phase?.Replace("-N", "") != phase || sample.Location == "EV"
+                || sample.InBaseUnit() is not ({ } amps, "A"))
+                continue;
+            if (sample.Location is not ("Inlet" or "Body"))
+                return amps;
+            atInlet ??= amps;
+        }
+
+        return atInlet;
+    }
 
     private static Sample AtInletByDefault(Sample sample) => sample.Location is null ? sample with { Location = Sample.Inlet } : sample;
 

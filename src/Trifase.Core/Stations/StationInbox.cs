@@ -3,7 +3,7 @@ using System.Collections.Concurrent;
 namespace Trifase.Core.Stations;
 
 /// <summary>
-/// Where a station's reports go. Its grain nearly always lives on the node that holds its socket, and its desk is then called
+/// The short way for a station's reports. Its grain nearly always lives on the node that holds its socket, and its desk is then called
 /// directly: a message to the grain would add two changes of thread to each reading.
 /// </summary>
 public sealed class StationInbox(IGrainFactory grains, ServerOptions options)
@@ -19,10 +19,9 @@ public sealed class StationInbox(IGrainFactory grains, ServerOptions options)
         await grain.ConnectAsync(link, facts);
     }
 
-    /// <inheritdoc cref="IStationGrain.HandleAsync"/>
-    public async ValueTask<StationAnswer> HandleAsync(AdmittedStation station, StationReport report, bool wasAskedFor) =>
-        (desks.TryGetValue(station.Key, out var desk) ? await desk.HandleAsync(report, wasAskedFor) : null)
-        ?? await grains.Station(station.OperatorId, station.Key).HandleAsync(report, wasAskedFor);
+    /// <summary>Null, and nothing was done, unless its desk is open on this node.</summary>
+    public ValueTask<StationAnswer?> HandleHereAsync(AdmittedStation station, StationReport report, bool wasAskedFor) =>
+        desks.TryGetValue(station.Key, out var desk) ? desk.HandleAsync(report, wasAskedFor) : default;
 
     internal void Open(long stationKey, StationDesk desk) => desks[stationKey] = desk;
 

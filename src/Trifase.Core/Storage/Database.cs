@@ -13,6 +13,10 @@ namespace Trifase.Core.Storage;
 /// <summary>The way to the data: always on behalf of one operator, and for changes always in a transaction.</summary>
 public sealed class Database : IDisposable
 {
+    /// <summary>For every connection that writes. Rarer checkpoints write a page that many commits touch only once.</summary>
+    internal const string SqliteWriting =
+        "PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728";
+
     private readonly TimeProvider time;
     private readonly Func<TrifaseDb> rent;
 
@@ -40,6 +44,9 @@ public sealed class Database : IDisposable
     /// <summary>SQLite has one writer, and its own way of waiting for it is to sleep and poll; this queue is fair and immediate.</summary>
     internal SemaphoreSlim SqliteWriter { get; } = new(1, 1);
 
+    /// <summary>Taken before <see cref="SqliteWriter"/> by all but stations' commits.</summary>
+    internal SemaphoreSlim SqliteTransactions { get; } = new(1, 1);
+
     /// <summary>Whether the exception comes from the database or the way to it, rather than from our own code.</summary>
     public static bool IsFailure(Exception error) =>
         error is DbException or ProblemException { Problem: Problem.StorageUnavailable }
@@ -60,7 +67,11 @@ public sealed class Database : IDisposable
         });
     }
 
-    public void Dispose() => SqliteWriter.Dispose();
+    public void Dispose()
+    {
+        SqliteWriter.Dispose();
+        SqliteTransactions.Dispose();
+    }
 
     internal static DbContextOptions<T> Options<T>(DatabaseAddress address) where T : TrifaseDb
     {
@@ -122,7 +133,11 @@ public sealed class Database : IDisposable
         await Task.Yield();
         var isSqlite = Address.SqliteFile is not null;
         if (isSqlite)
+        {
+            await SqliteTransactions.WaitAsync();
             await SqliteWriter.WaitAsync();
+        }
+
         try
         {
             await using var transaction = await BeginAsync(db);
@@ -133,7 +148,10 @@ public sealed class Database : IDisposable
         finally
         {
             if (isSqlite)
+            {
                 SqliteWriter.Release();
+                SqliteTransactions.Release();
+            }
         }
     }
 
@@ -165,7 +183,7 @@ public sealed class Database : IDisposable
     {
         await db.Database.OpenConnectionAsync();
         if (db is SqliteDb)
-            await db.Database.ExecuteSqlRawAsync("PRAGMA synchronous = FULL; PRAGMA secure_delete = ON");
+            await db.Database.ExecuteSqlRawAsync(SqliteWriting + "; PRAGMA secure_delete = ON");
         var transaction = await db.Database.BeginTransactionAsync();
         if (db is PostgresDb)
         {

@@ -110,8 +110,10 @@ internal static class Schema
         sessions.HasIndex(session => new { session.StationKey, session.TransactionId });
         sessions.HasIndex(session => new { session.StationKey, session.StartedAt, session.Key });
         sessions.HasIndex(session => new { session.StationKey, session.ReportedStartAt });
-        sessions.HasIndex(session => new { session.OperatorId, session.StartedAt, session.Key });
         sessions.HasIndex(session => new { session.OperatorId, session.TokenId, session.StartedAt, session.Key });
+
+        // With the end, a report finds the sessions that reach into its period without reading the others' rows.
+        sessions.HasIndex(session => new { session.OperatorId, session.StartedAt, session.Key, session.EndedAt });
         PartialIndex(sessions, "driver", "driver_id IS NOT NULL", "OperatorId", "DriverId", "StartedAt", "Key");
         PartialIndex(sessions, "group", "group_id IS NOT NULL", "OperatorId", "GroupId", "StartedAt", "Key");
         PartialIndex(sessions, "site", "site_id IS NOT NULL", "OperatorId", "SiteId", "StartedAt", "Key");

@@ -81,7 +81,8 @@ internal sealed partial class StationConnection(
         {
             try
             {
-                var answer = await services.Inbox.HandleAsync(station, report, wasAskedFor);
+                var answer = await services.Inbox.HandleHereAsync(station, report, wasAskedFor)
+                    ?? await grain.HandleAsync(report, wasAskedFor);
                 if (answer.Boot is { } boot)
                     Liveness.Heartbeat = boot.Interval;
                 return answer;
@@ -112,10 +113,9 @@ internal sealed partial class StationConnection(
         CallTimeout = services.Options.CommandTimeout,
         Time = services.Time,
         ReadyForCall = bootGate.WaitAsync,
-        OnResultError = (code, description) => services.Inbox.HandleAsync(
-            station, new NoticeReport(
-                [new(EventTypes.AnswerRefused, $"It could not use an answer: {code} {description}".Trim(), Code: code)]),
-            wasAskedFor: true).AsTask(),
+        OnResultError = (code, description) => grain.HandleAsync(
+            new NoticeReport([new(EventTypes.AnswerRefused, $"It could not use an answer: {code} {description}".Trim(), Code: code)]),
+            wasAskedFor: true),
         Observer = (direction, frame) =>
         {
             var way = direction == FrameDirection.Received ? TraceDirection.FromStation : TraceDirection.ToStation;

@@ -107,9 +107,25 @@ internal sealed class Translation16 : ITranslation
         ParentIdTag = authorization.GroupTag,
     };
 
-    private static MeterReading[] ToReadings(IReadOnlyList<MeterValue> values) =>
-        [.. values.Select(value =>
-            new MeterReading(value.Timestamp.ToStationTime(), [.. value.SampledValue.Select(ToSample).OfType<Sample>()]))];
+    private static MeterReading[] ToReadings(IReadOnlyList<MeterValue> values)
+    {
+        var readings = new MeterReading[values.Count];
+        for (var index = 0; index < readings.Length; index++)
+            readings[index] = new(values[index].Timestamp.ToStationTime(), ToSamples(values[index].SampledValue));
+        return readings;
+    }
+
+    private static Sample[] ToSamples(IReadOnlyList<SampledValue> values)
+    {
+        var (samples, count) = (new Sample[values.Count], 0);
+        for (var index = 0; index < samples.Length; index++)
+        {
+            if (ToSample(values[index]) is { } sample)
+                samples[count++] = sample;
+        }
+
+        return count == samples.Length ? samples : samples[..count];
+    }
 
     /// <summary>Null for an empty sample, which is no reading and never zero.</summary>
     private static Sample? ToSample(SampledValue sampled)

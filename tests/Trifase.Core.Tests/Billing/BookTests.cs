@@ -2,6 +2,7 @@ using CsCheck;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 
 namespace Trifase.Core.Tests.Billing;
 
@@ -17,17 +18,21 @@ public class BookTests(Store store) : IClassFixture<Store>
         {
             await database.WriteAsync(owner, async db =>
             {
-                var book = new Book(db, store.Time.GetUtcNow());
-                foreach (var (number, (action, driver, currency, amount)) in chunk)
+                var (changes, now) = (new ChangeSet(owner), store.Time.GetUtcNow());
+                foreach (var (number, (action, driver, currency, amount)) in chunk.Where(step => step.Item.Item1 < 3))
+                    await Book.PostAsync(db, now, $"{number}", (EntryKind)action, Holder.OfDriver(driver), currency, amount, null);
+
+                var book = new Book(db, changes, now);
+                foreach (var (number, (action, driver, currency, amount)) in chunk.Where(step => step.Item.Item1 >= 3))
                 {
-                    if (action < 3)
-                        await book.PostAsync($"{number}", (EntryKind)action, Holder.OfDriver(driver), currency, amount, null);
-                    else if (action == 5 && charged.TryPeek(out var last) && last < chunk[0].Index)
+                    if (action == 5 && charged.TryPeek(out var last) && last < chunk[0].Index)
                         await book.ReverseAsync(charged.Pop(), number);
                     else
                         await book.ChargeAsync(
                             Remember(number), new Cost(currency, amount, amount * 1.22m).Rounded(), Holder.OfDriver(driver), "s", 12.5m);
                 }
+
+                await db.WriteAsync(changes);
             });
         }
 

@@ -52,7 +52,7 @@ public sealed class Balances(Database database, PrepaidCredit credit)
             if (input.Kind is EntryKind.Refund or EntryKind.Payout)
                 await RequireFundsAsync(db, holder, currency, input.Amount);
             var view = ViewOf(
-                await new Book(db, change.Now).PostAsync(id, input.Kind, holder, currency, input.Amount, Check.Text(input.Note, "note")));
+                await Book.PostAsync(db, change.Now, id, input.Kind, holder, currency, input.Amount, Check.Text(input.Note, "note")));
             change.Record(BookEntry.AuditKind, id, null, view, "book");
             return new(view, Created: true);
         });

@@ -6,9 +6,11 @@ using static Trifase.Core.Billing.BookAccount;
 namespace Trifase.Core.Billing;
 
 /// <summary>Writes the double-entry book, within one of the operator's transactions. These never overlap.</summary>
-/// <param name="inBulk">Takes the entries and their transfers, in place of the context.</param>
-internal sealed class Book(TrifaseDb db, DateTimeOffset now, ChangeSet? inBulk = null)
+internal sealed class Book(TrifaseDb db, ChangeSet changes, DateTimeOffset now)
 {
+    /// <summary>Null for one that was looked for and does not exist.</summary>
+    private readonly Dictionary<(string Name, string Currency), BookAccount?> accounts = [];
+
     /// <summary>With its bonus.</summary>
     public static async Task<decimal> BalanceAsync(TrifaseDb db, Holder holder, string currency)
     {
@@ -35,14 +37,18 @@ internal sealed class Book(TrifaseDb db, DateTimeOffset now, ChangeSet? inBulk =
         await entries.ExecuteUpdateAsync(set => set.SetProperty(row => row.Holder, blank).SetProperty(row => row.Note, (string?)null));
     }
 
+    /// <summary>Writes one entry at once.</summary>
     /// <param name="amount">Above zero.</param>
-    public async Task<BookEntry> PostAsync(string id, EntryKind kind, Holder holder, string currency, decimal amount, string? note)
+    public static async Task<BookEntry> PostAsync(
+        TrifaseDb db, DateTimeOffset now, string id, EntryKind kind, Holder holder, string currency, decimal amount, string? note)
     {
-        var (own, isOutgoing) = ($"{holder}", kind is EntryKind.Refund or EntryKind.Payout);
-        var entry = Add(id, kind, own, currency, isOutgoing ? -amount : amount, cdr: null, note);
+        var changes = new ChangeSet(db.OperatorId);
+        var (book, own, isOutgoing) = (new Book(db, changes, now), $"{holder}", kind is EntryKind.Refund or EntryKind.Payout);
+        var entry = book.Add(id, kind, own, currency, isOutgoing ? -amount : amount, cdr: null, note);
         await (kind == EntryKind.Bonus
-            ? MoveAsync(entry, Promotions, own + BonusSuffix, amount)
-            : MoveAsync(entry, Cash, own, entry.Amount));
+            ? book.MoveAsync(entry, Promotions, own + BonusSuffix, amount)
+            : book.MoveAsync(entry, Cash, own, entry.Amount));
+        await db.WriteAsync(changes);
         return entry;
     }
 
@@ -52,7 +58,7 @@ internal sealed class Book(TrifaseDb db, DateTimeOffset now, ChangeSet? inBulk =
     {
         var own = payer?.ToString() ?? Unassigned;
         var charge = Add($"cdr/{cdr}", EntryKind.Charge, payer?.ToString(), billed.Currency, -billed.InclVat, cdr);
-        var bonus = (await db.Set<BookAccount>().FindAsync(db.OperatorId, own + BonusSuffix, billed.Currency))?.Balance ?? 0;
+        var bonus = (await FindAsync(own + BonusSuffix, billed.Currency))?.Balance ?? 0;
         await MoveAsync(charge, own + BonusSuffix, own, Math.Clamp(billed.InclVat, 0, bonus));
         await MoveAsync(charge, own, Sales, billed.ExclVat);
         await MoveAsync(charge, own, Vat, billed.InclVat - billed.ExclVat);
@@ -79,7 +85,7 @@ internal sealed class Book(TrifaseDb db, DateTimeOffset now, ChangeSet? inBulk =
     }
 
     private BookEntry Add(string id, EntryKind kind, string? holder, string currency, decimal amount, long? cdr, string? note = null) =>
-        Add(new BookEntry
+        changes.Add(new BookEntry
         {
             At = now,
             Id = id,
@@ -91,20 +97,21 @@ internal sealed class Book(TrifaseDb db, DateTimeOffset now, ChangeSet? inBulk =
             Note = note,
         });
 
-    private T Add<T>(T row) where T : Row => inBulk?.Add(row) ?? db.Add(row).Entity;
-
     private async Task MoveAsync(BookEntry entry, string from, string to, decimal amount)
     {
         if (amount == 0)
             return;
         (from, to, amount) = amount < 0 ? (to, from, -amount) : (from, to, amount);
-        Add(new Transfer { EntryId = entry.Id, From = from, To = to, Amount = amount });
+        changes.Add(new Transfer { EntryId = entry.Id, From = from, To = to, Amount = amount });
         (await AccountAsync(from, entry.Currency)).Balance -= amount;
         (await AccountAsync(to, entry.Currency)).Balance += amount;
     }
 
-    private async Task<BookAccount> AccountAsync(string name, string currency) =>
-        db.Set<BookAccount>().Local.FindEntryUntyped([db.OperatorId, name, currency])?.Entity
-        ?? await db.Set<BookAccount>().AsTracking().FirstOrDefaultAsync(row => row.Name == name && row.Currency == currency)
-        ?? db.Add(new BookAccount { OperatorId = db.OperatorId, Name = name, Currency = currency }).Entity;
+    private async ValueTask<BookAccount> AccountAsync(string name, string currency) => await FindAsync(name, currency) is { } account
+        ? changes.Edit(account)
+        : accounts[(name, currency)] = changes.Add(new BookAccount { Name = name, Currency = currency });
+
+    private async ValueTask<BookAccount?> FindAsync(string name, string currency) => accounts.TryGetValue((name, currency), out var known)
+        ? known
+        : accounts[(name, currency)] = await db.Set<BookAccount>().FirstOrDefaultAsync(row => row.Name == name && row.Currency == currency);
 }

@@ -5,6 +5,7 @@ using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 using Trifase.Core.Trust;
 
 namespace Trifase.Core.Billing;
@@ -13,7 +14,7 @@ namespace Trifase.Core.Billing;
 /// Gives each ended session its CDR. A session is due while its facts differ from those that were billed, and the transaction that
 /// issues the CDR is the one that makes them equal.
 /// </summary>
-internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox secrets) : IChore
+internal sealed class Biller(ChoreServices services, CommitQueue commits, CdrDrafts drafts, SecretBox secrets) : IChore
 {
     /// <summary>Stations' messages wait while SQLite writes these.</summary>
     private const int MostAtOnce = 100;
@@ -49,18 +50,18 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
                 // Signed records are on file before the next session's are compared with them.
                 var draft = await DraftAsync(db, session, settings, hasMeter: metered.Contains(session.StationId));
                 if (draft?.Record.Signature == SignatureVerdict.Verified)
-                    await services.Database.WriteAsync(operatorId, writer => IssueAsync(writer, [(session, draft)]));
+                    await IssueAsync(operatorId, [(session, draft)]);
                 else if (draft is not null)
                     ready.Add((session, draft));
             }
 
             if (ready is not [])
-                await services.Database.WriteAsync(operatorId, writer => IssueAsync(writer, ready));
+                await IssueAsync(operatorId, ready);
             after = last.Key;
         }
 
         if (await db.Set<Reservation>().AnyAsync(row => row.IsToBill, stopping))
-            await services.Database.WriteAsync(operatorId, BillExpiredAsync);
+            await services.Database.GatherAndWriteAsync(commits, operatorId, BillExpiredAsync);
     }
 
     private static IQueryable<Session> Due(IQueryable<Session> sessions) =>
@@ -90,9 +91,10 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
         return null;
     }
 
-    private Task IssueAsync(TrifaseDb db, List<(Session Session, CdrDraft Draft)> ready) =>
-        CdrWriter.RunAsync(db, secrets, services.Now, async writer =>
+    private Task IssueAsync(string operatorId, List<(Session Session, CdrDraft Draft)> ready) =>
+        services.Database.GatherAndWriteAsync(commits, operatorId, async (db, changes) =>
         {
+            var writer = await CdrWriter.OpenAsync(db, changes, secrets, services.Now);
             var keys = ready.ConvertAll(one => one.Session.Key);
             var present = await db.OfAllOperators<Session>().Where(row => EF.Parameter(keys).Contains(row.Key))
                 .Select(row => new Standing(row.Key, row.BillingFacts, row.BilledFacts, row.NeedsReview, row.IsAnonymous, row.CdrNumber))
@@ -111,24 +113,22 @@ internal sealed class Biller(ChoreServices services, CdrDrafts drafts, SecretBox
             }
         });
 
-    private async Task BillExpiredAsync(TrifaseDb db)
+    private async Task BillExpiredAsync(TrifaseDb db, ChangeSet changes)
     {
         var ready = new List<CdrDraft>();
-        foreach (var booking in await db.Set<Reservation>().AsTracking().Where(row => row.IsToBill).OrderBy(row => row.Key).Take(MostAtOnce)
-            .ToListAsync())
+        var expired = db.Set<Reservation>().Where(row => row.IsToBill).OrderBy(row => row.Key);
+        foreach (var booking in await expired.Take(MostAtOnce).ToListAsync())
         {
-            booking.IsToBill = false;
+            changes.Edit(booking).IsToBill = false;
             if (await drafts.OfAsync(db, booking) is { } draft)
                 ready.Add(draft);
         }
 
         if (ready is [])
             return;
-        await CdrWriter.RunAsync(db, secrets, services.Now, async writer =>
-        {
-            foreach (var draft in ready)
-                await writer.IssueAsync(draft);
-        });
+        var writer = await CdrWriter.OpenAsync(db, changes, secrets, services.Now);
+        foreach (var draft in ready)
+            await writer.IssueAsync(draft);
     }
 
     /// <summary>All of a session that decides whether its draft still holds.</summary>

@@ -3,6 +3,7 @@ using Trifase.Core.Access;
 using Trifase.Core.Files;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 using Trifase.Core.Trust;
 
 namespace Trifase.Core.Billing;
@@ -36,13 +37,12 @@ public sealed class CdrLog(Database database, SecretBox secrets)
             if (first.CreditOf is not null || await change.Db.Set<Cdr>().AnyAsync(row => row.CreditOf == first.Number))
                 throw ProblemException.Conflict("It is a credit, or has been credited already.");
             var reason = Check.RequiredText(request.Reason, "reason", 1000);
-            Cdr credit = null!;
-            await CdrWriter.RunAsync(change.Db, secrets, change.Now, async writer =>
-            {
-                credit = await writer.CreditAsync(first, reason);
-                if (await change.Db.Sessions.FirstOrDefaultAsync(row => row.Key == first.SessionKey) is { } session)
-                    writer.Note(session, credit.Number, first.Content().Total is { } total ? new(total.Currency, 0, 0) : null);
-            });
+            var changes = new ChangeSet(caller.OperatorId);
+            var writer = await CdrWriter.OpenAsync(change.Db, changes, secrets, change.Now);
+            var credit = await writer.CreditAsync(first, reason);
+            if (await change.Db.Sessions.FirstOrDefaultAsync(row => row.Key == first.SessionKey) is { } session)
+                writer.Note(session, credit.Number, first.Content().Total is { } total ? new(total.Currency, 0, 0) : null);
+            await change.Db.WriteAsync(changes);
             change.Record("cdr", id, null, new { Credit = credit.Number }, "credit");
             return new CdrView(Documents.IdOf(credit.Number), credit.Content(), credit.Holder(), null);
         });

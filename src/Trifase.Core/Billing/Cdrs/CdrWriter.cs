@@ -14,20 +14,16 @@ namespace Trifase.Core.Billing;
 internal sealed record CdrDraft(CdrRecord Record, CdrHolder Holder, decimal? HostShare = null);
 
 /// <summary>
-/// Issues CDRs within one transaction, which also holds their ledger entries and their money. So each is all there or not at all.
+/// Puts CDRs into one transaction's changes, with their ledger entries and their money. So each is all there or not at all.
 /// </summary>
 internal sealed class CdrWriter(TrifaseDb db, ChangeSet changes, LedgerWriter ledger, Audience audience, DateTimeOffset now)
 {
     private const int SaltBytes = 16;
 
-    private readonly Book book = new(db, now, changes);
+    private readonly Book book = new(db, changes, now);
 
-    public static async Task RunAsync(TrifaseDb db, SecretBox secrets, DateTimeOffset now, Func<CdrWriter, Task> work)
-    {
-        var changes = new ChangeSet(db.OperatorId);
-        await work(new(db, changes, await LedgerWriter.OpenAsync(db, changes, secrets, now), await Audience.OfAsync(db, now), now));
-        await db.WriteAsync(changes);
-    }
+    public static async Task<CdrWriter> OpenAsync(TrifaseDb db, ChangeSet changes, SecretBox secrets, DateTimeOffset now) =>
+        new(db, changes, await LedgerWriter.OpenAsync(db, changes, secrets, now), await Audience.OfAsync(db, now), now);
 
     public async Task<Cdr> IssueAsync(CdrDraft draft)
     {

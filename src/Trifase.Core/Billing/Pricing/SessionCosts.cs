@@ -5,6 +5,7 @@ using NodaTime;
 using Trifase.Core.Reservations;
 using Trifase.Core.Sessions;
 using Trifase.Core.Storage;
+using Trifase.Scheduling.Live;
 
 namespace Trifase.Core.Billing;
 
@@ -20,6 +21,15 @@ public sealed class SessionCosts(Database database, TimeProvider time)
 
     /// <summary>Counted until a reading tells better, where the connector's rating is unknown.</summary>
     internal const double UnratedWatts = 22_000;
+
+    private static readonly CompiledQuery<long, (DateTimeOffset, OutletState)> DecisionsOfSession = new((db, key) => db.Decisions
+        .Where(row => row.SessionKey == key).OrderBy(row => row.At).ThenBy(row => row.Key)
+        .Select(row => new ValueTuple<DateTimeOffset, OutletState>(row.At, row.State)));
+
+    // The sum keeps the database on the session's index, and off the key's.
+    private static readonly CompiledQuery<long, long, Reading> ReadingsAfter = new((db, sessionKey, lastKey) => db.Readings
+        .Where(row => row.SessionKey == sessionKey && row.Key + 0 > lastKey)
+        .Select(row => new Reading { Key = row.Key, At = row.At, ReceivedAt = row.ReceivedAt, Samples = row.Samples }));
 
     /// <summary>Its unit is a reading.</summary>
     private readonly MemoryCache cache = new(new MemoryCacheOptions { SizeLimit = 1_000_000 });
@@ -88,11 +98,10 @@ public sealed class SessionCosts(Database database, TimeProvider time)
         if (session.WasTurnedAway)
             return new(tariff.Currency, [], []);
 
-        var decisions = await db.Decisions.Where(row => row.SessionKey == session.Key).OrderBy(row => row.At).ThenBy(row => row.Key)
-            .Select(row => new { row.At, row.State }).ToListAsync();
+        var decisions = await DecisionsOfSession.ListAsync(db, session.Key);
         var curve = SessionUsage.Curve(session, await PointsAsync(db, session), from, until, wh);
         curve[^1] = curve[^1] with { Wh = wh + moreWh };
-        var usage = new SessionUsage(StateTimeline.Read(session.Timeline), decisions.ConvertAll(row => (row.At, row.State)))
+        var usage = new SessionUsage(StateTimeline.Read(session.Timeline), decisions)
             .Of(curve, isEndRead: session is { IsActive: false, EnergyWh: not null, StopReason: not ("powerLoss" or "reboot") });
         if (tariff.Elements.Any(element => element.Restrictions?.Reservation is not null)
             && await db.Set<Reservation>().FirstOrDefaultAsync(row => row.SessionKey == session.Key) is { } booking
@@ -112,8 +121,7 @@ public sealed class SessionCosts(Database database, TimeProvider time)
     {
         var name = (session.Key, session.RegisterLines);
         var (lastKey, known) = session.IsActive && cache.TryGetValue(name, out (long, MeterPoint[]) kept) ? kept : (0, []);
-        // The sum keeps the database on the session's index, and off the key's.
-        var rows = await db.Readings.Where(row => row.SessionKey == session.Key && row.Key + 0 > lastKey).ToListAsync();
+        var rows = await ReadingsAfter.ListAsync(db, session.Key, lastKey);
         MeterPoint[] points = rows is [] ? known : [.. known, .. rows.Select(row => MeterPoint.Of(row, session)).OfType<MeterPoint>()];
         if (session.IsActive && rows is not [])
             cache.Set(name, (rows.Max(row => row.Key), points),

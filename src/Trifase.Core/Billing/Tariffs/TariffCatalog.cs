@@ -17,6 +17,10 @@ public sealed class StoredTariff : NamedRow
 /// <summary>It never changes, and outlives its tariff.</summary>
 internal sealed class TariffVersion : LogRow
 {
+    private static readonly CompiledQuery<string, Validity> NewestFirst = new((db, id) => db.Set<TariffVersion>()
+        .Where(row => row.TariffId == id).OrderByDescending(row => row.Key)
+        .Select(row => new Validity(row.Key, row.At, row.From, row.Until, row.IsDeletion)));
+
     public required string TariffId { get; init; }
 
     public required string Document { get; init; }
@@ -35,12 +39,13 @@ internal sealed class TariffVersion : LogRow
     {
         if (id is null)
             return null;
-        var versions = await db.Set<TariffVersion>().Where(row => row.TariffId == id && row.At <= at).OrderByDescending(row => row.Key)
-            .Select(row => new { row.Key, row.At, row.From, row.Until, row.IsDeletion }).ToListAsync();
+        var versions = (await NewestFirst.ListAsync(db, id)).Where(one => one.At <= at);
         var latest = versions.TakeWhile(one => !one.IsDeletion).Where(one => !(one.From > at) && !(one.From is not null && one.Until <= at))
             .MaxBy(one => (Clock.Later(one.From ?? one.At, one.At), one.Key));
         return latest?.Until <= at ? null : latest?.Key;
     }
+
+    private sealed record Validity(long Key, DateTimeOffset At, DateTimeOffset? From, DateTimeOffset? Until, bool IsDeletion);
 }
 
 public sealed record TariffVersionView(string Id, DateTimeOffset At, Tariff Tariff);

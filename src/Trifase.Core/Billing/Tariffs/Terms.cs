@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 
@@ -9,13 +8,21 @@ namespace Trifase.Core.Billing;
 /// <param name="HostShare">In per cent.</param>
 internal sealed record Terms(long? TariffKey, string TimeZone, decimal? HostShare)
 {
+    private static readonly CompiledQuery<string?, Place> PlaceOfSite = new((db, siteId) =>
+        from owner in db.Operators
+        where owner.Id == db.OperatorId
+        from site in db.Sites.Where(row => row.Id == siteId).DefaultIfEmpty()
+        select new Place(site.TariffId, site.TimeZone, site.HostShare, owner.Billing));
+
+    private static readonly CompiledQuery<string, string?> TariffOfGroup =
+        new((db, id) => db.Groups.Where(row => row.Id == id).Select(row => row.TariffId));
+
     public static async Task<Terms> OfAsync(TrifaseDb db, Station station, DateTimeOffset at)
     {
-        var site = station.SiteId is null ? null : await db.Sites.Where(row => row.Id == station.SiteId)
-            .Select(row => new { row.TariffId, row.TimeZone, row.HostShare }).FirstOrDefaultAsync();
+        var place = await PlaceOfSite.FirstOrDefaultAsync(db, station.SiteId);
         return new(
-            await TariffVersion.InForceAsync(db, station.TariffId, at) ?? await TariffVersion.InForceAsync(db, site?.TariffId, at),
-            site?.TimeZone ?? station.TimeZone ?? (await BillingSettings.OfAsync(db)).TimeZone, site?.HostShare);
+            await TariffVersion.InForceAsync(db, station.TariffId, at) ?? await TariffVersion.InForceAsync(db, place?.TariffId, at),
+            place?.TimeZone ?? station.TimeZone ?? BillingSettings.From(place?.OperatorBilling).TimeZone, place?.HostShare);
     }
 
     /// <summary>A group's tariff goes before the place's.</summary>
@@ -24,7 +31,8 @@ internal sealed record Terms(long? TariffKey, string TimeZone, decimal? HostShar
             ? terms with { TariffKey = own }
             : terms;
 
-    public static async Task<long?> OfGroupAsync(TrifaseDb db, string? id, DateTimeOffset at) => id is null ? null
-        : await TariffVersion.InForceAsync(
-            db, await db.Groups.Where(row => row.Id == id).Select(row => row.TariffId).FirstOrDefaultAsync(), at);
+    public static async Task<long?> OfGroupAsync(TrifaseDb db, string? id, DateTimeOffset at) =>
+        id is null ? null : await TariffVersion.InForceAsync(db, await TariffOfGroup.FirstOrDefaultAsync(db, id), at);
+
+    private sealed record Place(string? TariffId, string? TimeZone, decimal? HostShare, string? OperatorBilling);
 }

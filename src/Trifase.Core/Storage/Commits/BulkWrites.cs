@@ -16,7 +16,38 @@ internal static class BulkWrites
             : db.Database.GetDbConnection() is NpgsqlConnection postgres ? await WriteAsync(postgres, writes)
             : Write(((SqliteConnection)db.Database.GetDbConnection()).Handle!, writes);
         if (written != writes.Count)
-            throw new DbUpdateException($"Only {written} of {writes.Count} rows could be written.");
+            throw new DbUpdateException(RowWrite.NotWritten);
+    }
+
+    /// <summary>
+    /// A transaction that only reads through its context, and gathers what it writes. On SQLite, stations' commits go on while it
+    /// works, as they always do on PostgreSQL, and it then joins one of them.
+    /// </summary>
+    public static async Task GatherAndWriteAsync(
+        this Database database, CommitQueue commits, string operatorId, Func<TrifaseDb, ChangeSet, Task> gather)
+    {
+        var changes = new ChangeSet(operatorId) { IsExact = true };
+        await using var db = database.Open(operatorId);
+        if (db is PostgresDb)
+        {
+            await database.WriteAsync(db, async _ =>
+            {
+                await gather(db, changes);
+                await db.WriteAsync(changes);
+            });
+            return;
+        }
+
+        await database.SqliteTransactions.WaitAsync();
+        try
+        {
+            await gather(db, changes);
+            await commits.CommitAsync(changes);
+        }
+        finally
+        {
+            database.SqliteTransactions.Release();
+        }
     }
 
     private static async Task<int> WriteAsync(NpgsqlConnection connection, List<RowWrite> writes)
@@ -32,7 +63,7 @@ internal static class BulkWrites
     {
         using var statements = new SqliteStatements(connection);
         var before = raw.sqlite3_total_changes(connection);
-        writes.ForEach(write => statements.Execute(write.Statement.Sql, write.Values));
+        writes.ForEach(statements.Execute);
         return unchecked(raw.sqlite3_total_changes(connection) - before);
     }
 }

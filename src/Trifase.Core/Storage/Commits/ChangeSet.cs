@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Trifase.Core.Cluster;
 
@@ -11,8 +12,11 @@ internal sealed class ChangeSet(string operatorId)
     /// <summary>In a cluster, they are stored only while this stands.</summary>
     public Tenure? Tenure { get; set; }
 
+    /// <summary>A repeated or missing row is a fault, instead of being passed over. Only SQLite's commits heed this.</summary>
+    public bool IsExact { get; init; }
+
     /// <summary>Each with its state before, which a new row lacks.</summary>
-    public IReadOnlyList<(Row Row, Row? Before)> Rows => rows;
+    public ReadOnlySpan<(Row Row, Row? Before)> Rows => CollectionsMarshal.AsSpan(rows);
 
     /// <summary>Inserts the row as it stands at the commit, unless a unique index shows it to be a repeat.</summary>
     public T Add<T>(T row) where T : Row
@@ -44,7 +48,7 @@ internal sealed class ChangeSet(string operatorId)
         {
             var map = TableMap.Of(model, row.GetType());
             if ((before is null ? map.Insert(row) : map.Update(before, row)) is { } write)
-                writes.Add(write);
+                writes.Add(write with { IsRequired = IsExact });
         }
 
         return writes;

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Microsoft.Data.Sqlite;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.Extensions.Logging;
@@ -24,11 +23,12 @@ public sealed partial class CommitQueue : IDisposable
     private readonly Telemetry telemetry;
     private readonly TimeProvider time;
     private readonly ILogger<CommitQueue> logger;
-    private readonly BlockingCollection<Pending> queue = [];
+    private readonly Queue<Pending> queue = [];
     private readonly IModel model;
     private readonly Thread thread;
     private IBatchWriter? writer;
     private bool isFailing;
+    private bool isClosed;
 
     public CommitQueue(Database database, ServerOptions options, Telemetry telemetry, TimeProvider time, ILogger<CommitQueue> logger)
     {
@@ -45,7 +45,12 @@ public sealed partial class CommitQueue : IDisposable
 
     public void Dispose()
     {
-        queue.CompleteAdding();
+        lock (queue)
+        {
+            isClosed = true;
+            Monitor.Pulse(queue);
+        }
+
         thread.Join();
         writer?.Dispose();
     }
@@ -59,7 +64,14 @@ public sealed partial class CommitQueue : IDisposable
             return Task.CompletedTask;
 
         var pending = new Pending(writes, changes.Tenure);
-        queue.Add(pending);
+        lock (queue)
+        {
+            ObjectDisposedException.ThrowIf(isClosed, this);
+            queue.Enqueue(pending);
+            if (queue.Count == 1)
+                Monitor.Pulse(queue);
+        }
+
         return pending.Task;
     }
 
@@ -73,17 +85,28 @@ public sealed partial class CommitQueue : IDisposable
     private void Run()
     {
         var batch = new List<Pending>();
-        foreach (var first in queue.GetConsumingEnumerable())
-        {
-            // In a crowd, a small commit would cost nearly as much as the large one that a moment's wait gives.
-            if (batch.Count >= Crowd && queue.Count < batch.Count / 2)
-                Thread.Sleep(CrowdWait);
-            batch.Clear();
-            batch.Add(first);
-            for (var writes = first.Writes.Count; writes < MostWritesInBatch && queue.TryTake(out var next); writes += next.Writes.Count)
-                batch.Add(next);
+        while (TakeNext(batch))
             Commit(batch);
+    }
+
+    /// <summary>Puts the next batch in place of the last. False once the queue is closed and empty.</summary>
+    private bool TakeNext(List<Pending> batch)
+    {
+        var lastCount = batch.Count;
+        batch.Clear();
+        lock (queue)
+        {
+            while (queue.Count == 0 && !isClosed)
+                Monitor.Wait(queue);
+
+            // In a crowd, a small commit would cost nearly as much as the large one that a moment's wait gives.
+            if (lastCount >= Crowd && queue.Count < lastCount / 2)
+                Monitor.Wait(queue, CrowdWait);
+            for (var writes = 0; writes < MostWritesInBatch && queue.TryDequeue(out var next); writes += next.Writes.Count)
+                batch.Add(next);
         }
+
+        return batch.Count > 0;
     }
 
     private void Commit(List<Pending> batch)

@@ -21,11 +21,8 @@ internal sealed class SqliteBatchWriter : IBatchWriter
         {
             statements.Check(opened);
 
-            // Rarer checkpoints write a page that many commits touch only once.
-            statements.Check(raw.sqlite3_exec(connection, """
-                PRAGMA busy_timeout = 2000; PRAGMA synchronous = FULL; PRAGMA cache_size = -32000;
-                PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728
-                """));
+            statements.Check(
+                raw.sqlite3_exec(connection, $"PRAGMA busy_timeout = 2000; PRAGMA cache_size = -32000; {Database.SqliteWriting}"));
         }
         catch
         {
@@ -39,10 +36,10 @@ internal sealed class SqliteBatchWriter : IBatchWriter
         turn.Wait();
         try
         {
-            statements.Execute("BEGIN IMMEDIATE", []);
+            statements.Execute("BEGIN IMMEDIATE");
             foreach (var write in writes)
-                statements.Execute(write.Statement.Sql, write.Values);
-            statements.Execute("COMMIT", []);
+                statements.Execute(write);
+            statements.Execute("COMMIT");
         }
         finally
         {

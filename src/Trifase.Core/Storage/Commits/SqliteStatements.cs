@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
 using SQLitePCL;
 
 namespace Trifase.Core.Storage.Commits;
@@ -10,7 +11,15 @@ internal sealed class SqliteStatements(sqlite3 connection) : IDisposable
 
     private readonly Dictionary<string, sqlite3_stmt> prepared = new(ReferenceEqualityComparer.Instance);
 
-    public void Execute(string sql, object?[] values)
+    /// <exception cref="DbUpdateException">It is required, and has changed nothing.</exception>
+    public void Execute(RowWrite write)
+    {
+        Execute(write.Statement.Sql, write.Values);
+        if (write.IsRequired && raw.sqlite3_changes(connection) != 1)
+            throw new DbUpdateException(RowWrite.NotWritten);
+    }
+
+    public void Execute(string sql, params ReadOnlySpan<object?> values)
     {
         var statement = Prepare(sql);
         for (var i = 0; i < values.Length; i++)

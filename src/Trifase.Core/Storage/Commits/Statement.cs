@@ -55,4 +55,8 @@ internal sealed class Statement
         string.Join(separator, columns.Select((column, index) => term(column.Name, index + 1)));
 }
 
-internal readonly record struct RowWrite(Statement Statement, object?[] Values);
+/// <param name="IsRequired">It must change its row, or its commit fails.</param>
+internal readonly record struct RowWrite(Statement Statement, object?[] Values, bool IsRequired = false)
+{
+    public const string NotWritten = "A new row repeats a stored one, or an edited one is gone.";
+}

@@ -4060,11 +4060,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex("StationKey", "TransactionId")
                         .HasDatabaseName("ix_sessions_station_key_transaction_id");
 
-                    b.HasIndex("OperatorId", "StartedAt", "Key")
-                        .HasDatabaseName("ix_sessions_operator_id_started_at_key");
-
                     b.HasIndex("StationKey", "StartedAt", "Key")
                         .HasDatabaseName("ix_sessions_station_key_started_at_key");
+
+                    b.HasIndex("OperatorId", "StartedAt", "Key", "EndedAt")
+                        .HasDatabaseName("ix_sessions_operator_id_started_at_key_ended_at");
 
                     b.HasIndex("OperatorId", "TokenId", "StartedAt", "Key")
                         .HasDatabaseName("ix_sessions_operator_id_token_id_started_at_key");

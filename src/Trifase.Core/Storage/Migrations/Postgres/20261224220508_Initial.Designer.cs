@@ -11,7 +11,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Postgres
 {
     [DbContext(typeof(PostgresDb))]
-    [Migration("20261221184105_Initial")]
+    [Migration("20261224220508_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -4124,11 +4124,11 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                     b.HasIndex("StationKey", "TransactionId")
                         .HasDatabaseName("ix_sessions_station_key_transaction_id");
 
-                    b.HasIndex("OperatorId", "StartedAt", "Key")
-                        .HasDatabaseName("ix_sessions_operator_id_started_at_key");
-
                     b.HasIndex("StationKey", "StartedAt", "Key")
                         .HasDatabaseName("ix_sessions_station_key_started_at_key");
+
+                    b.HasIndex("OperatorId", "StartedAt", "Key", "EndedAt")
+                        .HasDatabaseName("ix_sessions_operator_id_started_at_key_ended_at");
 
                     b.HasIndex("OperatorId", "TokenId", "StartedAt", "Key")
                         .HasDatabaseName("ix_sessions_operator_id_token_id_started_at_key");

@@ -2273,9 +2273,9 @@ namespace Trifase.Core.Storage.Migrations.Postgres
                 filter: "group_id IS NOT NULL");
 
             migrationBuilder.CreateIndex(
-                name: "ix_sessions_operator_id_started_at_key",
+                name: "ix_sessions_operator_id_started_at_key_ended_at",
                 table: "sessions",
-                columns: new[] { "operator_id", "started_at", "key" });
+                columns: new[] { "operator_id", "started_at", "key", "ended_at" });
 
             migrationBuilder.CreateIndex(
                 name: "ix_sessions_operator_id_token_id_started_at_key",

@@ -10,7 +10,7 @@ using Trifase.Core.Storage;
 namespace Trifase.Core.Storage.Migrations.Sqlite
 {
     [DbContext(typeof(SqliteDb))]
-    [Migration("20261221184100_Initial")]
+    [Migration("20261224220504_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -4063,11 +4063,11 @@ namespace Trifase.Core.Storage.Migrations.Sqlite
                     b.HasIndex("StationKey", "TransactionId")
                         .HasDatabaseName("ix_sessions_station_key_transaction_id");
 
-                    b.HasIndex("OperatorId", "StartedAt", "Key")
-                        .HasDatabaseName("ix_sessions_operator_id_started_at_key");
-
                     b.HasIndex("StationKey", "StartedAt", "Key")
                         .HasDatabaseName("ix_sessions_station_key_started_at_key");
+
+                    b.HasIndex("OperatorId", "StartedAt", "Key", "EndedAt")
+                        .HasDatabaseName("ix_sessions_operator_id_started_at_key_ended_at");
 
                     b.HasIndex("OperatorId", "TokenId", "StartedAt", "Key")
                         .HasDatabaseName("ix_sessions_operator_id_token_id_started_at_key");
