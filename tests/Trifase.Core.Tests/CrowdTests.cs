@@ -77,7 +77,7 @@ public class CrowdTests(Store store) : IClassFixture<Store>
         });
 
         await AddSitesAsync("a");
-        Assert.Contains("repeats a stored one", (await Assert.ThrowsAnyAsync<Exception>(() => AddSitesAsync("b a c"))).Message);
+        await Assert.ThrowsAsync<DbUpdateException>(() => AddSitesAsync("b a c"));
         await AddSitesAsync("d");
 
         await using var db = database.Open(owner);

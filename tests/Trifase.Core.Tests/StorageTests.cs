@@ -3,6 +3,7 @@ using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
 using Trifase.Core.Access;
+using Trifase.Core.Billing;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
@@ -75,6 +76,46 @@ public class StorageTests(Store store) : IClassFixture<Store>
         Assert.Equal(0, await theirs.Sites.ExecuteDeleteAsync());
         await using var ours = database.Open(owner);
         Assert.Single(await ours.Sites.ToListAsync());
+    }
+
+    [Fact]
+    public async Task Operators_who_use_the_same_ids_each_sell_by_their_own_terms()
+    {
+        foreach (var (zone, share) in new[] { ("America/Montevideo", 10m), ("Europe/Madrid", 20m) })
+        {
+            var (id, now) = ($"{owner}/{zone}", store.Time.Now());
+            var version = new TariffVersion { TariffId = "day", Document = "{}", At = now };
+            await database.WriteAsync(id, db => db.AddRangeAsync(
+                new Operator { Id = id, Name = id, Billing = Documents.ToStored(new BillingSettings(TimeZone: zone)) },
+                new Site { Id = "depot", OperatorId = id }, version));
+            await database.WriteAsync(id, db => db.Sites.ExecuteUpdateAsync(
+                set => set.SetProperty(row => row.TariffId, "day").SetProperty(row => row.HostShare, share)));
+
+            await using var db = database.Open(id);
+            Assert.Equal(new(null, zone, null), await Terms.OfAsync(db, new() { Id = "CP" }, now));
+            var atDepot = await Terms.OfAsync(db, new() { Id = "CP", SiteId = "depot" }, now);
+            Assert.Equal((version.Key, share), (atDepot.TariffKey, atDepot.HostShare));
+        }
+    }
+
+    [Fact]
+    [Trait("Databases", "One")]
+    public async Task Nothing_of_a_deleted_row_stays_in_SQLites_files()
+    {
+        var (changes, name) = (new ChangeSet(owner), Guid.NewGuid().ToString());
+        for (var number = 0; number < 600; number++)
+            changes.Add(new Site { Id = $"{number * 7 % 600}/{name}" });
+        await commits.CommitAsync(changes);
+
+        // By another program, since closing a file drops the locks that this one holds on it.
+        async Task<bool> IsInFilesAsync() => (await Machine.RunAsync(
+            "grep", "-rqa", name, Path.GetDirectoryName(database.Address.SqliteFile)!)).Status == 0;
+        Assert.True(await IsInFilesAsync());
+
+        await database.WriteAsync(owner, db => db.Sites.ExecuteDeleteAsync());
+        await database.OverwriteDeletedAsync();
+
+        Assert.False(await IsInFilesAsync());
     }
 
     [Fact]

@@ -44,6 +44,7 @@ public sealed class DriverErasure(Database database, IGrainFactory grains, Trace
         foreach (var station in stations)
             await grains.Station(caller.OperatorId, station).ReloadAsync();
         await traces.ForgetTokensAsync(caller.OperatorId, tokens);
+        await database.OverwriteDeletedAsync();
     }
 
     private static async Task<Traits> FindTraitsAsync(TrifaseDb db, string id)

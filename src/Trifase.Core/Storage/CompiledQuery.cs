@@ -7,18 +7,15 @@ namespace Trifase.Core.Storage;
 
 /// <summary>
 /// A query that is run for every session. Building its expression and looking up its translation would cost more than running it.
+/// Rows are filtered by operator as ever. But it must not read <see cref="TrifaseDb.OperatorId"/> itself: EF would keep the first value.
 /// </summary>
 internal sealed class CompiledQuery<TArgument, TRow>(Expression<Func<TrifaseDb, TArgument, IQueryable<TRow>>> query)
 {
     /// <summary>EF ties a compiled query to one kind of database.</summary>
     private readonly ConcurrentDictionary<IModel, Func<TrifaseDb, TArgument, IAsyncEnumerable<TRow>>> compiled = [];
 
-    public ValueTask<List<TRow>> ListAsync(TrifaseDb db, TArgument argument) => Run(db, argument).ToListAsync();
-
-    public ValueTask<TRow?> FirstOrDefaultAsync(TrifaseDb db, TArgument argument) => Run(db, argument).FirstOrDefaultAsync();
-
-    private IAsyncEnumerable<TRow> Run(TrifaseDb db, TArgument argument) =>
-        compiled.GetOrAdd(db.Model, static (_, query) => EF.CompileAsyncQuery(query), query)(db, argument);
+    public ValueTask<List<TRow>> ListAsync(TrifaseDb db, TArgument argument) =>
+        compiled.GetOrAdd(db.Model, static (_, query) => EF.CompileAsyncQuery(query), query)(db, argument).ToListAsync();
 }
 
 /// <inheritdoc cref="CompiledQuery{TArgument, TRow}"/>

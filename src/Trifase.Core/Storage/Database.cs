@@ -13,9 +13,12 @@ namespace Trifase.Core.Storage;
 /// <summary>The way to the data: always on behalf of one operator, and for changes always in a transaction.</summary>
 public sealed class Database : IDisposable
 {
-    /// <summary>For every connection that writes. Rarer checkpoints write a page that many commits touch only once.</summary>
+    /// <summary>
+    /// For every connection that writes. Rarer checkpoints write a page that many commits touch only once. Without secure deletion,
+    /// a row that is moved within the file would leave a copy that no erasure reaches.
+    /// </summary>
     internal const string SqliteWriting =
-        "PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728";
+        "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA wal_autocheckpoint = 16000; PRAGMA journal_size_limit = 134217728";
 
     private readonly TimeProvider time;
     private readonly Func<TrifaseDb> rent;
@@ -44,7 +47,7 @@ public sealed class Database : IDisposable
     /// <summary>SQLite has one writer, and its own way of waiting for it is to sleep and poll; this queue is fair and immediate.</summary>
     internal SemaphoreSlim SqliteWriter { get; } = new(1, 1);
 
-    /// <summary>Taken before <see cref="SqliteWriter"/> by all but stations' commits.</summary>
+    /// <summary>Keeps transactions apart, but not from the commit queue. It is taken before <see cref="SqliteWriter"/>.</summary>
     internal SemaphoreSlim SqliteTransactions { get; } = new(1, 1);
 
     /// <summary>Whether the exception comes from the database or the way to it, rather than from our own code.</summary>
@@ -169,6 +172,24 @@ public sealed class Database : IDisposable
             await WriteAsync(operatorId, db => db.OfAllOperators<T>().Where(row => keys.Contains(row.Key)).ExecuteDeleteAsync());
     }
 
+    /// <summary>Leaves nothing of deleted rows in SQLite's files, unless a reader still needs it. A later checkpoint then does.</summary>
+    internal async Task OverwriteDeletedAsync()
+    {
+        if (Address.SqliteFile is null)
+            return;
+
+        await using var db = Open(Operator.Server);
+        await SqliteWriter.WaitAsync();
+        try
+        {
+            await db.Database.ExecuteSqlRawAsync("PRAGMA wal_checkpoint(TRUNCATE)");
+        }
+        finally
+        {
+            SqliteWriter.Release();
+        }
+    }
+
     /// <summary>Drops idle connections, which an outage has left dead.</summary>
     internal void ForgetConnections()
     {
@@ -183,7 +204,7 @@ public sealed class Database : IDisposable
     {
         await db.Database.OpenConnectionAsync();
         if (db is SqliteDb)
-            await db.Database.ExecuteSqlRawAsync(SqliteWriting + "; PRAGMA secure_delete = ON");
+            await db.Database.ExecuteSqlRawAsync(SqliteWriting);
         var transaction = await db.Database.BeginTransactionAsync();
         if (db is PostgresDb)
         {

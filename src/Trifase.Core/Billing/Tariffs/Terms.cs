@@ -8,9 +8,9 @@ namespace Trifase.Core.Billing;
 /// <param name="HostShare">In per cent.</param>
 internal sealed record Terms(long? TariffKey, string TimeZone, decimal? HostShare)
 {
-    private static readonly CompiledQuery<string?, Place> PlaceOfSite = new((db, siteId) =>
+    private static readonly CompiledQuery<string, string?, Place> PlaceOfSite = new((db, operatorId, siteId) =>
         from owner in db.Operators
-        where owner.Id == db.OperatorId
+        where owner.Id == operatorId
         from site in db.Sites.Where(row => row.Id == siteId).DefaultIfEmpty()
         select new Place(site.TariffId, site.TimeZone, site.HostShare, owner.Billing));
 
@@ -19,7 +19,7 @@ internal sealed record Terms(long? TariffKey, string TimeZone, decimal? HostShar
 
     public static async Task<Terms> OfAsync(TrifaseDb db, Station station, DateTimeOffset at)
     {
-        var place = await PlaceOfSite.FirstOrDefaultAsync(db, station.SiteId);
+        var place = (await PlaceOfSite.ListAsync(db, db.OperatorId, station.SiteId)).FirstOrDefault();
         return new(
             await TariffVersion.InForceAsync(db, station.TariffId, at) ?? await TariffVersion.InForceAsync(db, place?.TariffId, at),
             place?.TimeZone ?? station.TimeZone ?? BillingSettings.From(place?.OperatorBilling).TimeZone, place?.HostShare);
@@ -32,7 +32,7 @@ internal sealed record Terms(long? TariffKey, string TimeZone, decimal? HostShar
             : terms;
 
     public static async Task<long?> OfGroupAsync(TrifaseDb db, string? id, DateTimeOffset at) =>
-        id is null ? null : await TariffVersion.InForceAsync(db, await TariffOfGroup.FirstOrDefaultAsync(db, id), at);
+        id is null ? null : await TariffVersion.InForceAsync(db, (await TariffOfGroup.ListAsync(db, id)).FirstOrDefault(), at);
 
     private sealed record Place(string? TariffId, string? TimeZone, decimal? HostShare, string? OperatorBilling);
 }

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Metadata;
 using Microsoft.Extensions.Logging;
 using Npgsql;
@@ -142,6 +143,13 @@ public sealed partial class CommitQueue : IDisposable
             // One station's bad row must not hold up the others.
             foreach (var pending in batch)
                 Commit([pending]);
+            return;
+        }
+
+        if (error is DbUpdateException)
+        {
+            // A required row was not written. That is its writer's to report, and no outage.
+            batch[0].SetException(error);
             return;
         }
 
