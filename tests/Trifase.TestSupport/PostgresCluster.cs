@@ -49,6 +49,10 @@ public sealed class PostgresCluster : IAsyncDisposable
 
     public Task<string> DumpAsync(params string[] flags) => Machine.SucceedAsync(PathOf("pg_dump"), [.. flags, Url]);
 
+    /// <summary>Without psql's own commands, so that any client can run it.</summary>
+    public async Task<string> DumpAsSqlAsync() =>
+        string.Join('\n', (await DumpAsync("--no-owner", "--inserts")).Split('\n').Where(line => !line.StartsWith('\\')));
+
     public async ValueTask DisposeAsync()
     {
         if (isRunning)

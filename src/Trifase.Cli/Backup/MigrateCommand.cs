@@ -17,6 +17,18 @@ internal static class MigrateCommand
         return command;
     }
 
+    public static void RefuseIfMoved(string sqliteFile)
+    {
+        if (File.Exists(MarkOf(sqliteFile)))
+        {
+            throw ProblemException.Conflict(
+                $"{sqliteFile} has been moved to PostgreSQL, and serving it too would bill sessions twice. Add --database. "
+                + $"If that database has never been served and you want to go back, delete {MarkOf(sqliteFile)}.");
+        }
+    }
+
+    private static string MarkOf(string sqliteFile) => $"{sqliteFile}.moved";
+
     private static async Task<int> RunAsync(Settings settings)
     {
         var (from, into) = (DatabaseAddress.InFolder(settings.DataFolder), settings.Database);
@@ -34,8 +46,9 @@ internal static class MigrateCommand
             if (rows > 0)
                 Console.WriteLine($"{rows,12}  {table}");
         });
+        await File.WriteAllTextAsync(MarkOf(from.SqliteFile), $"{into}\n");
         Console.WriteLine($"Copied and read back: {total} rows, now in {into}.");
-        Console.WriteLine("From now on serve with --database. The SQLite file is unchanged; serving it again would bill sessions twice.");
+        Console.WriteLine("From now on serve with --database. The SQLite file is kept, but is no longer served.");
         Console.WriteLine($"Every server needs the same secret key as before: TRIFASE_SECRET_KEY or {SecretKeys.FileOf(settings)}.");
         return ExitStatus.Success;
     }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.NetworkInformation;
 using System.Net.Sockets;
 using System.Text;
+using Trifase.Core;
 using Trifase.Core.Storage;
 
 namespace Trifase.Cli.Serve;
@@ -9,9 +10,9 @@ namespace Trifase.Cli.Serve;
 /// <summary>What a person needs to know once the server is up.</summary>
 internal static class Banner
 {
-    public static string Of(string[] urls, DatabaseAddress database, IPEndPoint? node, string? demo, string? firstKey, string? setupCode)
+    public static string Of(string[] urls, DatabaseAddress database, ServerOptions options, string? demo, string? firstKey, string? setupCode)
     {
-        var reachable = urls.Select(url => new Uri(url)).SelectMany(Reachable).ToList();
+        List<Uri> reachable = options.PublicUrl is { } given ? [given] : [.. urls.Select(url => new Uri(url)).SelectMany(Reachable)];
         var text = new StringBuilder("Trifase is running.\n\n");
         void Line(string label, string value) => text.Append("  ").Append(label.PadRight(12)).Append(value).Append('\n');
 
@@ -21,10 +22,10 @@ internal static class Banner
         foreach (var (index, uri) in reachable.Index())
             Line(index == 0 ? "Chargers" : "", $"{(uri.Scheme == "https" ? "wss" : "ws")}://{uri.Authority}/ocpp/IDENTITY");
         Line("", "Leave IDENTITY out if the charger appends it by itself.");
-        if (reachable.TrueForAll(uri => uri.IsLoopback))
+        if (options.PublicUrl is null && reachable.TrueForAll(uri => uri.IsLoopback))
             Line("", $"Only this machine can connect. For real chargers, add --urls http://0.0.0.0:{reachable[0].Port}");
         Line("Data", database.ToString());
-        if (node is not null)
+        if (options.Cluster is { } node)
             Line("Node", $"{node}");
         if (demo is not null)
             Line("Demo", demo);

@@ -64,7 +64,8 @@ internal static partial class SecretKeys
                 [.. given, .. File.Exists(file) ? File.ReadAllLines(file).Select(line => line.Trim()).Where(line => line.Length > 0) : []];
             return (keys is [] && File.Exists(file)) || Array.Exists(keys, key => key.Length < LeastLength)
                 ? throw ProblemException.Invalid(
-                    $"Each secret key, in TRIFASE_SECRET_KEY or {file}, must have at least {LeastLength} characters.")
+                    $"Each secret key, in TRIFASE_SECRET_KEY or {file}, must have at least {LeastLength} characters. "
+                    + "In the variable, a comma parts two keys.")
                 : keys;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Net;
+using Trifase.Cli.Backup;
 using Trifase.Cli.Demo;
 using Trifase.Core;
 using Trifase.Core.Access;
@@ -31,6 +32,8 @@ internal static class ServeCommand
         var (address, options) = (settings.Database, settings.ToServerOptions());
         var builder = ServerHost.Configure(settings, address, options);
         using var folderLock = address.SqliteFile is null ? null : LockDataFolder(settings.DataFolder);
+        if (address.SqliteFile is { } file)
+            MigrateCommand.RefuseIfMoved(file);
         var isReady = !settings.IsDemo;
         await using var app = ServerHost.Build(builder, settings.ReadProxies(), () => isReady);
 
@@ -46,7 +49,7 @@ internal static class ServeCommand
         var firstKey = await app.Services.GetRequiredService<ApiKeys>().CreateFirstAdministratorAsync(TimeProvider.System.GetUtcNow());
         var isSetUp = settings.IsDemo || await app.Services.GetRequiredService<Core.Access.Accounts>().HasAdministratorAsync();
         var setupCode = isSetUp ? null : app.Services.GetRequiredService<Web.Ui.ConsoleOptions>().SetupCode;
-        Console.Write(Banner.Of([.. app.Urls], address, options.Cluster, settings.IsDemo ? DemoFleet.Hint : null, firstKey, setupCode));
+        Console.Write(Banner.Of([.. app.Urls], address, options, settings.IsDemo ? DemoFleet.Hint : null, firstKey, setupCode));
         await app.WaitForShutdownAsync();
         return ExitStatus.Success;
     }
@@ -66,7 +69,8 @@ internal static class ServeCommand
         if (node is null)
             return;
 
-        await cluster.AdmitAsync();
+        await cluster.RequireSameKeyAsync();
+        await services.GetRequiredService<NodeCertificates>().ListOwnAsync(node);
         services.GetRequiredService<Web.Ui.ConsoleOptions>().SetupCode = secrets.CodeFor("setup");
     }
 

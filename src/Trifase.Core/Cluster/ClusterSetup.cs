@@ -14,12 +14,12 @@ public static class ClusterSetup
         .UseLocalhostClustering(gatewayPort: 0)
         .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new(IPAddress.Loopback, 0));
 
-    /// <summary><see cref="ClusterSecrets.AdmitAsync"/> must have run before it starts.</summary>
+    /// <summary><see cref="NodeCertificates.ListOwnAsync"/> must have run before it starts.</summary>
     public static ISiloBuilder JoinCluster(this ISiloBuilder silo, IPEndPoint own)
     {
-        ClusterSecrets? secrets = null;
-        silo.Services.AddSingleton<IMembershipTable, MembershipTable>();
-        silo.Services.AddOptions<SiloConnectionOptions>().Configure<ClusterSecrets>((_, found) => secrets = found);
+        NodeCertificates? certificates = null;
+        silo.Services.AddSingleton<IMembershipTable, MembershipTable>().AddSingleton<NodeCertificates>();
+        silo.Services.AddOptions<SiloConnectionOptions>().Configure<NodeCertificates>((_, found) => certificates = found);
         return silo
             .Configure<ClusterOptions>(cluster => (cluster.ClusterId, cluster.ServiceId) = (Name, Name))
             .ConfigureEndpoints(own.Address, own.Port, gatewayPort: 0)
@@ -28,12 +28,11 @@ public static class ClusterSetup
             .AddGrainService<Peer>()
             .UseTls(tls =>
             {
-                tls.LocalServerCertificateSelector = (_, _) => secrets!.Certificate;
-                tls.LocalClientCertificateSelector = (_, _, _, _, _) => secrets!.Certificate;
+                tls.LocalServerCertificateSelector = (_, _) => certificates!.Own;
+                tls.LocalClientCertificateSelector = (_, _, _, _, _) => certificates!.Own;
                 tls.OnAuthenticateAsClient = (_, client) => client.TargetHost = Name;
                 tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
-                tls.RemoteCertificateValidation = (shown, _, _) =>
-                    shown.RawDataMemory.Span.SequenceEqual(secrets!.Certificate.RawDataMemory.Span);
+                tls.RemoteCertificateValidation = (shown, _, _) => certificates!.IsListed(shown);
             });
     }
 

@@ -69,6 +69,7 @@ internal sealed class StationGrain : Grain, IStationGrain
         if (turn.Station.Link == link)
         {
             turn.Changes.Edit(turn.Station).Disconnect();
+            desk.Vitals.StoreLastCall(turn);
             turn.Raise(new(EventTypes.Disconnected, reason));
         }
 

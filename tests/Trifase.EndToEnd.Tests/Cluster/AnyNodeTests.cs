@@ -171,6 +171,22 @@ public sealed partial class AnyNodeTests(Nodes nodes) : IClassFixture<Nodes>, IA
     }
 
     [Fact]
+    public async Task A_node_on_a_restored_copy_cannot_reach_the_real_stations()
+    {
+        using var charger = await here.AddChargerAsync();
+        await using var restored = await PostgresCluster.CreateAsync();
+        await using var copy = Server.On(restored);
+        await copy.ExecuteAsync(await nodes.Postgres.DumpAsSqlAsync());
+        await copy.LaunchAsync("--cluster", $"127.0.0.1:{Machine.FreePort()}", "--public-url", "https://copy.example.org");
+
+        var answer = await here.Through(copy).TryAsync("POST", "stations/CP1/commands/reset", new { });
+
+        Assert.Contains(answer.Status, new[] { HttpStatusCode.Conflict, HttpStatusCode.ServiceUnavailable });
+        Assert.Empty(charger.CallsOf("Reset"));
+        Assert.Contains("wss://copy.example.org/ocpp/IDENTITY", copy.Output);
+    }
+
+    [Fact]
     public async Task A_server_that_does_not_fit_the_cluster_says_why_and_stays_out()
     {
         using var folder = new TemporaryFolder();

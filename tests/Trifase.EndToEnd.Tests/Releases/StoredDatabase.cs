@@ -40,9 +40,7 @@ internal sealed class StoredDatabase(string version, bool isPostgres)
         Write(answers, Encoding.UTF8.GetBytes(answered.ToJsonString()));
         if (stopped.Postgres is { } postgres)
         {
-            // Without psql's own commands, so that any client can run it.
-            var lines = (await postgres.DumpAsync("--no-owner", "--inserts")).Split('\n').Where(line => !line.StartsWith('\\'));
-            Write(data, Encoding.UTF8.GetBytes(string.Join('\n', lines)));
+            Write(data, Encoding.UTF8.GetBytes(await postgres.DumpAsSqlAsync()));
             return;
         }
 

@@ -30,6 +30,8 @@ public class StoredDatabaseTests
 
         Assert.Equal(1, again.Status);
         Assert.Contains("has been used already", again.Error);
+        var onOldFile = await Machine.RunAsync(Server.Program, "serve", "--data", server.Data.Path, "--urls", "http://127.0.0.1:0");
+        Assert.Contains("has been moved to PostgreSQL", onOldFile.Error);
         await ShouldHoldAllAndGoOnAsync(server, stored);
     }
 

@@ -50,18 +50,20 @@ internal sealed class StationVitals
             CheckClock(turn, turn.Resolve(time));
     }
 
-    /// <summary>The stored time of its last call is coarse, so only the desk can tell.</summary>
+    /// <summary>The stored time is otherwise coarse, and only the desk can tell.</summary>
+    public void StoreLastCall(Turn turn)
+    {
+        if (heardAt > turn.Station.LastSeenAt)
+            turn.Changes.Edit(turn.Station).See(heardAt.Value);
+    }
+
     public void CheckSilence(Turn turn, TimeSpan allowed)
     {
-        if (turn.Station is not { SilentSince: null, LastSeenAt: { } stored } station)
+        StoreLastCall(turn);
+        if (turn.Station is not { SilentSince: null, LastSeenAt: { } last } station || turn.Now - last < allowed)
             return;
 
-        var last = Clock.Later(stored, heardAt ?? stored);
-        turn.Changes.Edit(station).See(last);
-        if (turn.Now - last < allowed)
-            return;
-
-        station.SilentSince = last;
+        turn.Changes.Edit(station).SilentSince = last;
         turn.Raise(new(EventTypes.Silent, $"Nothing has come from it for {Minutes(turn.Now - last)} min"));
     }
 
