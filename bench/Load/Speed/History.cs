@@ -5,7 +5,7 @@ namespace Trifase.Bench;
 /// <summary>One month of history beside ten such months, both sent as real messages.</summary>
 internal static class History
 {
-    private const int ReadingsInMonth = 1_000_000, Rounds = 15;
+    private const int ReadingsInMonth = 1_000_000, Rounds = 61, RoundsOfLargeFile = 5;
 
     private static readonly TimeSpan Month = TimeSpan.FromDays(30);
 
@@ -22,11 +22,12 @@ internal static class History
         foreach (var path in pages.Append($"reports/sessions?format=csv&from={end - Month:O}")
             .Append($"reports/stations?from={end - Month:O}"))
         {
-            var times = new List<(double Small, double Large)>();
-            for (var round = path.StartsWith("reports", StringComparison.Ordinal) ? 2 * Rounds / 3 : -4 * Rounds; round < Rounds; round++)
+            var (times, rounds) = (new List<(double Small, double Large)>(), path.Contains("csv") ? RoundsOfLargeFile : Rounds);
+            for (var round = 0; round < 2 * rounds; round++)
                 times.Add((await TimeAsync(small, path), await TimeAsync(large, path)));
-            var (few, many) =
-                (times.TakeLast(Rounds).Select(one => one.Small).Median(), times.TakeLast(Rounds).Select(one => one.Large).Median());
+
+            // The first half warms both up.
+            var (few, many) = (times[rounds..].Select(one => one.Small).Median(), times[rounds..].Select(one => one.Large).Median());
             Console.WriteLine($"{path.Split("from=")[0],-32} {few,7:0.0} ms, {many,7:0.0} ms, ratio {many / few:0.00}");
         }
 
