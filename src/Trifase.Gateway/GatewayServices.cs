@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Trifase.Core.Commands;
 using Trifase.Gateway.Files;
@@ -15,6 +16,7 @@ public static class GatewayServices
         if (ftp is not null)
             silo.Services.AddSingleton(ftp).AddHostedService<FtpServer>();
         silo.Services
+            .PostConfigure<SocketTransportOptions>(SocketWire.Enable)
             .AddSingleton<ConnectionTable>()
             .AddHostedService(provider => provider.GetRequiredService<ConnectionTable>())
             .AddSingleton<ConnectionServices>()

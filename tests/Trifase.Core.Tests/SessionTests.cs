@@ -133,6 +133,15 @@ public class SessionTests
     }
 
     [Fact]
+    public void The_longest_values_come_back_whole()
+    {
+        decimal[] values = [decimal.MinValue, -7.9228162514264337593543950335m, -0.0000000000000000000000000001m];
+
+        Assert.Equal(values, SamplePacking.Unpack(SamplePacking.Pack([.. values.Select(value => new Sample(Sample.Power, value))]))
+            .Select(sample => sample.Value!.Value));
+    }
+
+    [Fact]
     public void The_stored_form_of_a_sample_never_changes() => Assert.Equal(
         "01011D2E383D0103342E35",
         Convert.ToHexString(SamplePacking.Pack([new(Sample.EnergyRegister, 4.5m, "kWh", 0, "L1", "Outlet", "Sample.Periodic")])));

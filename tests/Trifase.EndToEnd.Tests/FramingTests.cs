@@ -39,6 +39,50 @@ public class FramingTests(SharedServer shared) : OperatorTests(shared)
         }
     }
 
+    [Fact]
+    public async Task A_station_that_reads_late_gets_every_answer_whole_among_the_pongs()
+    {
+        // An answer repeats its id and adds nine bytes. These lie around the changes in the form of a frame's length.
+        int[] idLengths = [116, 117, 118, ushort.MaxValue - 9, ushort.MaxValue - 8, 60_000];
+        var ids = Enumerable.Range(0, 240).Select(number => $"{number}".PadLeft(idLengths[number % idLengths.Length], 'x')).ToList();
+        var random = new Random(3);
+        using var client = await ConnectRawAsync();
+        using var answers = WebSocket.CreateFromStream(client.GetStream(), new());
+
+        var sending = client.GetStream().WriteAsync(ids.SelectMany(id => (byte[])
+        [
+            .. Frame(Final | Text, Encoding.UTF8.GetBytes($$"""[2,"{{id}}","MeterValues",{"connectorId":0,"meterValue":[]}]"""), random),
+            .. Frame(Final | Ping, [1], random),
+        ]).ToArray());
+        await Task.Delay(500);
+
+        var buffer = new byte[70_000];
+        foreach (var id in ids)
+        {
+            var length = 0;
+            for (ValueWebSocketReceiveResult part = default; !part.EndOfMessage; length += part.Count)
+                part = await answers.ReceiveAsync(buffer.AsMemory(length), default).AsTask().WaitAsync(Wait.Deadline);
+            Assert.Equal($$"""[3,"{{id}}",{}]""", Encoding.UTF8.GetString(buffer, 0, length));
+        }
+
+        await sending;
+    }
+
+    [Fact]
+    public async Task A_call_that_comes_along_with_the_handshake_is_answered_and_so_is_the_next()
+    {
+        using var client = await ConnectRawAsync(early: Frame(Final | Text, Call(1, length: 100), new(1)));
+        using var answers = WebSocket.CreateFromStream(client.GetStream(), new());
+        await client.GetStream().WriteAsync(Frame(Final | Text, Call(2, length: 100), new(1)));
+
+        var buffer = new byte[1000];
+        foreach (var number in "12")
+        {
+            var answer = await answers.ReceiveAsync(buffer, default).WaitAsync(Wait.Deadline);
+            Assert.StartsWith($"[3,\"{number}\",", Encoding.UTF8.GetString(buffer, 0, answer.Count));
+        }
+    }
+
     [Theory]
     [InlineData("unmasked")]
     [InlineData("within a message")]
@@ -77,21 +121,24 @@ public class FramingTests(SharedServer shared) : OperatorTests(shared)
 
     private static byte[] Frame(byte first, byte[] payload, Random random)
     {
-        byte[] mask = new byte[4], length = payload.Length < 126 ? [(byte)(0x80 | payload.Length)] : [0x80 | 126, 0, 0];
-        if (payload.Length >= 126)
-            BinaryPrimitives.WriteUInt16BigEndian(length.AsSpan(1), (ushort)payload.Length);
+        var (mask, size) = (new byte[4], new byte[8]);
+        BinaryPrimitives.WriteInt64BigEndian(size, payload.Length);
+        byte[] length = payload.Length < 126 ? [(byte)(0x80 | payload.Length)]
+            : payload.Length <= ushort.MaxValue ? [0x80 | 126, .. size[6..]]
+            : [0x80 | 127, .. size];
         random.NextBytes(mask);
         return [first, .. length, .. mask, .. payload.Select((one, index) => (byte)(one ^ mask[index % 4]))];
     }
 
-    private async Task<TcpClient> ConnectRawAsync()
+    private async Task<TcpClient> ConnectRawAsync(byte[]? early = null)
     {
         await Api.PutAsync("stations/CP1", new { security = "none" });
         var url = Api.StationUrl("CP1");
-        var client = new TcpClient(url.Host, url.Port) { NoDelay = true };
-        await client.GetStream().WriteAsync(Encoding.ASCII.GetBytes(
+        var client = new TcpClient(url.Host, url.Port) { NoDelay = true, ReceiveBufferSize = 1 << 17 };
+        var request = Encoding.ASCII.GetBytes(
             $"GET {url.AbsolutePath} HTTP/1.1\r\nHost: {url.Authority}\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-            + $"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: {Convert.ToBase64String(new byte[16])}\r\n\r\n"));
+            + $"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: {Convert.ToBase64String(new byte[16])}\r\n\r\n");
+        await client.GetStream().WriteAsync((byte[])[.. request, .. early ?? []]);
 
         var (head, next) = ("", new byte[1]);
         for (; !head.EndsWith("\r\n\r\n", StringComparison.Ordinal); head += (char)next[0])

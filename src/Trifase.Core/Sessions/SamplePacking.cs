@@ -14,6 +14,9 @@ internal static class SamplePacking
     private const byte Format = 1;
     private const byte SpeltOut = 255;
 
+    /// <summary>A sign, a point and 29 digits.</summary>
+    private const int LongestValue = 31;
+
     /// <summary>Stored data refers to these by position: only ever add to the end.</summary>
     private static readonly string[] Terms =
     [
@@ -62,7 +65,7 @@ internal static class SamplePacking
                 | (sample.Multiplier == 0 ? Parts.None : Parts.Multiplier)
                 | (sample.SignedData is null ? Parts.None : Parts.SignedData)));
             if (sample.Value is { } value)
-                writer.Write(value.ToString(CultureInfo.InvariantCulture));
+                WriteValue(writer, value);
             if (sample.Multiplier != 0)
                 writer.Write7BitEncodedInt(sample.Multiplier);
             if (sample.SignedData is { } signed)
@@ -100,6 +103,15 @@ internal static class SamplePacking
         writer.Write(code);
         if (code == SpeltOut)
             writer.Write(term!);
+    }
+
+    /// <summary>As a text, without making one. Its length fits in one byte.</summary>
+    private static void WriteValue(BinaryWriter writer, decimal value)
+    {
+        Span<byte> text = stackalloc byte[LongestValue + 1];
+        value.TryFormat(text[1..], out var length, provider: CultureInfo.InvariantCulture);
+        text[0] = (byte)length;
+        writer.Write(text[..(length + 1)]);
     }
 
     private static string? ReadTerm(BinaryReader reader) => reader.ReadByte() switch

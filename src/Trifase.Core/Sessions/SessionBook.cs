@@ -22,7 +22,16 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
     public Session? ActiveOn(int evse) => held.Find(session => session.IsActive && session.Evse == evse);
 
     /// <summary>Whichever side named it: a station may change its OCPP version in mid-session.</summary>
-    public Session? ActiveWith(string transactionId) => held.Find(session => session.IsActive && session.TransactionId == transactionId);
+    public Session? ActiveWith(string transactionId)
+    {
+        foreach (var session in held)
+        {
+            if (session.IsActive && session.TransactionId == transactionId)
+                return session;
+        }
+
+        return null;
+    }
 
     /// <summary>The session that the server gave this id, active or not.</summary>
     public ValueTask<Session?> NumberedAsync(long? transactionId)
@@ -31,9 +40,7 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
             return default;
 
         var id = transactionId.Value.ToString(CultureInfo.InvariantCulture);
-        return ActiveWith(id) is { } active ? new(active) : new(FirstAsync(rows => rows
-            .Where(session => session.TransactionId == id && session.Numbering == Numbering.Server)
-            .OrderByDescending(session => session.Key)));
+        return ActiveWith(id) is { } active ? new(active) : new(StoredWithNumberAsync(id));
     }
 
     /// <summary>The session that was running on an EVSE at a moment.</summary>
@@ -136,6 +143,9 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
         if (held.Count > MostHeld)
             held.RemoveRange(MostHeld, held.Count - MostHeld);
     }
+
+    private Task<Session?> StoredWithNumberAsync(string id) => FirstAsync(rows => rows
+        .Where(session => session.TransactionId == id && session.Numbering == Numbering.Server).OrderByDescending(session => session.Key));
 
     /// <summary>A start from an old queue may be from before the status.</summary>
     private void NoteIfOutOfService(Turn turn, Session session)

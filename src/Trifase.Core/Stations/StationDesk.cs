@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using Trifase.Core.Billing;
 using Trifase.Core.Charging;
 using Trifase.Core.Cluster;
@@ -22,10 +21,9 @@ internal sealed record DeskServices(
 /// change to it may not have been stored. The station's grain opens and closes the desk.
 /// </summary>
 /// <param name="resign">Has it closed, since another desk for the station has turned up.</param>
-[SuppressMessage("Design", "CA1001", Justification = "The semaphore holds no handle, and late callers must still be able to use it.")]
 internal sealed class StationDesk(string operatorId, long stationKey, DeskServices services, Action resign)
 {
-    private readonly SemaphoreSlim oneAtATime = new(1, 1);
+    private Turnstile oneAtATime = new();
     private WorkingCopy? copy;
     private StationWatch? watch;
     private bool isClosed;
@@ -33,25 +31,36 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     /// <summary>Only to be touched in a turn.</summary>
     public StationVitals Vitals { get; } = new();
 
-    public bool IsManaged => copy?.Station.IsManaged ?? false;
+    public bool IsManaged => copy is { Station.IsManaged: true };
 
     /// <summary>Null if the desk has closed, and nothing was done.</summary>
     public ValueTask<StationAnswer?> HandleAsync(StationReport report, bool wasAskedFor) =>
-        TakeTurnAsync((turn, sessions) =>
+        TakeTurnAsync((Vitals, services, report, wasAskedFor), static (turn, sessions, given) =>
         {
             // A rush of boots is one of connections too. Those go straight to the database, and boots can share their commits.
-            turn.Changes.Origin = report is BootReport ? ChangeOrigin.Other : ChangeOrigin.Report;
-            return ReportHandling.HandleAsync(turn, sessions, Vitals, report, wasAskedFor, services);
+            turn.Changes.Origin = given.report is BootReport ? ChangeOrigin.Other : ChangeOrigin.Report;
+            return ReportHandling.HandleAsync(turn, sessions, given.Vitals, given.report, given.wasAskedFor, given.services);
         });
 
     /// <summary>Null if the desk has closed.</summary>
     public ValueTask<StationSighting?> LookAsync() => TakeTurnAsync((turn, sessions) => ValueTask.FromResult(Look(turn, sessions)));
 
     /// <summary>Does the work and commits its changes. Null if the desk has closed, and nothing was done.</summary>
-    public async ValueTask<T?> TakeTurnAsync<T>(Func<Turn, SessionBook, ValueTask<T>> work) where T : class
+    public ValueTask<T?> TakeTurnAsync<T>(Func<Turn, SessionBook, ValueTask<T>> work) where T : class =>
+        TakeTurnAsync(work, static (turn, sessions, work) => work(turn, sessions));
+
+    /// <summary>Drops the working copy, once the turn that is under way has ended.</summary>
+    public async Task ClearAsync(bool andClose = false)
+    {
+        await oneAtATime.EnterAsync();
+        (copy, isClosed) = (null, isClosed || andClose);
+        oneAtATime.Leave();
+    }
+
+    private async ValueTask<T?> TakeTurnAsync<TGiven, T>(TGiven given, Func<Turn, SessionBook, TGiven, ValueTask<T>> work) where T : class
     {
         Turn? turn = null;
-        await oneAtATime.WaitAsync();
+        await oneAtATime.EnterAsync();
         try
         {
             if (isClosed)
@@ -59,16 +68,17 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
 
             if (copy?.Departures != services.Nodes.Departures)
                 copy = await LoadAsync();
-            var (station, sessions, tenure, _) = copy!;
+            var (station, sessions, tenure, _) = copy.Value;
             var policy = await services.Policies.OfAsync(operatorId);
             turn = new(station, services.Time.Now(), policy);
             turn.Changes.Tenure = tenure;
-            var result = await work(turn, sessions);
+            var result = await work(turn, sessions, given);
             await sessions.SettleTermsAsync(turn);
             TurnNews.Add(turn, services.Links);
-            await services.Commits.CommitAsync(turn.Changes, isFollowedBriefly: true);
             sessions.ForgetEnded();
-            if (station.IsManaged)
+            var isManaged = station.IsManaged;
+            await services.Commits.CommitAsync(turn.Changes, isFollowedBriefly: true);
+            if (isManaged)
                 services.Grains.Site(operatorId, station.SiteId!).SeeAsync(Look(turn, sessions)).Ignore();
             return result;
         }
@@ -83,18 +93,10 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
         }
         finally
         {
-            oneAtATime.Release();
+            oneAtATime.Leave();
             if (turn?.Afterwards is { } afterwards)
                 await afterwards();
         }
-    }
-
-    /// <summary>Drops the working copy, once the turn that is under way has ended.</summary>
-    public async Task ClearAsync(bool andClose = false)
-    {
-        await oneAtATime.WaitAsync();
-        (copy, isClosed) = (null, isClosed || andClose);
-        oneAtATime.Release();
     }
 
     private StationSighting Look(Turn turn, SessionBook sessions) =>
@@ -107,5 +109,5 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
         return new(station, new(services.Database, services.Keys, new(services, active), station, active), tenure, departures);
     }
 
-    private sealed record WorkingCopy(Station Station, SessionBook Sessions, Tenure? Tenure, int Departures);
+    private readonly record struct WorkingCopy(Station Station, SessionBook Sessions, Tenure? Tenure, int Departures);
 }

@@ -22,7 +22,10 @@ internal sealed class StationGrain : Grain, IStationGrain
     public StationGrain(IGrainContext context, DeskServices services, StationInbox inbox, StationLinks links)
     {
         key = context.GrainId.GetIntegerKey(out var operatorId);
-        (desk, this.inbox, this.links, nodes) = (new(operatorId!, key, services, DeactivateOnIdle), inbox, links, services.Nodes);
+
+        // Every row of every message has the operator's id, so all stations share one copy, which stays in the processor's cache.
+        desk = new(string.Intern(operatorId!), key, services, DeactivateOnIdle);
+        (this.inbox, this.links, nodes) = (inbox, links, services.Nodes);
     }
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)

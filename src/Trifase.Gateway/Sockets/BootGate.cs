@@ -11,6 +11,7 @@ internal sealed class BootGate(TimeProvider time)
     private readonly long createdAt = time.GetTimestamp();
     private readonly TaskCompletionSource firstCall = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile Task lastAnswered = Task.CompletedTask;
+    private bool hasHadCall;
 
     /// <summary>For a call that holds ours back, returns what to run once it has been answered.</summary>
     public Action? NoteCall(string action)
@@ -20,7 +21,7 @@ internal sealed class BootGate(TimeProvider time)
             ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
             : null;
         lastAnswered = answered?.Task ?? lastAnswered;
-        firstCall.TrySetResult();
+        hasHadCall = hasHadCall || firstCall.TrySetResult();
         return answered is null ? null : answered.SetResult;
     }
 

@@ -50,7 +50,7 @@ internal sealed partial class StationConnection(
             var channel = new StationChannel(wire, Translations.Lift(wire), services.Options.CommandTimeout, services.Time);
             opened.SetResult(channel);
             examination?.Open(wire);
-            return reason = await channel.Rpc.RunAsync(call => HandleAsync(channel, call));
+            return reason = await ServeAsync(channel);
         }
         finally
         {
@@ -76,30 +76,20 @@ internal sealed partial class StationConnection(
     }
 
     /// <summary>Has a report stored, and returns the answer to give.</summary>
-    public async ValueTask<StationAnswer> ReportAsync(StationReport report, IncomingCall call, bool wasAskedFor)
+    public async ValueTask<StationAnswer> ReportAsync(StationReport report, StationCall call)
     {
         while (true)
         {
             try
             {
-                var answer = await services.Inbox.HandleHereAsync(station, report, wasAskedFor)
-                    ?? await grain.HandleAsync(report, wasAskedFor);
+                var answer = await ReportHereAsync(report, call) ?? await grain.HandleAsync(report, call.WasAskedFor(report));
                 if (answer.Boot is { } boot)
                     Liveness.Heartbeat = boot.Interval;
                 return answer;
             }
-            catch (ProblemException problem) when (problem.Problem != Problem.StorageUnavailable)
+            catch (Exception error) when (error is ProblemException or TimeoutException)
             {
-                throw new RpcException(RpcError.SecurityError, problem.Message);
-            }
-            catch (Exception error) when (IsStorageDown(error))
-            {
-                if (report is AuthorizeReport or BootReport or HeartbeatReport)
-                    throw new RpcException(RpcError.InternalError, "The server's database is unavailable.");
-
-                // A station discards a message after a few errors, but keeps one that gets no answer. So we wait as long as it does.
-                if (!await WaitForStorageAsync(() => call.IsAbandoned))
-                    throw new OperationCanceledException();
+                await RefuseOrWaitAsync(error, report, call);
             }
         }
     }
@@ -125,14 +115,39 @@ internal sealed partial class StationConnection(
         },
     };
 
+    /// <summary>Without the context of the handshake's request, which would be put back at each step of every message.</summary>
+    private Task<string> ServeAsync(StationChannel channel)
+    {
+        using (ExecutionContext.SuppressFlow())
+            return Task.Run(() => channel.Rpc.RunAsync(call => HandleAsync(channel, call)));
+    }
+
     private async ValueTask<byte[]?> HandleAsync(StationChannel channel, IncomingCall call)
     {
         var (started, outcome) = (services.Time.GetTimestamp(), "error");
+        var own = new StationCall(this, channel, call, services);
         Liveness.NoteActivity();
         call.AfterAnswer = bootGate.NoteCall(call.Action.Name);
         try
         {
-            var result = await (examination is null ? RouteAsync(channel, call) : ExamineAsync(channel, call));
+            var result = await (examination is null ? translation.Router.HandleAsync(own, call) : ExamineAsync(own, call));
+            if (own.LastReport is { } report)
+            {
+                // The first try is made here, since each method that waits for the disk adds to the cost of every reading.
+                StationAnswer? stored = null;
+                try
+                {
+                    stored = await ReportHereAsync(report, own);
+                }
+                catch (Exception error) when (error is ProblemException or TimeoutException)
+                {
+                    await RefuseOrWaitAsync(error, report, own);
+                }
+
+                if (stored is null)
+                    await ReportAsync(report, own);
+            }
+
             outcome = "answered";
             return result;
         }
@@ -154,11 +169,24 @@ internal sealed partial class StationConnection(
         }
     }
 
-    private ValueTask<byte[]?> RouteAsync(StationChannel channel, IncomingCall call) =>
-        translation.Router.HandleAsync(new(this, channel, call, services), call);
+    private ValueTask<byte[]?> ExamineAsync(StationCall own, IncomingCall call) =>
+        examination!.HandleAsync(call, () => translation.Router.HandleAsync(own, call));
 
-    private ValueTask<byte[]?> ExamineAsync(StationChannel channel, IncomingCall call) =>
-        examination!.HandleAsync(call, () => RouteAsync(channel, call));
+    private ValueTask<StationAnswer?> ReportHereAsync(StationReport report, StationCall call) =>
+        services.Inbox.HandleHereAsync(station, report, call.WasAskedFor(report));
+
+    /// <summary>Completes if a report that failed is worth another try.</summary>
+    private async Task RefuseOrWaitAsync(Exception error, StationReport report, StationCall call)
+    {
+        if (!IsStorageDown(error))
+            throw new RpcException(RpcError.SecurityError, error.Message);
+        if (report is AuthorizeReport or BootReport or HeartbeatReport)
+            throw new RpcException(RpcError.InternalError, "The server's database is unavailable.");
+
+        // A station discards a message after a few errors, but keeps one that gets no answer. So we wait as long as it does.
+        if (!await WaitForStorageAsync(() => call.IsAbandoned))
+            throw new OperationCanceledException();
+    }
 
     /// <summary>A disconnection that went unrecorded would leave the station shown as online.</summary>
     private async Task RecordDisconnectionAsync(string reason)

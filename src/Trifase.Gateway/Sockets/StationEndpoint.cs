@@ -83,7 +83,7 @@ internal sealed partial class StationEndpoint(
         var examination = tests is null ? null : Examine(context, tests, subprotocol, hello);
         var connection = new StationConnection(station, version, services, examination);
         var upgrade = context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade;
-        upgrade?.OnActivity = connection.Liveness.NoteActivity;
+        upgrade?.Liveness = connection.Liveness;
         using var listed = table.Add(connection);
         var reason = await connection.RunAsync(attempt.Address?.ToString(), Handshake.ServerUrlOf(context), async options =>
         {
@@ -97,7 +97,7 @@ internal sealed partial class StationEndpoint(
                     DisableServerContextTakeover = true,
                 });
             LogConnected(station.OperatorId, station.Id, version.Subprotocol, attempt.Address);
-            return new RpcConnection(upgrade?.WithShortcut(socket) ?? socket, options);
+            return upgrade?.Connect(socket, options) ?? new RpcConnection(socket, options);
         });
         LogDisconnected(station.OperatorId, station.Id, reason);
     }

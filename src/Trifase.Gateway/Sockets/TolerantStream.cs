@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
 
 namespace Trifase.Gateway.Sockets;
@@ -9,7 +7,7 @@ namespace Trifase.Gateway.Sockets;
 /// as binary, because a single byte that is not UTF-8 (an "ñ" in Latin-1) would otherwise close the socket on every retry.
 /// No read goes beyond the end of a frame, so that <see cref="ShortcutSocket"/> can take the next.
 /// </summary>
-internal sealed class TolerantStream(IDuplexPipe transport, Action? onActivity) : Stream
+internal sealed class TolerantStream(Wire wire, Liveness? liveness) : Stream
 {
     private const int TextOpcode = 1, BinaryOpcode = 2;
 
@@ -40,21 +38,19 @@ internal sealed class TolerantStream(IDuplexPipe transport, Action? onActivity) 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
-        var arrived = (await transport.Input.ReadAsync(cancellationToken)).Buffer;
-        var taken = arrived.Slice(0, Math.Min(arrived.Length, buffer.Length));
-        taken.CopyTo(buffer.Span);
-        var count = RelabelOneFrame(buffer.Span[..(int)taken.Length]);
-        transport.Input.AdvanceTo(arrived.GetPosition(count));
+        await wire.WaitAsync();
+        var count = Math.Min(wire.Arrived.Length, buffer.Length);
+        if (count == 0)
+            return 0;
 
-        onActivity?.Invoke();
+        wire.Arrived[..count].CopyTo(buffer.Span);
+        wire.Take(count = RelabelOneFrame(buffer.Span[..count]));
+        liveness?.NoteActivity();
         return count;
     }
 
-    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
-    {
-        if (await transport.Output.WriteAsync(buffer, cancellationToken) is { IsCompleted: true } or { IsCanceled: true })
-            throw new IOException("The connection has closed.");
-    }
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
+        wire.SendAsync(buffer);
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -70,9 +66,8 @@ internal sealed class TolerantStream(IDuplexPipe transport, Action? onActivity) 
 
     protected override void Dispose(bool disposing)
     {
-        // This is how a WebSocket is aborted, so whatever waits on the connection must wake. The pipes stay the web server's.
-        transport.Input.CancelPendingRead();
-        transport.Output.CancelPendingFlush();
+        // This is how a WebSocket is aborted.
+        wire.Interrupt();
         base.Dispose(disposing);
     }
 

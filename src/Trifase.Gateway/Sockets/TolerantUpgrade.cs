@@ -2,40 +2,42 @@ using System.Net.WebSockets;
 using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Gateway.Sockets;
 
 /// <summary>Puts a <see cref="TolerantStream"/> under the WebSocket of a request.</summary>
-internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, IConnectionTransportFeature connection) : IHttpUpgradeFeature
+internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext context) : IHttpUpgradeFeature
 {
-    private bool isUpgraded;
+    private Wire? wire;
 
     public bool IsUpgradableRequest => inner.IsUpgradableRequest;
 
-    /// <summary>Called whenever bytes arrive.</summary>
-    public Action? OnActivity { get; set; }
+    /// <summary>Told whenever bytes arrive.</summary>
+    public Liveness? Liveness { get; set; }
 
     public static Task Install(HttpContext context, RequestDelegate next)
     {
         if (context.Features.Get<IHttpUpgradeFeature>() is { } upgrade)
-        {
-            context.Features.Set<IHttpUpgradeFeature>(
-                new TolerantUpgrade(upgrade, context.Features.GetRequiredFeature<IConnectionTransportFeature>()));
-        }
+            context.Features.Set<IHttpUpgradeFeature>(new TolerantUpgrade(upgrade, context));
         return next(context);
     }
 
-    /// <summary>
-    /// After the upgrade HTTP has no more to say, so its streams are passed over for the connection's own pipes (above TLS).
-    /// </summary>
     public async Task<Stream> UpgradeAsync()
     {
         await inner.UpgradeAsync();
-        isUpgraded = true;
-        return new TolerantStream(connection.Transport, OnActivity);
+        var features = context.Features;
+        var transport = features.GetRequiredFeature<IConnectionTransportFeature>().Transport;
+        wire = features.Get<ITlsHandshakeFeature>() is null && features.Get<IConnectionSocketFeature>() is { } plain
+            ? new SocketWire(plain.Socket, transport.Input)
+            : new PipeWire(transport);
+        return new TolerantStream(wire, Liveness);
     }
 
     /// <summary>A WebSocket within HTTP/2 has no upgrade, and no connection of its own.</summary>
-    public WebSocket WithShortcut(WebSocket socket) =>
-        isUpgraded ? new ShortcutSocket(socket, connection.Transport.Input, OnActivity) : socket;
+    public RpcConnection Connect(WebSocket socket, RpcOptions options) => wire is null || Liveness is null
+        ? new(socket, options)
+        : new(
+            new ShortcutSocket(socket, wire, isCompressed: context.Response.Headers.SecWebSocketExtensions.Count > 0, Liveness),
+            options with { WaitForData = wire.WaitAsync });
 }

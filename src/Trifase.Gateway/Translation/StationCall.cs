@@ -8,7 +8,7 @@ using Trifase.Ocpp.Rpc;
 namespace Trifase.Gateway.Translation;
 
 /// <summary>A station's call, as a translation sees it.</summary>
-internal readonly struct StationCall(StationConnection connection, StationChannel channel, IncomingCall call, ConnectionServices services)
+internal sealed class StationCall(StationConnection connection, StationChannel channel, IncomingCall call, ConnectionServices services)
 {
     public StationChannel Channel => channel;
 
@@ -25,20 +25,32 @@ internal readonly struct StationCall(StationConnection connection, StationChanne
 
     public string Action => call.Action.Name;
 
-    /// <summary>Completes once the report is on disk.</summary>
-    public ValueTask<StationAnswer> ReportAsync(StationReport report) =>
-        connection.ReportAsync(report, call, wasAskedFor: report is not (AuthorizeReport or StartReport) && channel.HasAskedForMessages);
+    /// <summary>The station has sent another call or gone away.</summary>
+    public bool IsAbandoned => call.IsAbandoned;
 
-    /// <summary>Stores the report, and then gives a response that does not depend on it.</summary>
-    public async ValueTask<TResponse> ReportAsync<TResponse>(StationReport report, TResponse response)
+    /// <summary>What the connection must store before the response may leave.</summary>
+    public StationReport? LastReport { get; private set; }
+
+    public bool WasAskedFor(StationReport report) => report is not (AuthorizeReport or StartReport) && channel.HasAskedForMessages;
+
+    /// <summary>Completes once the report is on disk.</summary>
+    public ValueTask<StationAnswer> ReportAsync(StationReport report) => connection.ReportAsync(report, this);
+
+    /// <summary>
+    /// Ends a handler with a response that leaves once the report is on disk. Most calls end so, and only the connection then waits.
+    /// </summary>
+    public ValueTask<TResponse> EndWith<TResponse>(StationReport report, TResponse response)
     {
-        await ReportAsync(report);
-        return response;
+        LastReport = LastReport is null ? report : throw new InvalidOperationException("The call has ended already.");
+        return new(response);
     }
 
     /// <summary>Keeps the call as an event, with its payload as the details.</summary>
-    public ValueTask<TResponse> KeepAsync<TResponse>(Notice notice, TResponse response) =>
-        ReportAsync(new NoticeReport([notice with { Details = Encoding.UTF8.GetString(call.Payload.Span) }]), response);
+    public async ValueTask<TResponse> KeepAsync<TResponse>(Notice notice, TResponse response)
+    {
+        await ReportAsync(new NoticeReport([notice with { Details = Encoding.UTF8.GetString(call.Payload.Span) }]));
+        return response;
+    }
 
     /// <summary>Hands a part of a report to whoever waits for it, or else keeps it as an event.</summary>
     public ValueTask<TResponse> DeliverAsync<TResponse>(int requestId, object part, TResponse response) =>

@@ -16,13 +16,13 @@ internal sealed class Translation16 : ITranslation
     public CallRouter<StationCall> Router { get; } = new CallRouter<StationCall>()
         .On<BootNotificationRequest, BootNotificationResponse>(BootAsync)
         .On<HeartbeatRequest, HeartbeatResponse>((call, _) =>
-            call.ReportAsync(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
+            call.EndWith(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
         .On<StatusNotificationRequest, StatusNotificationResponse>(StatusAsync)
         .On<AuthorizeRequest, AuthorizeResponse>(AuthorizeAsync)
         .On<StartTransactionRequest, StartTransactionResponse>(StartAsync)
         .On<StopTransactionRequest, StopTransactionResponse>(StopAsync)
         .On<MeterValuesRequest, MeterValuesResponse>((call, request) =>
-            call.ReportAsync(
+            call.EndWith(
                 new MeterReport(request.ConnectorId, request.TransactionId, ToReadings(request.MeterValue)), new MeterValuesResponse()))
         .On<DataTransferRequest, DataTransferResponse>(async (call, _) => new() { Status = new(await DataTransfers.TakeAsync(call)) })
         .On<SecurityEventNotificationRequest, SecurityEventNotificationResponse>((call, request) =>
@@ -63,7 +63,7 @@ internal sealed class Translation16 : ITranslation
             evse, Connector: evse == 0 ? 0 : 1, As<ConnectorStatus>(request.Status.Text) ?? ConnectorStatus.Unknown,
             request.Timestamp?.ToStationTime() ?? default,
             request.ErrorCode == ChargePointErrorCode.NoError ? null : request.ErrorCode.Text, request.VendorErrorCode, request.Info);
-        return call.ReportAsync(report, new StatusNotificationResponse());
+        return call.EndWith(report, new StatusNotificationResponse());
     }
 
     private static async ValueTask<AuthorizeResponse> AuthorizeAsync(StationCall call, AuthorizeRequest request) =>

@@ -86,7 +86,7 @@ internal static class Notices2x
                 notices.Add(ToNotice(data, Payload.Write(request with { EventData = [data] })));
         }
 
-        return await call.ReportAsync(new NoticeReport([.. notices]), new NotifyEventResponse());
+        return await call.EndWith(new NoticeReport([.. notices]), new NotifyEventResponse());
     }
 
     private static Notice ToNotice(EventData data, byte[] details)

@@ -44,7 +44,7 @@ internal static class Tokens2x
     public static async ValueTask<AuthorizeResponse> AuthorizeAsync(StationCall call, AuthorizeRequest request)
     {
         if (IsStartButton(request.IdToken))
-            return await call.ReportAsync(new HeartbeatReport(), new AuthorizeResponse { IdTokenInfo = NoCheckNeeded });
+            return await call.EndWith(new HeartbeatReport(), new AuthorizeResponse { IdTokenInfo = NoCheckNeeded });
 
         var authorization = (await call.ReportAsync(new AuthorizeReport(request.IdToken.Value, request.IdToken.Is("KeyCode"))))
             .Authorization!;

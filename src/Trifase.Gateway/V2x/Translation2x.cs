@@ -24,17 +24,17 @@ internal sealed class Translation2x : ITranslation
     public CallRouter<StationCall> Router { get; } = Notices2x.AddTo(new())
         .On<BootNotificationRequest, BootNotificationResponse>(BootAsync)
         .On<HeartbeatRequest, HeartbeatResponse>((call, _) =>
-            call.ReportAsync(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
-        .On<StatusNotificationRequest, StatusNotificationResponse>((call, request) => call.ReportAsync(
+            call.EndWith(new HeartbeatReport(), new HeartbeatResponse { CurrentTime = call.Now }))
+        .On<StatusNotificationRequest, StatusNotificationResponse>((call, request) => call.EndWith(
             ToStatus(Require(request.EvseId, "evseId"), request.ConnectorId, request.ConnectorStatus.Text, request.Timestamp),
             new StatusNotificationResponse()))
         .On<AuthorizeRequest, AuthorizeResponse>(Tokens2x.AuthorizeAsync)
         .On<TransactionEventRequest, TransactionEventResponse>(TransactionAsync)
-        .On<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>((call, request) => call.ReportAsync(
+        .On<ReservationStatusUpdateRequest, ReservationStatusUpdateResponse>((call, request) => call.EndWith(
             new HoldEndReport(request.ReservationId, request.ReservationUpdateStatus == ReservationUpdateStatus.Expired),
             new ReservationStatusUpdateResponse()))
         .On<MeterValuesRequest, MeterValuesResponse>((call, request) =>
-            call.ReportAsync(
+            call.EndWith(
                 new MeterReport(request.EvseId, TransactionId: null, ToReadings(request.MeterValue)), new MeterValuesResponse()));
 
     public static StatusReport ToStatus(int evse, int? connector, string status, OcppTime time) =>

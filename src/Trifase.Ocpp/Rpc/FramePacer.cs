@@ -1,7 +1,7 @@
 namespace Trifase.Ocpp.Rpc;
 
 /// <summary>Lets a second's worth of frames pass at once, and spaces out whatever exceeds the rate.</summary>
-internal sealed class FramePacer(int perSecond, TimeProvider time)
+internal struct FramePacer(int perSecond, TimeProvider time)
 {
     private double allowance = perSecond;
     private long lastFrame = time.GetTimestamp();

@@ -9,11 +9,10 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
 {
     private static readonly TimeSpan CloseGrace = TimeSpan.FromSeconds(2);
 
-    private readonly SemaphoreSlim sending = new(1, 1);
+    /// <summary>Most messages fit. Unless the host waits for data, each idle connection holds this much.</summary>
+    private readonly int firstRead = Math.Min(options.WaitForData is null ? 1024 : 4096, options.MaxFrameBytes);
 
-    /// <summary>Holds most messages whole, yet keeps an idle connection small.</summary>
-    private readonly byte[] beginning = new byte[Math.Min(1024, options.MaxFrameBytes)];
-
+    private Turnstile sending = new();
     private ITimer? abortTimer;
     private string? closeReason;
 
@@ -24,15 +23,18 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<byte[]?> ReceiveAsync()
     {
+        var beginning = ArrayPool<byte>.Shared.Rent(firstRead);
         try
         {
             while (true)
             {
-                var start = await socket.ReceiveAsync(beginning.AsMemory(), CancellationToken.None).ConfigureAwait(false);
+                var start = await socket.ReceiveAsync(beginning.AsMemory(..firstRead), CancellationToken.None).ConfigureAwait(false);
                 if (start.MessageType == WebSocketMessageType.Close)
                     break;
 
-                var message = start.EndOfMessage ? beginning[..start.Count] : await ReceiveRestAsync(start.Count).ConfigureAwait(false);
+                var message = start.EndOfMessage
+                    ? beginning[..start.Count]
+                    : await ReceiveRestAsync(beginning, start.Count).ConfigureAwait(false);
                 if (message is not null && CloseReason is null)
                     return message;
             }
@@ -43,13 +45,17 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
         {
             Interlocked.CompareExchange(ref closeReason, "The connection was lost", null);
         }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(beginning);
+        }
 
         return null;
     }
 
     public async Task SendAsync(byte[] message)
     {
-        await sending.WaitAsync().ConfigureAwait(false);
+        await sending.EnterAsync().ConfigureAwait(false);
         try
         {
             if (CloseReason is not null)
@@ -64,7 +70,7 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
         }
         finally
         {
-            sending.Release();
+            sending.Leave();
         }
     }
 
@@ -75,7 +81,7 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
             return;
 
         abortTimer = options.Time.CreateTimer(_ => socket.Abort(), null, CloseGrace, Timeout.InfiniteTimeSpan);
-        await sending.WaitAsync().ConfigureAwait(false);
+        await sending.EnterAsync().ConfigureAwait(false);
         try
         {
             await socket.CloseOutputAsync(status, reason, CancellationToken.None).ConfigureAwait(false);
@@ -86,7 +92,7 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
         }
         finally
         {
-            sending.Release();
+            sending.Leave();
         }
     }
 
@@ -97,9 +103,9 @@ internal sealed class FrameSocket(WebSocket socket, RpcOptions options) : IDispo
     }
 
     /// <summary>Null when the message is too large, or a close frame interrupts it.</summary>
-    private async ValueTask<byte[]?> ReceiveRestAsync(int length)
+    private async ValueTask<byte[]?> ReceiveRestAsync(byte[] beginning, int length)
     {
-        var buffer = ArrayPool<byte>.Shared.Rent(4096);
+        var buffer = ArrayPool<byte>.Shared.Rent(4 * beginning.Length);
         try
         {
             beginning.CopyTo(buffer, 0);

@@ -34,8 +34,13 @@ public sealed class RpcConnection : IRpcConnection
     public async Task<string> RunAsync(CallHandler handler)
     {
         var pacer = new FramePacer(options.MaxFramesPerSecond, options.Time);
-        while (await socket.ReceiveAsync().ConfigureAwait(false) is { } message)
+        while (true)
         {
+            if (options.WaitForData is { } waitForData)
+                await waitForData().ConfigureAwait(false);
+            if (await socket.ReceiveAsync().ConfigureAwait(false) is not { } message)
+                break;
+
             options.Observer?.Invoke(FrameDirection.Received, message);
             var frame = Frame.Parse(message);
             if (frame.Type is FrameType.ResultError or FrameType.Send && !Version.HasUnansweredFrames)

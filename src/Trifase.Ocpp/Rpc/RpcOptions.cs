@@ -26,6 +26,12 @@ public sealed record RpcOptions
 
     /// <summary>Awaited just before each call leaves, for a peer that cannot take one at certain moments.</summary>
     public Func<Task>? ReadyForCall { get; init; }
+
+    /// <summary>
+    /// Awaited before each message is read, by a host that can tell when its socket has bytes or has ended. That costs less than to
+    /// wait within the WebSocket. It must not throw.
+    /// </summary>
+    public Func<ValueTask>? WaitForData { get; init; }
 }
 
 public enum FrameDirection
