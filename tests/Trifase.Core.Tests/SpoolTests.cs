@@ -46,14 +46,42 @@ public sealed class SpoolTests : IAsyncLifetime
     [Fact]
     public async Task It_is_applied_soon_when_nobody_reads_and_at_once_when_it_is_full()
     {
-        var large = new string('x', 4 << 20);
+        var large = new string('x', 8 << 20);
         await store.AddEventAsync(large);
         await store.AddEventAsync("next");
         Assert.Equal([large], await store.EventsAsync(isLagging: true));
 
-        store.Time.Advance(TimeSpan.FromMilliseconds(250));
+        store.Time.Advance(TimeSpan.FromSeconds(1));
 
         await Wait.Until(async () => Assert.Equal(2, (await store.EventsAsync(isLagging: true)).Count));
+    }
+
+    [Fact]
+    public async Task Gathered_changes_go_ahead_of_it_and_a_crash_then_loses_neither()
+    {
+        await store.AddEventAsync("spooled");
+
+        await store.GatherEventAsync("gathered");
+
+        Assert.Equal(["gathered"], await store.EventsAsync(isLagging: true));
+        using var crashed = await store.CrashAsync();
+        Assert.Equal(["gathered", "spooled"], await SpoolingStore.EventsAfterStartAsync(crashed));
+        Assert.Equal(["gathered", "spooled"], await store.EventsAsync());
+    }
+
+    [Fact]
+    public async Task Once_it_is_overdue_even_a_poll_waits_for_it_and_so_has_it_tried_again()
+    {
+        await store.AddEventAsync("a");
+        store.Execute("CREATE TRIGGER outage BEFORE INSERT ON events BEGIN SELECT RAISE(ABORT, 'Out of order'); END");
+
+        store.Time.Advance(TimeSpan.FromSeconds(1));
+
+        await Wait.Until(() => Assert.ThrowsAsync<ProblemException>(() => store.EventsAsync(isLagging: true)));
+        store.Execute("DROP TRIGGER outage");
+        Assert.Equal(["a"], await store.EventsAsync(isLagging: true));
+        await store.AddEventAsync("b");
+        Assert.Equal(["a"], await store.EventsAsync(isLagging: true));
     }
 
     [Theory]

@@ -57,6 +57,10 @@ internal sealed class SpoolingStore : IDisposable
     public Task AddEventAsync(string message, bool maySpool = true) =>
         CommitAsync(changes => changes.Add(EventOf(message)), maySpool);
 
+    /// <summary>As billing writes.</summary>
+    public Task GatherEventAsync(string message) => Database.GatherAndWriteAsync(
+        services.GetRequiredService<CommitQueue>(), Operator.Default, (_, changes) => Task.FromResult(changes.Add(EventOf(message))));
+
     /// <summary>As for a message that was already on its way to the spool.</summary>
     public void AppendEvent(string message)
     {

@@ -22,7 +22,7 @@ internal static class ServerHost
     {
         // Empty, so that no stray appsettings.json or variable changes what the server does.
         var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = "trifase", ContentRootPath = AppContext.BaseDirectory });
-        Threading.WakeWithoutInterrupting();
+        ThreadPolicy.WakeWithoutInterrupting();
         Threading.KeepMessagesOnSocketThreads(builder.WebHost, isOnSqlite: address.SqliteFile is not null);
         ConfigureLogging(builder.Logging, settings);
         var tls = settings.ReadTls();

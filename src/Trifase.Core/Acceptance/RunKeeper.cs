@@ -20,7 +20,7 @@ internal sealed class RunKeeper(ChoreServices services, LiveRuns live) : IChore
         if (services.Options.Cluster is not null)
             return;
 
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         foreach (var sitting in live.All)
         {
             if (!await db.OfAllOperators<Station>().InService().AnyAsync(row => row.Key == sitting.Station.Key && !row.IsManaged, stopping))

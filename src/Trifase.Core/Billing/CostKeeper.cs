@@ -18,7 +18,7 @@ internal sealed class CostKeeper(ChoreServices services, SessionCosts costs, Pre
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var all = services.Database.Open(Operator.Server);
+        await using var all = services.Database.OpenLagging(Operator.Server);
         var (busy, now) = (stopper.Busy(), services.Now);
         var followed = await all.OfAllOperators<Session>().Where(row => row.IsCostFollowed)
             .Select(row => new { row.OperatorId, row.Key, row.LastReadingAt, IsGuarded = row.IsPrepaid || row.Limits != null })

@@ -82,7 +82,7 @@ internal sealed class SiteWaker(Database database, IGrainFactory grains, Nodes n
         if (last?.Departures == departures && time.GetElapsedTime(last.Value.At) < Rest)
             return;
 
-        await using var db = database.Open(Operator.Server);
+        await using var db = database.OpenLagging(Operator.Server);
         var sites = await db.OfAllOperators<ManagedOutlet>().Select(row => new { row.OperatorId, row.SiteId }).Distinct()
             .ToListAsync(stopping);
         var fewAtOnce = new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = stopping };

@@ -40,7 +40,7 @@ internal abstract class StationSync<TState, TWishes>(ChoreServices services, Syn
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
 
         // An operator with no station online costs no query of its own.
         var online = db.OfAllOperators<Station>().Reachable(services.Links.LiveNodes());

@@ -28,7 +28,7 @@ internal sealed class JobRunner(ChoreServices services, StationCommands commands
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var now = services.Now;
         isSending = false;
         foreach (var job in await db.OfAllOperators<Job>().Where(row => row.EndedAt == null && row.StartAt <= now).OrderBy(row => row.Key)

@@ -40,7 +40,7 @@ internal sealed class Retention(ChoreServices services, FileStore files) : IChor
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = Database.Open(Operator.Server);
+        await using var db = Database.OpenLagging(Operator.Server);
         var busy = errands.Busy();
         foreach (var one in await db.Operators.Select(row => new { row.Id, row.Network }).ToListAsync(stopping))
         {

@@ -15,7 +15,7 @@ internal sealed class Dispatcher(ChoreServices services, ConnectionMonitor monit
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var now = services.Now;
         var due = await db.OfAllOperators<Delivery>().Where(row => row.DueAt <= now)
             .Select(row => new { row.OperatorId, row.Channel, row.ConnectionId }).Distinct().ToListAsync(stopping);

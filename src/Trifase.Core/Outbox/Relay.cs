@@ -21,7 +21,7 @@ internal sealed class Relay(ChoreServices services, SessionCosts costs, EventLog
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var owners = await db.OfAllOperators<News>().Where(row => row.Number == null).Select(row => row.OperatorId)
             .Union(db.OfAllOperators<StationEvent>().Where(row => row.AwaitsRelay).Select(row => row.OperatorId)).ToListAsync(stopping);
         foreach (var owner in owners)

@@ -26,7 +26,7 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var (busy, now) = (errands.Busy(), services.Now);
         var due = db.OfAllOperators<Payment>().Where(row => row.DueAt <= now && !busy.Contains(row.Key)).OrderBy(row => row.DueAt);
         foreach (var payment in await due.Take(errands.Room).ToListAsync(stopping))

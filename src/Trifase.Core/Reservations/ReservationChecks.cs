@@ -14,7 +14,7 @@ internal sealed class ReservationChecks(ChoreServices services) : IChore
 {
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var reader = services.Database.Open(Operator.Server);
+        await using var reader = services.Database.OpenLagging(Operator.Server);
         var doubtful = reader.OfAllOperators<Reservation>().Where(row => row.IsInDoubt).Select(row => new { row.OperatorId, row.Key });
         foreach (var one in await doubtful.OrderBy(one => one.Key).Take(200).ToListAsync(stopping))
         {

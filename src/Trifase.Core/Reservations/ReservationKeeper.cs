@@ -17,6 +17,9 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
+        if (!await HasWorkAsync(stopping))
+            return;
+
         await using var db = services.Database.Open(Operator.Server);
         var (busy, now) = (errands.Busy(), services.Now);
 
@@ -51,8 +54,17 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
         }
     }
 
-    private static async Task<ILookup<(long, int?),
-        Visit>> SessionsAsync(TrifaseDb db, List<long> stations, List<Reservation> held, DateTimeOffset now)
+    /// <summary>The round itself must see every session that has begun, and on SQLite that may cost a commit.</summary>
+    private async Task<bool> HasWorkAsync(CancellationToken stopping)
+    {
+        await using var db = services.Database.OpenLagging(Operator.Server);
+        var now = services.Now;
+        return await db.OfAllOperators<Reservation>().AnyAsync(row => row.IsOpen && row.HoldFrom <= now, stopping)
+            || await db.OfAllOperators<HoldRelease>().AnyAsync(stopping);
+    }
+
+    private static async Task<ILookup<(long, int?), Visit>> SessionsAsync(
+        TrifaseDb db, List<long> stations, List<Reservation> held, DateTimeOffset now)
     {
         var earliest = held.Where(row => row.SessionKey is null || row.From > now).Min(row => (DateTimeOffset?)row.HoldFrom);
         var since = earliest?.AddDays(-1) ?? DateTimeOffset.MaxValue;

@@ -34,7 +34,7 @@ public sealed class Database : IDisposable
 
     public Database(DatabaseAddress address, TimeProvider time)
     {
-        (Address, Settings, this.time) = (address, new(address), time);
+        (Address, this.time) = (address, time);
         Spool = address.SqliteFile is { } file ? new(file) : null;
         rent = address.SqliteFile is null
             ? new PooledDbContextFactory<PostgresDb>(Options<PostgresDb>(address)).CreateDbContext
@@ -43,7 +43,7 @@ public sealed class Database : IDisposable
 
     public DatabaseAddress Address { get; }
 
-    internal SettingsMemory Settings { get; }
+    internal SettingsMemory Settings { get; } = new();
 
     /// <summary>Null on PostgreSQL.</summary>
     internal Spool? Spool { get; }
@@ -107,11 +107,14 @@ public sealed class Database : IDisposable
         return db;
     }
 
-    /// <summary>Its queries may miss the messages of the last moment, which are still in the spool.</summary>
+    /// <summary>
+    /// Its queries may miss the messages of the last moment, which are still in the spool. This is for work that
+    /// polls, and takes such a message as one that arrives a moment later. Each poll would otherwise cost a commit.
+    /// </summary>
     internal TrifaseDb OpenLagging(string operatorId)
     {
         var db = Open(operatorId);
-        db.Spool = null;
+        db.Spool = Spool is { IsOverdue: true } ? Spool : null;
         return db;
     }
 
@@ -148,13 +151,23 @@ public sealed class Database : IDisposable
     }
 
     /// <summary>Also saves what the context has gathered before.</summary>
-    internal async Task WriteAsync(TrifaseDb db, Func<TrifaseDb, Task> work)
+    /// <param name="sparesSettings">The work changes no row that <see cref="SettingsMemory"/> covers.</param>
+    internal async Task WriteAsync(TrifaseDb db, Func<TrifaseDb, Task> work, bool sparesSettings = false)
     {
         // SQLite waits for the disk on the caller's thread, which may be one that serves sockets.
         await Task.Yield();
         if (Spool is null)
         {
-            await TransactAsync(db, work);
+            try
+            {
+                await TransactAsync(db, work);
+            }
+            finally
+            {
+                if (!sparesSettings)
+                    Settings.Forget();
+            }
+
             return;
         }
 

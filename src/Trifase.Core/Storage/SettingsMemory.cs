@@ -6,14 +6,17 @@ using Trifase.Core.Sites;
 namespace Trifase.Core.Storage;
 
 /// <summary>
-/// Answers about cards and tariffs, which every session asks for. Their rows change only in transactions, and on SQLite all of those
-/// are this program's own, so an answer holds until the next one ends. With PostgreSQL nothing is kept: other nodes write too.
+/// Answers about cards and tariffs, which every session asks for. Their rows change only in transactions, and outside a cluster all of
+/// those are this program's own, so an answer holds until the next one ends. In a cluster nothing is kept: other nodes write too.
 /// </summary>
-internal sealed class SettingsMemory(DatabaseAddress address)
+internal sealed class SettingsMemory
 {
     private const int MostAnswers = 20_000;
 
-    private volatile ConcurrentDictionary<Question, object?> answers = [];
+    private readonly Lock changing = new();
+
+    /// <summary>Null unless this program is the database's only server.</summary>
+    private volatile ConcurrentDictionary<Question, object?>? answers;
 
     /// <summary>With the operators, these are all the rows that an answer may rest on.</summary>
     public static bool Covers(Row row) => row is Token or Driver or Group or Site or TariffVersion;
@@ -22,11 +25,10 @@ internal sealed class SettingsMemory(DatabaseAddress address)
     /// <returns>It is shared, and must not be changed.</returns>
     public async ValueTask<T> RecallAsync<T>(object query, string operatorId, string? id, Func<ValueTask<T>> read)
     {
-        if (address.SqliteFile is null)
-            return await read();
-
         // Taken before the read, so that an answer which a transaction overtakes is forgotten with the rest.
         var (known, question) = (answers, new Question(query, operatorId, id));
+        if (known is null)
+            return await read();
         if (known.TryGetValue(question, out var kept))
             return (T)kept!;
 
@@ -37,7 +39,18 @@ internal sealed class SettingsMemory(DatabaseAddress address)
         return answer;
     }
 
-    public void Forget() => answers = [];
+    public void Forget()
+    {
+        lock (changing)
+            answers = answers is null ? null : [];
+    }
+
+    /// <summary>Says whether this program now holds the database alone.</summary>
+    public void Begin(bool isAlone)
+    {
+        lock (changing)
+            answers = isAlone ? [] : null;
+    }
 
     private readonly record struct Question(object Query, string OperatorId, string? Id);
 }

@@ -38,7 +38,7 @@ internal sealed class CertificateKeeper(ChoreServices services, CertificateAutho
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var (busy, now) = (errands.Busy(), services.Now);
 
         // The sum keeps the database on the index of those that are due.

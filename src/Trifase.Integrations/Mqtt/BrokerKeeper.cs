@@ -22,7 +22,7 @@ internal sealed class BrokerKeeper(ChoreServices services, ConnectionServices co
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var wanted = await db.OfAllOperators<Connection>().Where(row => row.Kind == ConnectionKind.Broker && !row.IsDisabled)
             .ToDictionaryAsync(row => row.FullName, stopping);
         foreach (var (name, link) in links)

@@ -17,7 +17,7 @@ namespace Trifase.Core.Billing;
 internal sealed class Biller(ChoreServices services, CommitQueue commits, CdrDrafts drafts, SecretBox secrets) : IChore
 {
     /// <summary>Stations' messages wait while SQLite writes these.</summary>
-    private const int MostAtOnce = 100;
+    private const int MostAtOnce = 250;
 
     /// <summary>Their readings are held in memory, and a session may have thousands.</summary>
     private const int MostReadAtOnce = 25;
@@ -29,7 +29,7 @@ internal sealed class Biller(ChoreServices services, CommitQueue commits, CdrDra
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var owners = await Due(db.OfAllOperators<Session>()).Select(row => row.OperatorId)
             .Union(db.OfAllOperators<Reservation>().Where(row => row.IsToBill).Select(row => row.OperatorId)).ToListAsync(stopping);
         foreach (var owner in owners)
@@ -38,7 +38,6 @@ internal sealed class Biller(ChoreServices services, CommitQueue commits, CdrDra
 
     internal async Task BillAsync(string operatorId, CancellationToken stopping)
     {
-        // To billing, a message that is still in the spool is one that arrives a moment later.
         await using var db = services.Database.OpenLagging(operatorId);
         var settings = await BillingSettings.OfAsync(db);
         var (quiet, after) = (services.Now.AddSeconds(-settings.CdrSeconds), 0L);

@@ -36,7 +36,7 @@ internal sealed class CacheClearing(ChoreServices services) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var (busy, now) = (errands.Busy(), services.Now);
         var due = db.OfAllOperators<CachedToken>().Where(cached => cached.ClearAt <= now).Select(cached => cached.StationKey);
         var stations = await db.OfAllOperators<Station>().Reachable(services.Links.LiveNodes())

@@ -25,7 +25,7 @@ internal sealed class AnchorKeeper(ChoreServices services, IChain chain, SecretB
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var now = services.Now;
         foreach (var connection in await db.OfAllOperators<Connection>()
             .Where(row => row.Kind == ConnectionKind.Chain && !row.IsDisabled && !(row.RestsUntil > now)).ToListAsync(stopping))

@@ -19,7 +19,7 @@ internal sealed class HealthWatch(ChoreServices services) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         if (services.Now - services.StartedAt > ChoreServices.TimeToReturn)
             await FindOrphansAsync(db, stopping);
         foreach (var document in await db.Operators.Select(row => row.Network).Distinct().ToListAsync(stopping))

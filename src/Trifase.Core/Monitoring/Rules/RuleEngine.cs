@@ -15,7 +15,7 @@ internal sealed class RuleEngine(ChoreServices services) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var reader = services.Database.Open(Operator.Server);
+        await using var reader = services.Database.OpenLagging(Operator.Server);
         var withEvents = reader.OfAllOperators<StationEvent>().Where(row => row.AwaitsRules).Select(row => row.OperatorId);
         foreach (var operatorId in await withEvents.Distinct().ToListAsync(stopping))
             await services.Database.WriteAsync(operatorId, MatchAsync);

@@ -71,7 +71,7 @@ internal sealed class ReportMailer(ChoreServices services) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var reader = services.Database.Open(Operator.Server);
+        await using var reader = services.Database.OpenLagging(Operator.Server);
         var now = services.Now;
         foreach (var owner in await reader.OfAllOperators<SavedReport>().Where(row => row.DueAt <= now).Select(row => row.OperatorId)
             .Distinct().ToListAsync(stopping))

@@ -11,7 +11,7 @@ internal sealed class LimitKeeper(ChoreServices services) : IChore
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var (busy, now) = (stopper.Busy(), services.Now);
         foreach (var session in await db.OfAllOperators<Session>().Where(row => row.IsWatched).ToListAsync(stopping))
         {

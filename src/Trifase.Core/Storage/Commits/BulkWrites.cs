@@ -33,8 +33,8 @@ internal static class BulkWrites
             await database.WriteAsync(db, async _ =>
             {
                 await gather(db, changes);
-                await db.WriteAsync(changes);
-            });
+                await db.WriteAsync(changes.WithoutSettings());
+            }, sparesSettings: true);
             return;
         }
 

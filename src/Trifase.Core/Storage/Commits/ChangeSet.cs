@@ -20,7 +20,10 @@ internal sealed class ChangeSet(string operatorId)
     /// <summary>In a cluster, they are stored only while this stands.</summary>
     public Tenure? Tenure { get; set; }
 
-    /// <summary>A repeated or missing row is a fault, instead of being passed over. Only SQLite's commits heed this.</summary>
+    /// <summary>
+    /// It was worked out from the database as it stood, without the spool. A repeated or missing row is then a fault, instead of being
+    /// passed over, and the spool need not be applied first. Only SQLite's commits heed this.
+    /// </summary>
     public bool IsExact { get; init; }
 
     public ChangeOrigin Origin { get; set; }
@@ -49,6 +52,18 @@ internal sealed class ChangeSet(string operatorId)
 
         rows.Add((row, row.Copy()));
         return row;
+    }
+
+    /// <summary>Makes sure that <see cref="SettingsMemory"/> need not hear of it.</summary>
+    public ChangeSet WithoutSettings()
+    {
+        foreach (var (row, _) in rows)
+        {
+            if (SettingsMemory.Covers(row))
+                throw new InvalidOperationException($"A {row.GetType().Name} may be changed only in a transaction of its own.");
+        }
+
+        return this;
     }
 
     public List<RowWrite> ToWrites(IModel model)

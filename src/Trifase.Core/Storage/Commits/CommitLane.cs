@@ -57,6 +57,7 @@ internal sealed class CommitLane : IDisposable
 
     private void Run(Action<List<PendingCommit>> commit)
     {
+        ThreadPolicy.WakeAtOnce();
         var batch = new List<PendingCommit>();
         while (TakeNext(batch))
             commit(batch);

@@ -50,17 +50,11 @@ public sealed partial class CommitQueue : IDisposable
     /// <exception cref="ProblemException">They may not be.</exception>
     internal Task CommitAsync(ChangeSet changes, bool isFollowedBriefly = false)
     {
-        foreach (var (row, _) in changes.Rows)
-        {
-            if (SettingsMemory.Covers(row))
-                throw new InvalidOperationException($"A {row.GetType().Name} may be changed only in a transaction.");
-        }
-
-        var writes = changes.ToWrites(model);
+        var writes = changes.WithoutSettings().ToWrites(model);
         if (writes.Count == 0 && changes.Tenure is null)
             return Task.CompletedTask;
 
-        var pending = new PendingCommit(writes, changes.Tenure, isFollowedBriefly);
+        var pending = new PendingCommit(writes, changes.Tenure, isFollowedBriefly) { MayPassSpool = changes.IsExact };
         return !isFailing && spool?.TryAdd(pending, changes.Origin) == true ? pending.Task : direct.Add(pending);
     }
 
@@ -77,11 +71,12 @@ public sealed partial class CommitQueue : IDisposable
         var started = time.GetTimestamp();
         try
         {
-            (writer ??= OpenWriter()).Commit(
-                PendingCommit.WritesOf(batch), isClustered ? [.. batch.Select(one => one.Tenure).OfType<Tenure>()] : []);
+            (writer ??= OpenWriter()).Commit(batch);
         }
         catch (Exception error)
         {
+            // On PostgreSQL the claim to the database goes with this connection.
+            database.Settings.Begin(isAlone: false);
             writer?.Dispose();
             writer = null;
             Fail(batch, error, wasOpen);
@@ -128,8 +123,14 @@ public sealed partial class CommitQueue : IDisposable
         PendingCommit.End(batch, pending => pending.SetException(Database.Unavailable(error)));
     }
 
-    private IBatchWriter OpenWriter() =>
-        database.Address.SqliteFile is null ? new PostgresBatchWriter(database, isShared: isClustered) : new SqliteBatchWriter(database);
+    private IBatchWriter OpenWriter()
+    {
+        IBatchWriter opened = database.Address.SqliteFile is null
+            ? new PostgresBatchWriter(database, isShared: isClustered)
+            : new SqliteBatchWriter(database);
+        database.Settings.Begin(isAlone: !isClustered);
+        return opened;
+    }
 
     [LoggerMessage(LogLevel.Error, "The database takes no writes, so stations' messages are not acknowledged until it does: {Reason}")]
     private partial void LogFailing(string reason);

@@ -1,5 +1,3 @@
-using Trifase.Core.Cluster;
-
 namespace Trifase.Core.Storage.Commits;
 
 /// <summary>
@@ -7,6 +5,6 @@ namespace Trifase.Core.Storage.Commits;
 /// </summary>
 internal interface IBatchWriter : IDisposable
 {
-    /// <param name="tenures">All of them must stand. There are none outside a cluster.</param>
-    void Commit(List<RowWrite> writes, IReadOnlyCollection<Tenure> tenures);
+    /// <summary>Fails unless all their tenures stand.</summary>
+    void Commit(List<PendingCommit> commits);
 }

@@ -10,6 +10,9 @@ internal sealed class PendingCommit(List<RowWrite> writes, Tenure? tenure = null
 
     public List<RowWrite> Writes { get; } = writes;
 
+    /// <summary>It rests on what the database held, whatever the spool holds, and so may go first.</summary>
+    public bool MayPassSpool { get; init; }
+
     public static List<RowWrite> WritesOf(List<PendingCommit> batch)
     {
         var writes = new List<RowWrite>(batch.Sum(pending => pending.Writes.Count));

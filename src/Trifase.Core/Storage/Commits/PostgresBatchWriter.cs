@@ -8,8 +8,9 @@ internal sealed class PostgresBatchWriter(Database database, bool isShared) : IB
 {
     private readonly NpgsqlConnection connection = PostgresClaim.Open(database.Address, isShared);
 
-    public void Commit(List<RowWrite> writes, IReadOnlyCollection<Tenure> tenures)
+    public void Commit(List<PendingCommit> commits)
     {
+        var tenures = commits.Select(commit => commit.Tenure).OfType<Tenure>().ToList();
         using var batch = new NpgsqlBatch(connection);
         batch.Add(PostgresStatements.FindRowsByKey);
         foreach (var sql in database.MemberKey is { } member ? Fence.RequireMember(member) : [])
@@ -21,7 +22,7 @@ internal sealed class PostgresBatchWriter(Database database, bool isShared) : IB
                 tenures.Select(one => one.Term).ToArray());
         }
 
-        batch.Add(writes);
+        batch.Add(PendingCommit.WritesOf(commits));
         batch.ExecuteNonQuery();
     }
 

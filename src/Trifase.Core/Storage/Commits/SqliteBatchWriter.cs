@@ -1,17 +1,20 @@
-using Trifase.Core.Cluster;
-
 namespace Trifase.Core.Storage.Commits;
 
 internal sealed class SqliteBatchWriter(Database database) : IBatchWriter
 {
     private readonly SqliteStatements statements = SqliteStatements.Open(database.Address.SqliteFile!);
 
-    public void Commit(List<RowWrite> writes, IReadOnlyCollection<Tenure> tenures)
+    public void Commit(List<PendingCommit> commits)
     {
+        void Write() => commits.ForEach(commit => commit.Writes.ForEach(statements.Execute));
+
         database.SqliteWriter.Wait();
         try
         {
-            database.Spool!.CommitWith(statements, () => writes.ForEach(statements.Execute));
+            if (commits.TrueForAll(commit => commit.MayPassSpool) && !database.Spool!.IsOverdue)
+                statements.Transact(Write);
+            else
+                database.Spool!.CommitWith(statements, Write);
         }
         finally
         {

@@ -59,28 +59,28 @@ internal sealed class SqliteStatements(sqlite3 connection, bool ownsConnection =
     public void Execute(string sql, params ReadOnlySpan<Cell> values)
     {
         var statement = Prepare(sql);
+        var calls = new SqliteCalls(statement);
         for (var i = 0; i < values.Length; i++)
         {
             Check(values[i] switch
             {
-                { Kind: TypeCode.Boolean or TypeCode.Int32 or TypeCode.Int64, Bits: var number } =>
-                    raw.sqlite3_bind_int64(statement, i + 1, number),
-                { Kind: TypeCode.Double, Real: var number } => raw.sqlite3_bind_double(statement, i + 1, number),
-                { Reference: null } => raw.sqlite3_bind_null(statement, i + 1),
+                { Kind: TypeCode.Boolean or TypeCode.Int32 or TypeCode.Int64, Bits: var number } => calls.Bind(i + 1, number),
+                { Kind: TypeCode.Double, Real: var number } => calls.Bind(i + 1, number),
+                { Reference: null } => calls.BindNull(i + 1),
                 { Reference: string text } => raw.sqlite3_bind_text(statement, i + 1, text),
-                { Reference: byte[] bytes } => raw.sqlite3_bind_blob(statement, i + 1, bytes),
+                { Reference: byte[] bytes } => calls.BindBlob(i + 1, bytes),
                 { Reference: var other } => throw new NotSupportedException($"A {other.GetType()} cannot be written in a batch."),
             });
         }
 
-        Run(statement);
+        Run(calls);
     }
 
     /// <summary>Its values have been bound.</summary>
-    public void Run(sqlite3_stmt statement)
+    public void Run(SqliteCalls statement)
     {
-        Check(raw.sqlite3_step(statement));
-        raw.sqlite3_reset(statement);
+        Check(statement.Step());
+        statement.Reset();
     }
 
     public void Check(int result)

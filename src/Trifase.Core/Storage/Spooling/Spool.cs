@@ -4,23 +4,26 @@ namespace Trifase.Core.Storage.Spooling;
 
 /// <summary>
 /// Where a rush of stations' messages becomes durable. Appending to a file takes a fraction of a SQLite commit, and many appends
-/// then share one of those. Whatever reads or writes the database first has the spool applied, so nothing sees the delay.
+/// then share one of those. Whatever reads or writes the database first has the spool applied, unless it polls.
 /// </summary>
 internal sealed class Spool(string sqliteFile) : IDisposable
 {
     /// <summary>A segment of this size is applied before any more is taken.</summary>
-    private const int MostBytes = 4 << 20;
+    private const int MostBytes = 8 << 20;
 
     private readonly Lock writing = new();
     private readonly SemaphoreSlim admission = new(1, 1);
     private SpoolSegment filling = new(), applying = new();
     private SpoolFiles? files;
-    private volatile bool isBroken, hasFilling, hasApplying;
+    private volatile bool isBroken, hasFilling, hasApplying, isOverdue;
 
     /// <summary>Has the database's writer make a commit, which takes the spool along.</summary>
     public Func<Task> Apply { private get; set; } = () => Task.CompletedTask;
 
     public bool IsUsable => files is not null && !isBroken;
+
+    /// <summary>It could not be applied in its time, so nobody may read past it.</summary>
+    public bool IsOverdue { get => isOverdue; set => isOverdue = value; }
 
     /// <summary>Applies what a crash has left, and makes it usable. Only for the program that holds the data folder.</summary>
     public void Recover()
@@ -142,6 +145,6 @@ internal sealed class Spool(string sqliteFile) : IDisposable
                 applying.ApplyTo(database);
             work();
         });
-        hasApplying = false;
+        hasApplying = isOverdue = false;
     }
 }

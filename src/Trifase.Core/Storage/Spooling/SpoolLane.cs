@@ -9,7 +9,7 @@ internal sealed partial class SpoolLane : IDisposable
     /// <summary>An append costs less than a commit, so it waits for fewer.</summary>
     private const int FullCrowd = 48;
 
-    private static readonly TimeSpan LongestDelay = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LongestDelay = TimeSpan.FromSeconds(1);
 
     private readonly Spool spool;
     private readonly CommitLane lane, direct;
@@ -56,7 +56,6 @@ internal sealed partial class SpoolLane : IDisposable
             if (spool.Append(PendingCommit.WritesOf(batch)))
                 applyTimer.Change(LongestDelay, Timeout.InfiniteTimeSpan);
             telemetry.CommitDuration.Record(time.GetElapsedTime(started).TotalSeconds);
-            PendingCommit.End(batch, static pending => pending.SetResult());
         }
         catch (Exception error)
         {
@@ -66,11 +65,25 @@ internal sealed partial class SpoolLane : IDisposable
             if (!spool.IsUsable)
                 LogBroken(logger, error.Message);
             batch.ForEach(pending => direct.Add(pending));
+            return;
         }
+
+        // The replies leave on this thread, while the next batch gathers.
+        batch.ForEach(static pending => pending.SetResult());
     }
 
     /// <summary>After a failure, which the writer reports, the next commit or query tries again.</summary>
-    private async Task ApplyAsync() => await spool.CatchUpAsync();
+    private async Task ApplyAsync()
+    {
+        try
+        {
+            await spool.CatchUpAsync();
+        }
+        catch (ProblemException)
+        {
+            spool.IsOverdue = true;
+        }
+    }
 
     [LoggerMessage(LogLevel.Warning, "The spool cannot be written, so until a restart all messages go straight to the database: {Reason}")]
     private static partial void LogBroken(ILogger logger, string reason);

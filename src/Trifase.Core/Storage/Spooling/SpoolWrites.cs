@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Text;
-using SQLitePCL;
 using Trifase.Core.Storage.Commits;
 
 namespace Trifase.Core.Storage.Spooling;
@@ -69,7 +68,7 @@ internal static class SpoolWrites
         foreach (var entry in Entries(bytes, records))
         {
             if (entry.Place >= 0 && (RowOf(entry) is not { } row || latest[row] == entry.Start))
-                Execute(database, database.Prepare(statements[entry.Place].Sql), entry.In(bytes));
+                Execute(database, new(database.Prepare(statements[entry.Place].Sql)), entry.In(bytes));
         }
     }
 
@@ -86,18 +85,18 @@ internal static class SpoolWrites
         }
     }
 
-    private static void Execute(SqliteStatements database, sqlite3_stmt statement, ReadOnlySpan<byte> values)
+    private static void Execute(SqliteStatements database, SqliteCalls statement, ReadOnlySpan<byte> values)
     {
         for (var number = 1; !values.IsEmpty; number++)
         {
             var kind = (Kind)Take(ref values, 1)[0];
             database.Check(kind switch
             {
-                Kind.Integer => raw.sqlite3_bind_int64(statement, number, BinaryPrimitives.ReadInt64LittleEndian(Take(ref values, 8))),
-                Kind.Real => raw.sqlite3_bind_double(statement, number, BinaryPrimitives.ReadDoubleLittleEndian(Take(ref values, 8))),
-                Kind.Text => raw.sqlite3_bind_text(statement, number, TakeCounted(ref values)),
-                Kind.Blob => raw.sqlite3_bind_blob(statement, number, TakeCounted(ref values)),
-                _ => raw.sqlite3_bind_null(statement, number),
+                Kind.Integer => statement.Bind(number, BinaryPrimitives.ReadInt64LittleEndian(Take(ref values, 8))),
+                Kind.Real => statement.Bind(number, BinaryPrimitives.ReadDoubleLittleEndian(Take(ref values, 8))),
+                Kind.Text => statement.BindText(number, TakeCounted(ref values)),
+                Kind.Blob => statement.BindBlob(number, TakeCounted(ref values)),
+                _ => statement.BindNull(number),
             });
         }
 

@@ -26,7 +26,7 @@ internal sealed class Publisher(ChoreServices services, SessionCosts costs) : IC
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        await using var db = services.Database.Open(Operator.Server);
+        await using var db = services.Database.OpenLagging(Operator.Server);
         var partners = db.OfAllOperators<Connection>().Where(row => row.Kind == ConnectionKind.Partner);
         var revisions = db.OfAllOperators<Revision>();
         var owners = await db.OfAllOperators<Journal>().Where(journal => partners.Any(row => row.OperatorId == journal.OperatorId))
