@@ -1,5 +1,5 @@
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Trifase.Core.Commands;
 using Trifase.Gateway.Files;
@@ -11,12 +11,14 @@ namespace Trifase.Gateway;
 
 public static class GatewayServices
 {
-    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo, FtpOptions? ftp)
+    /// <summary>It goes after Kestrel, which is to listen at the URLs.</summary>
+    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo, IEnumerable<Uri> urls, FtpOptions? ftp)
     {
         if (ftp is not null)
             silo.Services.AddSingleton(ftp).AddHostedService<FtpServer>();
         silo.Services
-            .PostConfigure<SocketTransportOptions>(SocketWire.Enable)
+            .AddSingleton(provider => ActivatorUtilities.CreateInstance<PlainPorts>(provider, urls))
+            .AddSingleton<IConnectionListenerFactory>(provider => provider.GetRequiredService<PlainPorts>())
             .AddSingleton<ConnectionTable>()
             .AddHostedService(provider => provider.GetRequiredService<ConnectionTable>())
             .AddSingleton<ConnectionServices>()
@@ -35,7 +37,8 @@ public static class GatewayServices
         app.MapWhen(SoapEndpoint.IsFromStation, soap => soap.Run(app.ApplicationServices.GetRequiredService<SoapEndpoint>().ServeAsync))
         .MapWhen(StationEndpoint.IsFromStation, branch =>
         {
-            branch.Use(TolerantUpgrade.Install);
+            var ports = app.ApplicationServices.GetRequiredService<PlainPorts>();
+            branch.Use((context, next) => TolerantUpgrade.Install(context, next, ports));
 
             // Pongs keep routers' tables open. No timeout goes with them, because some chargers never answer a ping.
             branch.UseWebSockets(new WebSocketOptions { KeepAliveInterval = TimeSpan.FromSeconds(50) });

@@ -41,7 +41,7 @@ internal static class ServerHost
 
             // Has the start fail if a grain's arguments could not cross to another node.
             .Configure<TypeManifestOptions>(types => types.EnableConfigurationAnalysis = true)
-            .AddTrifaseGateway(settings.Ftp));
+            .AddTrifaseGateway(urls.Select(ListenUrls.Parse), settings.Ftp));
         builder.Services.AddSingleton<IFatalErrorHandler, ClusterNode>();
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
         builder.Services.AddTrifaseIntegrations(settings.MailServer);

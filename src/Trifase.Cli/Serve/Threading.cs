@@ -19,6 +19,6 @@ internal static class Threading
         Default("DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT", Math.Max(1, Environment.ProcessorCount / 2));
 
         // Keeping a buffer saves a system call for each message, at 4 KiB for each idle socket.
-        web.UseSockets(sockets => sockets.WaitForDataBeforeAllocatingBuffer = false);
+        web.UseSockets(sockets => (sockets.UnsafePreferInlineScheduling, sockets.WaitForDataBeforeAllocatingBuffer) = (true, false));
     }
 }

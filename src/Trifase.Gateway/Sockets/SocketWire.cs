@@ -3,13 +3,10 @@ using System.Diagnostics.CodeAnalysis;
 using System.IO.Pipelines;
 using System.Net.Sockets;
 using System.Threading.Tasks.Sources;
-using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 
 namespace Trifase.Gateway.Sockets;
 
-/// <summary>
-/// A connection without TLS, read and written on its socket. Kestrel's pipes would add to the cost of every message.
-/// </summary>
+/// <summary>A connection on one of the <see cref="PlainPorts"/>, read and written on its socket instead of through pipes.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "Every connection ends in an interruption, which disposes the receiver.")]
 internal sealed class SocketWire : Wire
 {
@@ -30,13 +27,6 @@ internal sealed class SocketWire : Wire
 
     public override ReadOnlySpan<byte> Arrived => receiver.Arrived.Span;
 
-    /// <summary>
-    /// Kestrel has no way to hand a socket over. But with these it stops reading for as long as its last read has not been looked at,
-    /// and has sent its answer to the upgrade by the time that the upgrade returns.
-    /// </summary>
-    public static void Enable(SocketTransportOptions sockets) =>
-        (sockets.MaxReadBufferSize, sockets.UnsafePreferInlineScheduling) = (1, true);
-
     public override ValueTask WaitAsync() => !receiver.Arrived.IsEmpty ? default
         : webServer is null ? receiver.ReceiveAsync(socket)
         : TakeOverAsync(webServer);
@@ -46,6 +36,9 @@ internal sealed class SocketWire : Wire
     public override void Interrupt()
     {
         UnlessEnded(() => socket.Shutdown(SocketShutdown.Both));
+
+        // On Windows a receive outlasts the shutdown.
+        socket.Dispose();
         receiver.Dispose();
     }
 
@@ -74,8 +67,12 @@ internal sealed class SocketWire : Wire
         }
         catch (Exception error) when (error is IOException or SocketException or OperationCanceledException)
         {
-            Interrupt();
+            // Nothing has arrived.
         }
+
+        // Kestrel may then still be reading, as when it stops and wakes its readers.
+        if (receiver.Arrived.IsEmpty)
+            Interrupt();
     }
 
     private async ValueTask SendRestAsync(ReadOnlyMemory<byte> bytes)

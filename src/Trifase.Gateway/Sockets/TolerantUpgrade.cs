@@ -7,7 +7,7 @@ using Trifase.Ocpp.Rpc;
 namespace Trifase.Gateway.Sockets;
 
 /// <summary>Puts a <see cref="TolerantStream"/> under the WebSocket of a request.</summary>
-internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext context) : IHttpUpgradeFeature
+internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext context, PlainPorts ports) : IHttpUpgradeFeature
 {
     private Wire? wire;
 
@@ -16,10 +16,10 @@ internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext con
     /// <summary>Told whenever bytes arrive.</summary>
     public Liveness? Liveness { get; set; }
 
-    public static Task Install(HttpContext context, RequestDelegate next)
+    public static Task Install(HttpContext context, RequestDelegate next, PlainPorts ports)
     {
         if (context.Features.Get<IHttpUpgradeFeature>() is { } upgrade)
-            context.Features.Set<IHttpUpgradeFeature>(new TolerantUpgrade(upgrade, context));
+            context.Features.Set<IHttpUpgradeFeature>(new TolerantUpgrade(upgrade, context, ports));
         return next(context);
     }
 
@@ -29,6 +29,7 @@ internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext con
         var features = context.Features;
         var transport = features.GetRequiredFeature<IConnectionTransportFeature>().Transport;
         wire = features.Get<ITlsHandshakeFeature>() is null && features.Get<IConnectionSocketFeature>() is { } plain
+            && ports.Has(context.Connection.LocalPort)
             ? new SocketWire(plain.Socket, transport.Input)
             : new PipeWire(transport);
         return new TolerantStream(wire, Liveness);

@@ -27,7 +27,7 @@ internal abstract class Wire
         }
     }
 
-    /// <summary>Wakes whatever waits on the connection, for good. Closing it is left to the web server.</summary>
+    /// <summary>Wakes whatever waits on the connection, for good.</summary>
     public abstract void Interrupt();
 
     protected static IOException Ended(Exception? cause = null) => new("The connection has closed.", cause);

@@ -2,6 +2,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Authentication;
+using System.Text;
 using static System.Net.Security.TlsCipherSuite;
 
 namespace Trifase.EndToEnd.Tests.Security;
@@ -59,6 +60,28 @@ public class TransportTests(SharedServer shared) : OperatorTests(shared)
 
         Assert.Equal(isLetIn ? HttpStatusCode.SwitchingProtocols : HttpStatusCode.Forbidden, socket.HttpStatusCode);
         (await Api.GetAsync("stations/CP1")).ShouldHave(new { remoteAddress = isLetIn ? "10.9.8.7" : null });
+    }
+
+    /// <summary>A server that had missed the goodbye would keep the stream going, since the client still takes what is sent.</summary>
+    [Fact]
+    public async Task A_request_ends_when_its_client_says_goodbye()
+    {
+        using var client = new TcpClient(Server.TlsUrl.Host, Server.TlsUrl.Port);
+        await using var tls = new SslStream(client.GetStream());
+        await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions
+        {
+            TargetHost = Server.TlsUrl.Host,
+            CertificateChainPolicy = TestCertificate.ServerRoot.TrustingOnly(),
+        });
+        await tls.WriteAsync(Encoding.ASCII.GetBytes(
+            $"GET /api/v1/stream?events=cdr.* HTTP/1.1\r\nHost: {Server.TlsUrl.Authority}\r\nAuthorization: Bearer {Api.Key}\r\n\r\n"));
+        using var answer = new StreamReader(tls);
+        Assert.Equal("HTTP/1.1 200 OK", await answer.ReadLineAsync().WaitAsync(Wait.Deadline));
+
+        await tls.ShutdownAsync();
+        client.Client.Shutdown(SocketShutdown.Send);
+
+        Assert.True(await Record.ExceptionAsync(() => answer.ReadToEndAsync().WaitAsync(Wait.Deadline)) is null or IOException);
     }
 
     private static async Task<Stream> DialAsync(Uri server, string from)

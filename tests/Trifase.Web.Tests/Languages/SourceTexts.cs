@@ -13,7 +13,7 @@ public static partial class SourceTexts
     [
         "/Storage/", "/Replays/", "Gateway/Files/", "/Sockets/Tolerant", "/Sockets/StationEndpoint", "Telemetry.cs", "Sample.cs",
         "/Sockets/Handshake", "ImportKind.cs", "WrittenTime.cs", "Redaction.cs", "TokenFacts.cs", "Gateway/Transport/",
-        "News.cs", "/RunPage.cs", "ClusterSecrets.cs", "NodeCertificates.cs", "MembershipTable.cs", "Tenures.cs",
+        "News.cs", "/RunPage.cs", "ClusterSecrets.cs", "NodeCertificates.cs", "MembershipTable.cs", "Tenures.cs", "/Sockets/Wire.cs",
     ];
 
     /// <summary>These say why a command failed or a link ended.</summary>

@@ -106,13 +106,22 @@ internal sealed class HealthWatch(ChoreServices services) : IChore
     {
         var (cutoff, readings) = (services.Now - allowed, db.OfAllOperators<Reading>());
         var online = stations.Reachable(services.Links.LiveNodes()).Where(station => station.ConnectedAt < cutoff);
-        var unread = await db.OfAllOperators<Session>()
+        var wanted = db.OfAllOperators<Session>()
             .Where(session => session.EndedAt == null && !session.IsUnreadTold && session.StartReceivedAt < cutoff)
             .Where(session => session.State == null || session.State == ChargingState.Charging)
             .Where(session => !readings.Where(reading => reading.SessionKey == session.Key).OrderByDescending(reading => reading.At).Take(1)
                 .Any(reading => reading.ReceivedAt >= cutoff))
             .Join(online, session => session.StationKey, station => station.Key, (session, station) => new { session, station })
-            .OrderBy(one => one.session.StartedAt).Take(200).ToListAsync();
+            .OrderBy(one => one.session.StartedAt).Take(200);
+        var unread = await wanted.ToListAsync();
+
+        // The other findings are put to a desk or a station. This one is told as it is, so the spool must have its say.
+        if (unread is not [] && services.Database.Spool is { } spool)
+        {
+            await spool.CatchUpAsync();
+            unread = await wanted.ToListAsync();
+        }
+
         await Task.WhenAll(unread.Select(async one =>
         {
             var turn = await services.TurnOfAsync(one.station);

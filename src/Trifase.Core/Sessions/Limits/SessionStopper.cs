@@ -25,7 +25,9 @@ internal sealed class SessionStopper(ChoreServices services)
     {
         await using var db = services.Database.Open(session.OperatorId);
         var station = await db.Stations.FirstAsync(row => row.Key == session.StationKey);
-        if (!services.Links.IsReachable(station))
+
+        // The poll that found it may have been behind the spool.
+        if (!services.Links.IsReachable(station) || !await db.Sessions.AnyAsync(row => row.Key == session.Key && row.EndedAt == null))
             return;
 
         var answer = await services.Links.TrySendAsync(station.Link!, new StopTransactionCommand(session.TransactionId));
