@@ -84,10 +84,10 @@ public sealed partial class CommitQueue : IDisposable
         }
 
         telemetry.CommitDuration.Record(time.GetElapsedTime(started).TotalSeconds);
-        PendingCommit.End(batch, static pending => pending.SetResult());
         if (isFailing)
             LogRecovered();
         isFailing = false;
+        PendingCommit.End(batch, static pending => pending.SetResult());
     }
 
     private void Fail(List<PendingCommit> batch, Exception error, bool wasOpen)
