@@ -83,6 +83,54 @@ public sealed class SpoolRecoveryTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_start_without_the_databases_log_is_refused_until_that_is_put_back()
+    {
+        store.Execute("PRAGMA wal_checkpoint(TRUNCATE)");
+        foreach (var message in "a b c".Split(' '))
+        {
+            await store.EventsAsync();
+            await store.AddEventAsync(message);
+        }
+
+        using var crashed = await store.CrashAsync();
+        var log = await File.ReadAllBytesAsync(crashed.Combine("trifase.db-wal"));
+        File.Delete(crashed.Combine("trifase.db-wal"));
+        Assert.Contains("-wal file", (await Assert.ThrowsAsync<ProblemException>(() => SpoolingStore.StartAsync(crashed))).Message);
+
+        using var mended = new TemporaryFolder();
+        await Machine.SucceedAsync("cp", [crashed.Combine("trifase.db"), .. SpoolingStore.SpoolFilesIn(crashed), mended.Path]);
+        await File.WriteAllBytesAsync(mended.Combine("trifase.db-wal"), log);
+        Assert.Equal(["a", "b", "c"], await SpoolingStore.EventsAfterStartAsync(mended));
+    }
+
+    [Fact]
+    public async Task Backups_during_a_rush_each_hold_all_that_was_acknowledged_before_them_in_order()
+    {
+        var (acknowledged, isDone) = (0, false);
+        var rush = Task.Run(async () =>
+        {
+            while (!Volatile.Read(ref isDone) && acknowledged < 5000)
+            {
+                await store.AddEventAsync($"{acknowledged}");
+                if (Interlocked.Increment(ref acknowledged) % 3 == 0)
+                    await store.Database.Spool!.CatchUpAsync();
+            }
+        });
+
+        for (var round = 0; round < 3; round++)
+        {
+            using var restored = new TemporaryFolder();
+            var before = Volatile.Read(ref acknowledged);
+            SqliteBackup.Copy(store.Database.Address.SqliteFile!, restored.Combine("trifase.db"));
+            var events = await SpoolingStore.EventsAfterStartAsync(restored);
+            Assert.Equal(Enumerable.Range(0, Math.Max(before, events.Count)).Select(number => $"{number}"), events);
+        }
+
+        Volatile.Write(ref isDone, true);
+        await rush;
+    }
+
+    [Fact]
     public async Task When_the_disk_fails_to_flush_it_the_message_is_stored_once_without_it()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Linux's /dev/null takes a write and refuses its flush.");

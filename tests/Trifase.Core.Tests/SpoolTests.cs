@@ -44,16 +44,41 @@ public sealed class SpoolTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task It_is_applied_soon_when_nobody_reads_and_at_once_when_it_is_full()
+    public async Task It_is_applied_soon_when_nobody_reads()
     {
-        var large = new string('x', 8 << 20);
-        await store.AddEventAsync(large);
-        await store.AddEventAsync("next");
-        Assert.Equal([large], await store.EventsAsync(isLagging: true));
+        await store.AddEventAsync("a");
+        Assert.Empty(await store.EventsAsync(isLagging: true));
 
         store.Time.Advance(TimeSpan.FromSeconds(1));
 
+        await Wait.Until(async () => Assert.Equal(["a"], await store.EventsAsync(isLagging: true)));
+    }
+
+    [Fact]
+    public async Task A_large_one_is_applied_early_and_messages_do_not_wait_for_that()
+    {
+        await WhileTheDatabaseIsBusyAsync(async () =>
+        {
+            await store.AddEventAsync(new('x', 8 << 20));
+            await store.AddEventAsync("next").WaitAsync(TimeSpan.FromMinutes(1));
+        });
+
         await Wait.Until(async () => Assert.Equal(2, (await store.EventsAsync(isLagging: true)).Count));
+    }
+
+    [Fact]
+    public async Task A_full_one_takes_no_more_until_it_has_been_applied()
+    {
+        var next = Task.CompletedTask;
+        await WhileTheDatabaseIsBusyAsync(async () =>
+        {
+            await store.AddEventAsync(new('x', 15 << 20));
+            next = store.AddEventAsync("next");
+            await Assert.ThrowsAsync<TimeoutException>(() => next.WaitAsync(TimeSpan.FromMilliseconds(200)));
+        });
+
+        await next;
+        Assert.Equal(2, (await store.EventsAsync()).Count);
     }
 
     [Fact]
@@ -260,5 +285,18 @@ public sealed class SpoolTests : IAsyncLifetime
 
         Assert.Equal(
             [0, 5, 10, 0, 5, 0], [InRush(25, 0.25), InRush(30, 0.25), InRush(10, 0.25), InRush(25, 0.25), InRush(30, 9), InRush(1, 0)]);
+    }
+
+    private async Task WhileTheDatabaseIsBusyAsync(Func<Task> act)
+    {
+        await store.Database.SqliteWriter.WaitAsync();
+        try
+        {
+            await act();
+        }
+        finally
+        {
+            store.Database.SqliteWriter.Release();
+        }
     }
 }

@@ -8,8 +8,11 @@ namespace Trifase.Core.Storage.Spooling;
 /// </summary>
 internal sealed class Spool(string sqliteFile) : IDisposable
 {
-    /// <summary>A segment of this size is applied before any more is taken.</summary>
-    private const int MostBytes = 8 << 20;
+    /// <summary>A segment of this size is applied early, while the next one fills.</summary>
+    private const int EnoughBytes = 7 << 20;
+
+    /// <summary>One of this size shows that the database is behind. It is applied before any more is taken.</summary>
+    private const int MostBytes = 15 << 20;
 
     private readonly Lock writing = new();
     private readonly SemaphoreSlim admission = new(1, 1);
@@ -32,7 +35,7 @@ internal sealed class Spool(string sqliteFile) : IDisposable
             return;
 
         var opened = new SpoolFiles(sqliteFile);
-        filling.Begin(unchecked(SpoolFiles.Replay(SpoolFiles.Read(sqliteFile), sqliteFile) + 1));
+        filling.Begin(unchecked(SpoolFiles.Recover(sqliteFile) + 1));
         opened.Empty();
         files = opened;
     }
@@ -47,27 +50,10 @@ internal sealed class Spool(string sqliteFile) : IDisposable
         {
             if (IsFull())
                 Apply().GetAwaiter().GetResult();
-            lock (writing)
-            {
-                if (isBroken)
-                    throw new IOException("An earlier write to it failed.");
-
-                try
-                {
-                    filling.Add(writes, (record, offset) => files!.Store(filling.Number, record, offset));
-                    return !hasFilling;
-                }
-                catch
-                {
-                    isBroken = true;
-                    throw;
-                }
-                finally
-                {
-                    // A record that failed may be in the file all the same. Applying the segment without it rules it out.
-                    hasFilling = true;
-                }
-            }
+            var (before, after) = Fill(writes);
+            if (before < EnoughBytes && after >= EnoughBytes)
+                Apply().Ignore();
+            return before == 0;
         }
         finally
         {
@@ -134,6 +120,33 @@ internal sealed class Spool(string sqliteFile) : IDisposable
     {
         lock (writing)
             return filling.Length >= MostBytes;
+    }
+
+    /// <summary>Returns the lengths of the segment that took them.</summary>
+    private (int Before, int After) Fill(List<RowWrite> writes)
+    {
+        lock (writing)
+        {
+            if (isBroken)
+                throw new IOException("An earlier write to it failed.");
+
+            try
+            {
+                var before = filling.Length;
+                filling.Add(writes, (record, offset) => files!.Store(filling.Number, record, offset));
+                return (before, filling.Length);
+            }
+            catch
+            {
+                isBroken = true;
+                throw;
+            }
+            finally
+            {
+                // A record that failed may be in the file all the same. Applying the segment without it rules it out.
+                hasFilling = true;
+            }
+        }
     }
 
     private void Commit(SqliteStatements database, Action work)

@@ -5,6 +5,9 @@ namespace Trifase.Core.Storage.Spooling;
 /// <summary>The spool's two files beside the database. Segments take them in turn, so one can fill while the other is applied.</summary>
 internal sealed class SpoolFiles : IDisposable
 {
+    /// <summary>SQLite's log holds fewer. A segment that is further ahead of the database is another database's.</summary>
+    private const int MostSegmentsInLog = 10_000;
+
     private readonly FileStream[] files;
 
     /// <summary>Makes them if need be. SQLite flushes the folder, and so their names, at a new connection's first commit.</summary>
@@ -16,17 +19,34 @@ internal sealed class SpoolFiles : IDisposable
         files = Array.ConvertAll(PathsOf(sqliteFile), path => new FileStream(path, options));
     }
 
-    /// <summary>What they hold, without a gap even while a server is writing them.</summary>
-    public static List<SpoolSegment> Read(string sqliteFile)
+    /// <summary>Applies what a crash has left, and returns the database's new mark.</summary>
+    /// <exception cref="ProblemException">The database has lost commits that came before.</exception>
+    public static int Recover(string sqliteFile)
     {
-        // A segment is complete once the next has begun. So if none began during a reading, only the last can be cut short.
-        var (before, after) = (ReadOnce(sqliteFile), ReadOnce(sqliteFile));
-        while (!before.Select(segment => segment.Number).SequenceEqual(after.Select(segment => segment.Number)))
-            (before, after) = (after, ReadOnce(sqliteFile));
-        return after;
+        var segments = Read(sqliteFile);
+        using (var database = SqliteStatements.Open(sqliteFile))
+        {
+            var ahead = segments.ConvertAll(segment => unchecked(segment.Number - SpoolMark.Read(database)));
+            if (!ahead.Contains(1) && ahead.Exists(distance => distance is > 1 and < MostSegmentsInLog))
+            {
+                throw ProblemException.Conflict(
+                    $"{sqliteFile} lacks messages that came before those in its spool, as when its -wal file is lost. Put back "
+                    + "the files that belong together, or delete the .spool0 and .spool1 files to go on without all those messages.");
+            }
+        }
+
+        return Replay(segments, sqliteFile);
     }
 
-    /// <summary>Applies the segments that the database lacks, and returns its new mark.</summary>
+    /// <summary>All that they held before the call and the database may lack, even while a server is writing them.</summary>
+    public static List<SpoolSegment> ReadWhileInUse(string sqliteFile)
+    {
+        // A segment is complete once the next has begun. So of those that had begun before a reading, only the last can be cut short.
+        var begun = Read(sqliteFile).ConvertAll(segment => segment.Number);
+        return Read(sqliteFile).FindAll(segment => begun.Contains(segment.Number));
+    }
+
+    /// <summary>Applies the segments that follow on what the database holds, and returns its new mark.</summary>
     public static int Replay(List<SpoolSegment> segments, string sqliteFile)
     {
         using var database = SqliteStatements.Open(sqliteFile);
@@ -55,7 +75,7 @@ internal sealed class SpoolFiles : IDisposable
 
     private static string[] PathsOf(string sqliteFile) => [$"{sqliteFile}.spool0", $"{sqliteFile}.spool1"];
 
-    private static List<SpoolSegment> ReadOnce(string sqliteFile) => [.. PathsOf(sqliteFile).Where(File.Exists).Select(path =>
+    private static List<SpoolSegment> Read(string sqliteFile) => [.. PathsOf(sqliteFile).Where(File.Exists).Select(path =>
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         return SpoolSegment.Read(file);
