@@ -28,9 +28,12 @@ internal sealed class PlainPorts(IEnumerable<Uri> urls, IOptionsFactory<SocketTr
         if (url is { Port: 0 })
             listed.Remove(url);
 
+        // Another address may have TLS on the same port.
+        var isPlain = url is { Scheme: "http" } && (url.Port == 0 || !listed.Exists(one => one.Port == url.Port && one.Scheme != "http"));
+
         // Kestrel has no way to hand a socket over. But with these it stops reading for as long as its last read has not been looked
         // at, and has sent its answer to an upgrade by the time that the upgrade returns.
-        var (sockets, isPlain) = (options.Create(Options.DefaultName), url is { Scheme: "http" });
+        var sockets = options.Create(Options.DefaultName);
         if (isPlain)
             (sockets.MaxReadBufferSize, sockets.UnsafePreferInlineScheduling) = (1, true);
 
