@@ -83,7 +83,7 @@ public sealed class SpoolRecoveryTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_start_without_the_databases_log_is_refused_until_that_is_put_back()
+    public async Task A_backup_or_a_start_without_the_databases_log_is_refused_until_that_is_put_back()
     {
         store.Execute("PRAGMA wal_checkpoint(TRUNCATE)");
         foreach (var message in "a b c".Split(' '))
@@ -95,6 +95,7 @@ public sealed class SpoolRecoveryTests : IAsyncLifetime
         using var crashed = await store.CrashAsync();
         var log = await File.ReadAllBytesAsync(crashed.Combine("trifase.db-wal"));
         File.Delete(crashed.Combine("trifase.db-wal"));
+        Assert.Throws<ProblemException>(() => SqliteBackup.Copy(crashed.Combine("trifase.db"), crashed.Combine("backup.db")));
         Assert.Contains("-wal file", (await Assert.ThrowsAsync<ProblemException>(() => SpoolingStore.StartAsync(crashed))).Message);
 
         using var mended = new TemporaryFolder();
@@ -120,6 +121,7 @@ public sealed class SpoolRecoveryTests : IAsyncLifetime
         for (var round = 0; round < 3; round++)
         {
             using var restored = new TemporaryFolder();
+            await Wait.Until(() => Assert.InRange(Volatile.Read(ref acknowledged), 10 * (round + 1), int.MaxValue));
             var before = Volatile.Read(ref acknowledged);
             SqliteBackup.Copy(store.Database.Address.SqliteFile!, restored.Combine("trifase.db"));
             var events = await SpoolingStore.EventsAfterStartAsync(restored);
@@ -128,6 +130,22 @@ public sealed class SpoolRecoveryTests : IAsyncLifetime
 
         Volatile.Write(ref isDone, true);
         await rush;
+    }
+
+    [Theory]
+    [InlineData(-3)]
+    [InlineData(int.MaxValue - 1)]
+    public void The_mark_passes_zero_and_the_end_of_its_range(int mark)
+    {
+        using var wrapping = new TemporaryFolder();
+        using var database = SqliteStatements.Open(wrapping.Combine("trifase.db"));
+        for (var step = 1; step <= 4; step++)
+        {
+            using var segment = new SpoolSegment();
+            segment.Begin(unchecked(mark + step));
+            segment.ApplyTo(database);
+            Assert.Equal(segment.Number, SpoolMark.Read(database));
+        }
     }
 
     [Fact]

@@ -60,7 +60,7 @@ public sealed class SpoolTests : IAsyncLifetime
         await WhileTheDatabaseIsBusyAsync(async () =>
         {
             await store.AddEventAsync(new('x', 8 << 20));
-            await store.AddEventAsync("next").WaitAsync(TimeSpan.FromMinutes(1));
+            await store.AddEventAsync("next");
         });
 
         await Wait.Until(async () => Assert.Equal(2, (await store.EventsAsync(isLagging: true)).Count));
@@ -292,7 +292,7 @@ public sealed class SpoolTests : IAsyncLifetime
         await store.Database.SqliteWriter.WaitAsync();
         try
         {
-            await act();
+            await act().WaitAsync(Wait.Deadline);
         }
         finally
         {

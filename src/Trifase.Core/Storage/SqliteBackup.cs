@@ -15,7 +15,7 @@ public static class SqliteBackup
             CreatePrivateFile(partial);
 
             // Read first, since the server writes over a segment once the database has it.
-            var spool = SpoolFiles.ReadWhileInUse(sourceFile);
+            var spool = SpoolFiles.Read(sourceFile);
             Run(sourceFile, "VACUUM INTO $target", partial);
             SpoolFiles.Replay(spool, partial);
             if (Run(partial, "PRAGMA integrity_check") is not "ok" and var finding)

@@ -35,7 +35,7 @@ internal sealed class Spool(string sqliteFile) : IDisposable
             return;
 
         var opened = new SpoolFiles(sqliteFile);
-        filling.Begin(unchecked(SpoolFiles.Recover(sqliteFile) + 1));
+        filling.Begin(unchecked(SpoolFiles.Replay(SpoolFiles.Read(sqliteFile), sqliteFile) + 1));
         opened.Empty();
         files = opened;
     }

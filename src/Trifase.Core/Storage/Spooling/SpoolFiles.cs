@@ -19,43 +19,34 @@ internal sealed class SpoolFiles : IDisposable
         files = Array.ConvertAll(PathsOf(sqliteFile), path => new FileStream(path, options));
     }
 
-    /// <summary>Applies what a crash has left, and returns the database's new mark.</summary>
-    /// <exception cref="ProblemException">The database has lost commits that came before.</exception>
-    public static int Recover(string sqliteFile)
+    /// <summary>All that they held before the call and the database may lack, without a gap even while a server is writing them.</summary>
+    public static List<SpoolSegment> Read(string sqliteFile)
     {
-        var segments = Read(sqliteFile);
-        using (var database = SqliteStatements.Open(sqliteFile))
-        {
-            var ahead = segments.ConvertAll(segment => unchecked(segment.Number - SpoolMark.Read(database)));
-            if (!ahead.Contains(1) && ahead.Exists(distance => distance is > 1 and < MostSegmentsInLog))
-            {
-                throw ProblemException.Conflict(
-                    $"{sqliteFile} lacks messages that came before those in its spool, as when its -wal file is lost. Put back "
-                    + "the files that belong together, or delete the .spool0 and .spool1 files to go on without all those messages.");
-            }
-        }
-
-        return Replay(segments, sqliteFile);
+        // A segment is complete once the next has begun. So up to the last that began before a reading, only that can be cut short.
+        var begun = ReadOnce(sqliteFile).ConvertAll(segment => segment.Number);
+        return ReadOnce(sqliteFile).FindAll(segment => begun.Exists(number => unchecked(number - segment.Number) >= 0));
     }
 
-    /// <summary>All that they held before the call and the database may lack, even while a server is writing them.</summary>
-    public static List<SpoolSegment> ReadWhileInUse(string sqliteFile)
-    {
-        // A segment is complete once the next has begun. So of those that had begun before a reading, only the last can be cut short.
-        var begun = Read(sqliteFile).ConvertAll(segment => segment.Number);
-        return Read(sqliteFile).FindAll(segment => begun.Contains(segment.Number));
-    }
-
-    /// <summary>Applies the segments that follow on what the database holds, and returns its new mark.</summary>
+    /// <summary>Applies the segments that the database lacks, and returns its new mark.</summary>
+    /// <exception cref="ProblemException">It has lost commits that came before them.</exception>
     public static int Replay(List<SpoolSegment> segments, string sqliteFile)
     {
         using var database = SqliteStatements.Open(sqliteFile);
+        int Lead(SpoolSegment segment) => unchecked(segment.Number - SpoolMark.Read(database));
+
         var mark = 0;
         database.Transact(() =>
         {
-            while (segments.Find(segment => segment.Number == unchecked(SpoolMark.Read(database) + 1)) is { } next)
+            while (segments.Find(segment => Lead(segment) == 1) is { } next)
                 next.ApplyTo(database);
-            mark = SpoolMark.WriteRandom(database);
+            if (segments.Exists(segment => Lead(segment) is > 1 and < MostSegmentsInLog))
+            {
+                throw ProblemException.Conflict(
+                    "The database lacks messages that came before those in its spool, as when its -wal file is lost. Put back the "
+                    + "files that belong together, or delete the .spool0 and .spool1 files to go on without all those messages.");
+            }
+
+            mark = SpoolMark.LeapAhead(database);
         });
         return mark;
     }
@@ -75,7 +66,7 @@ internal sealed class SpoolFiles : IDisposable
 
     private static string[] PathsOf(string sqliteFile) => [$"{sqliteFile}.spool0", $"{sqliteFile}.spool1"];
 
-    private static List<SpoolSegment> Read(string sqliteFile) => [.. PathsOf(sqliteFile).Where(File.Exists).Select(path =>
+    private static List<SpoolSegment> ReadOnce(string sqliteFile) => [.. PathsOf(sqliteFile).Where(File.Exists).Select(path =>
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         return SpoolSegment.Read(file);

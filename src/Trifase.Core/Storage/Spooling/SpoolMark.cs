@@ -23,9 +23,10 @@ internal static class SpoolMark
     public static void Write(SqliteStatements database, int number) =>
         database.ExecuteOnce(FormattableString.Invariant($"PRAGMA user_version = {number}"));
 
-    public static int WriteRandom(SqliteStatements database)
+    /// <summary>By less than half the range, so that segments which are left over lie behind it.</summary>
+    public static int LeapAhead(SqliteStatements database)
     {
-        var number = RandomNumberGenerator.GetInt32(int.MaxValue);
+        var number = unchecked(Read(database) + RandomNumberGenerator.GetInt32(int.MaxValue - 1));
         Write(database, number);
         return number;
     }
