@@ -41,18 +41,19 @@ internal static class History
         await server.Api.SendAsync(HttpMethod.Patch, "settings", new { readingDays = 400 });
         await server.Api.SendAsync(HttpMethod.Patch, "billing-settings", new { cdrSeconds = 0 });
         var since = Stopwatch.StartNew();
-        await Task.WhenAll((await LoadStation.BootAsync(server, Rates.Stations)).Select(async station =>
+        var stations = await LoadStation.BootAsync(server, Rates.Stations);
+        for (var left = months * Sessions; left > 0; left--)
         {
-            using (station)
+            // In step, as in life. Stations that drifted days apart would scatter a day's sessions over the file.
+            await Task.WhenAll(stations.Select(station =>
             {
-                for (var left = months * Sessions; left > 0; left--)
-                {
-                    var now = end - Month / Sessions * left;
-                    station.Clock = () => now = now.AddMinutes(1);
-                    await station.ChargeAsync();
-                }
-            }
-        }));
+                var now = end - Month / Sessions * left;
+                station.Clock = () => now = now.AddMinutes(1);
+                return station.ChargeAsync();
+            }));
+        }
+
+        Array.ForEach(stations, station => station.Dispose());
         var sent = since.Elapsed;
         await server.BilledAsync();
         Console.WriteLine(
