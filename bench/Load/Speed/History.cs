@@ -14,6 +14,10 @@ internal static class History
         var end = DateTime.UtcNow;
         using var small = await FillAsync(months: 1, end);
         using var large = await FillAsync(months: 10, end);
+
+        // Only now, since the one that had run for longer would have more of its code optimised.
+        await small.RestartAsync();
+        await large.RestartAsync();
         string[] pages =
         [
             "overview", "stations", "sessions", "sessions?station=S00007", "sessions?needsReview=true", "sessions/{0}/readings",
@@ -59,7 +63,6 @@ internal static class History
         Console.WriteLine(
             $"{months * ReadingsInMonth} readings: sent in {sent.TotalSeconds:0} s, billed after {since.Elapsed.TotalSeconds:0} s");
         Console.Write($"Bytes for each reading, with indexes:\n{await SizesAsync(server.SqliteFile, months * ReadingsInMonth)}");
-        await server.RestartAsync();
         return server;
     }
 
