@@ -62,19 +62,31 @@ public class TransportTests(SharedServer shared) : OperatorTests(shared)
         (await Api.GetAsync("stations/CP1")).ShouldHave(new { remoteAddress = isLetIn ? "10.9.8.7" : null });
     }
 
-    /// <summary>A server that had missed the goodbye would keep the stream going, since the client still takes what is sent.</summary>
     [Fact]
-    public async Task A_request_ends_when_its_client_says_goodbye()
+    public Task A_request_ends_when_its_client_says_goodbye() => SayGoodbyeAsync(Server.TlsUrl, Api.Key);
+
+    [Fact]
+    public async Task It_ends_too_where_another_address_has_the_same_port_without_tls()
     {
-        using var client = new TcpClient(Server.TlsUrl.Host, Server.TlsUrl.Port);
+        var port = Machine.FreePort();
+        await using var server = await Server.StartAsync(own =>
+            ["--urls", $"http://127.0.0.2:{port};https://127.0.0.1:{port}", "--tls-certificate", own.WriteCertificate(isRsa: true)]);
+
+        await SayGoodbyeAsync(server.TlsUrl, Server.AdminKey);
+    }
+
+    /// <summary>A server that had missed the goodbye would keep the stream going, since the client still takes what is sent.</summary>
+    private static async Task SayGoodbyeAsync(Uri server, string? key)
+    {
+        using var client = new TcpClient(server.Host, server.Port);
         await using var tls = new SslStream(client.GetStream());
         await tls.AuthenticateAsClientAsync(new SslClientAuthenticationOptions
         {
-            TargetHost = Server.TlsUrl.Host,
+            TargetHost = server.Host,
             CertificateChainPolicy = TestCertificate.ServerRoot.TrustingOnly(),
         });
         await tls.WriteAsync(Encoding.ASCII.GetBytes(
-            $"GET /api/v1/stream?events=cdr.* HTTP/1.1\r\nHost: {Server.TlsUrl.Authority}\r\nAuthorization: Bearer {Api.Key}\r\n\r\n"));
+            $"GET /api/v1/stream?events=cdr.* HTTP/1.1\r\nHost: {server.Authority}\r\nAuthorization: Bearer {key}\r\n\r\n"));
         using var answer = new StreamReader(tls);
         Assert.Equal("HTTP/1.1 200 OK", await answer.ReadLineAsync().WaitAsync(Wait.Deadline));
 
