@@ -287,6 +287,24 @@ public sealed class SpoolTests : IAsyncLifetime
             [0, 5, 10, 0, 5, 0], [InRush(25, 0.25), InRush(30, 0.25), InRush(10, 0.25), InRush(25, 0.25), InRush(30, 9), InRush(1, 0)]);
     }
 
+    [Theory]
+    [InlineData(100, true)]
+    [InlineData(0, false)]
+    public void Timed_work_gives_way_only_to_a_measured_rush_that_still_goes_on(int perSecond, bool givesWay)
+    {
+        var time = new FakeTimeProvider();
+        var rush = new RushMeter(perSecond, time);
+        for (var message = 0; message < 100; message++)
+        {
+            rush.IsRushWith(ChangeOrigin.Report);
+            time.Advance(TimeSpan.FromMilliseconds(5));
+        }
+
+        Assert.Equal(givesWay, rush.IsMeasuredRush);
+        time.Advance(TimeSpan.FromSeconds(1));
+        Assert.False(rush.IsMeasuredRush);
+    }
+
     private async Task WhileTheDatabaseIsBusyAsync(Func<Task> act)
     {
         await store.Database.SqliteWriter.WaitAsync();

@@ -2,6 +2,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Trifase.Core.Cluster;
 using Trifase.Core.Storage;
+using Trifase.Core.Storage.Commits;
 
 namespace Trifase.Core.Chores;
 
@@ -16,8 +17,8 @@ internal interface IChore
 
 /// <summary>Gives each chore its rounds, one at a time, on the node that leads.</summary>
 internal sealed partial class ChoreRunner(
-    IEnumerable<IChore> chores, Leadership leadership, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<ChoreRunner> logger)
-    : BackgroundService
+    IEnumerable<IChore> chores, Leadership leadership, CommitQueue commits, IHostApplicationLifetime lifetime, TimeProvider time,
+    ILogger<ChoreRunner> logger) : BackgroundService
 {
     private const ConfigureAwaitOptions Quietly = ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding;
 
@@ -49,8 +50,8 @@ internal sealed partial class ChoreRunner(
                 isFailing = true;
             }
 
-            // On a large network a round takes longer, and then comes less often.
-            var rest = 10 * time.GetElapsedTime(began);
+            // Rounds come less often on a large network, where they take longer, and in a rush, which needs the processor.
+            var rest = commits.IsInRush ? LongestRest : 10 * time.GetElapsedTime(began);
             await Task.Delay(chore.Interval + (rest < LongestRest ? rest : LongestRest), time, stopping).ConfigureAwait(Quietly);
         }
     }

@@ -30,6 +30,7 @@ public sealed class StationTrace
 
     public void Record(DateTimeOffset at, TraceDirection direction, ReadOnlyMemory<byte> message)
     {
+        Footprint.Prefetch([new(bytes, Bytes: 16), new(bytes, Bytes: Math.Min(message.Length, 1024) + 64, Offset: length)]);
         var entry = new TraceEntry(at, direction, Shorten(WithoutSecrets(message)));
         lock (gate)
         {

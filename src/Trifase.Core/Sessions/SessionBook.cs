@@ -19,6 +19,10 @@ internal sealed class SessionBook(Database database, SessionKeys keys, SessionAd
 
     public IEnumerable<Session> Active => held.Where(session => session.IsActive);
 
+    public Session? Latest => held is [var first, ..] ? first : null;
+
+    public Footprint HeldList => new(held);
+
     public Session? ActiveOn(int evse) => held.Find(session => session.IsActive && session.Evse == evse);
 
     /// <summary>Whichever side named it: a station may change its OCPP version in mid-session.</summary>

@@ -31,6 +31,9 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     /// <summary>Only to be touched in a turn.</summary>
     public StationVitals Vitals { get; } = new();
 
+    /// <summary>What the next turn will touch. Its entries change with the working copy.</summary>
+    public Footprint[] Footprints { get; } = new Footprint[5];
+
     public bool IsManaged => copy is { Station.IsManaged: true };
 
     /// <summary>Null if the desk has closed, and nothing was done.</summary>
@@ -54,6 +57,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     {
         await oneAtATime.EnterAsync();
         (copy, isClosed) = (null, isClosed || andClose);
+        Array.Clear(Footprints);
         oneAtATime.Leave();
     }
 
@@ -76,6 +80,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             await sessions.SettleTermsAsync(turn);
             TurnNews.Add(turn, services.Links);
             sessions.ForgetEnded();
+            NoteFootprints(station, sessions);
             var isManaged = station.IsManaged;
             await services.Commits.CommitAsync(turn.Changes, isFollowedBriefly: true);
             if (isManaged)
@@ -99,6 +104,16 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
         }
     }
 
+    private void NoteFootprints(Station station, SessionBook sessions)
+    {
+        if (Footprints is [_, var known, .., var latest] && known.Start == station && latest.Start == sessions.Latest)
+            return;
+
+        ReadOnlySpan<Footprint> present =
+            [new(this, Bytes: 400), new(station, Bytes: 700), new(sessions), sessions.HeldList, new(sessions.Latest, Bytes: 1150)];
+        present.CopyTo(Footprints);
+    }
+
     private StationSighting Look(Turn turn, SessionBook sessions) =>
         (watch ??= new()).Look(turn, sessions, services.Links.IsLive(turn.Station.Link));
 
@@ -106,6 +121,9 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     {
         var (departures, tenure) = (services.Nodes.Departures, await services.Tenures.TakeAsync(operatorId, $"station/{stationKey}"));
         var (station, active) = await services.Loader.LoadAsync(operatorId, stationKey);
+
+        // The same text, but the one copy that all stations share.
+        station.OperatorId = operatorId;
         return new(station, new(services.Database, services.Keys, new(services, active), station, active), tenure, departures);
     }
 

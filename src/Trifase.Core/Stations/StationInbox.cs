@@ -23,6 +23,9 @@ public sealed class StationInbox(IGrainFactory grains, ServerOptions options)
     public ValueTask<StationAnswer?> HandleHereAsync(AdmittedStation station, StationReport report, bool wasAskedFor) =>
         desks.TryGetValue(station.Key, out var desk) ? desk.HandleAsync(report, wasAskedFor) : default;
 
+    /// <summary>Empty unless its desk is open on this node.</summary>
+    public Footprint[] FootprintsOf(AdmittedStation station) => desks.TryGetValue(station.Key, out var desk) ? desk.Footprints : [];
+
     internal void Open(long stationKey, StationDesk desk) => desks[stationKey] = desk;
 
     internal void Close(long stationKey, StationDesk desk) => desks.TryRemove(new(stationKey, desk));

@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 namespace Trifase.Gateway.Sockets;
 
 /// <summary>A connection through the web server's pipes, which carry what is inside TLS.</summary>
-internal sealed class PipeWire(IDuplexPipe transport) : Wire
+internal sealed class PipeWire(IDuplexPipe transport, ConnectionFootprints? footprints) : Wire
 {
     private ReadOnlySequence<byte> read;
     private ReadOnlyMemory<byte> arrived;
@@ -22,6 +22,7 @@ internal sealed class PipeWire(IDuplexPipe transport) : Wire
         try
         {
             read = await transport.Input.ReadAsync() is { IsCanceled: false } result ? result.Buffer : default;
+            footprints?.PrefetchForCall();
             for (var position = read.Start; read.TryGet(ref position, out arrived) && arrived.IsEmpty;)
                 continue;
         }

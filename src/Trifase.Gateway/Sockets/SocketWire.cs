@@ -14,14 +14,15 @@ internal sealed class SocketWire : Wire
     private const int BufferLength = 1280;
 
     private readonly Socket socket;
-    private readonly Receiver receiver = new();
+    private readonly Receiver receiver;
 
     /// <summary>Null once the socket is ours to read.</summary>
     private PipeReader? webServer;
 
-    public SocketWire(Socket socket, PipeReader webServer)
+    public SocketWire(Socket socket, PipeReader webServer, ConnectionFootprints? footprints)
     {
-        (this.socket, this.webServer) = (socket, webServer);
+        (this.socket, this.webServer, receiver) = (socket, webServer, new(footprints));
+        footprints?.Add(new(socket), new(socket.SafeHandle, Bytes: 64));
         UnlessEnded(() => socket.Blocking = false);
     }
 
@@ -91,9 +92,14 @@ internal sealed class SocketWire : Wire
     /// <summary>It is its own task, so that the reader is resumed with nothing in between.</summary>
     private sealed class Receiver : SocketAsyncEventArgs, IValueTaskSource
     {
+        private readonly ConnectionFootprints? footprints;
         private ManualResetValueTaskSourceCore<bool> completion;
 
-        public Receiver() : base(unsafeSuppressExecutionContextFlow: true) => SetBuffer(new byte[BufferLength].AsMemory());
+        public Receiver(ConnectionFootprints? footprints) : base(unsafeSuppressExecutionContextFlow: true)
+        {
+            this.footprints = footprints;
+            SetBuffer(new byte[BufferLength].AsMemory());
+        }
 
         public ReadOnlyMemory<byte> Arrived { get; set; }
 
@@ -123,6 +129,7 @@ internal sealed class SocketWire : Wire
 
         protected override void OnCompleted(SocketAsyncEventArgs e)
         {
+            footprints?.PrefetchForCall();
             NoteArrival();
             completion.SetResult(true);
         }

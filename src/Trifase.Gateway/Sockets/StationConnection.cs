@@ -34,6 +34,8 @@ internal sealed partial class StationConnection(
 
     public Liveness Liveness { get; } = new(station.Heartbeat, services.Time);
 
+    public ConnectionFootprints Footprints { get; } = new();
+
     /// <summary>Serves the station until the socket closes, and returns why it did.</summary>
     /// <param name="accept">
     /// Called once the connection is on record, so that a station which sees its socket open is already online.
@@ -83,6 +85,7 @@ internal sealed partial class StationConnection(
             try
             {
                 var answer = await ReportHereAsync(report, call) ?? await grain.HandleAsync(report, call.WasAskedFor(report));
+                Footprints.OfDesk = services.Inbox.FootprintsOf(station);
                 if (answer.Boot is { } boot)
                     Liveness.Heartbeat = boot.Interval;
                 return answer;
@@ -119,12 +122,23 @@ internal sealed partial class StationConnection(
     private Task<string> ServeAsync(StationChannel channel)
     {
         using (ExecutionContext.SuppressFlow())
-            return Task.Run(() => channel.Rpc.RunAsync(call => HandleAsync(channel, call)));
+            return Task.Run(() => StartServing(channel));
+    }
+
+    private Task<string> StartServing(StationChannel channel)
+    {
+        CallHandler handler = call => HandleAsync(channel, call);
+        Footprints.Add(new(this, Bytes: 128), new(trace, Bytes: 136));
+        Footprints.AddForCall(new(channel), new(station), new(bootGate, Bytes: 56), new(Liveness, Bytes: 48));
+        Footprints.OfDesk = services.Inbox.FootprintsOf(station);
+        var serving = channel.Rpc.RunAsync(handler);
+        Footprints.AddForCall(new(serving, Bytes: 256), new(handler, Bytes: 64), new(handler.Target, Bytes: 32));
+        return serving;
     }
 
     private async ValueTask<byte[]?> HandleAsync(StationChannel channel, IncomingCall call)
     {
-        var (started, outcome) = (services.Time.GetTimestamp(), "error");
+        var (started, outcome, footprints) = (services.Time.GetTimestamp(), "error", Footprints);
         var own = new StationCall(this, channel, call, services);
         Liveness.NoteActivity();
         call.AfterAnswer = bootGate.NoteCall(call.Action.Name);
@@ -148,6 +162,7 @@ internal sealed partial class StationConnection(
                     await ReportAsync(report, own);
             }
 
+            footprints.PrefetchForAnswer();
             outcome = "answered";
             return result;
         }

@@ -83,7 +83,7 @@ internal sealed partial class StationEndpoint(
         var examination = tests is null ? null : Examine(context, tests, subprotocol, hello);
         var connection = new StationConnection(station, version, services, examination);
         var upgrade = context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade;
-        upgrade?.Liveness = connection.Liveness;
+        upgrade?.Station = connection;
         using var listed = table.Add(connection);
         var reason = await connection.RunAsync(attempt.Address?.ToString(), Handshake.ServerUrlOf(context), async options =>
         {

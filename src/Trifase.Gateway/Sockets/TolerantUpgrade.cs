@@ -13,8 +13,8 @@ internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext con
 
     public bool IsUpgradableRequest => inner.IsUpgradableRequest;
 
-    /// <summary>Told whenever bytes arrive.</summary>
-    public Liveness? Liveness { get; set; }
+    /// <summary>Null unless the socket is a station's.</summary>
+    public StationConnection? Station { get; set; }
 
     public static Task Install(HttpContext context, RequestDelegate next, PlainPorts ports)
     {
@@ -30,15 +30,23 @@ internal sealed class TolerantUpgrade(IHttpUpgradeFeature inner, HttpContext con
         var transport = features.GetRequiredFeature<IConnectionTransportFeature>().Transport;
         wire = features.Get<ITlsHandshakeFeature>() is null && features.Get<IConnectionSocketFeature>() is { } plain
             && ports.Has(context.Connection.LocalPort)
-            ? new SocketWire(plain.Socket, transport.Input)
-            : new PipeWire(transport);
-        return new TolerantStream(wire, Liveness);
+            ? new SocketWire(plain.Socket, transport.Input, Station?.Footprints)
+            : new PipeWire(transport, Station?.Footprints);
+        return new TolerantStream(wire, Station?.Liveness);
     }
 
     /// <summary>A WebSocket within HTTP/2 has no upgrade, and no connection of its own.</summary>
-    public RpcConnection Connect(WebSocket socket, RpcOptions options) => wire is null || Liveness is null
-        ? new(socket, options)
-        : new(
-            new ShortcutSocket(socket, wire, isCompressed: context.Response.Headers.SecWebSocketExtensions.Count > 0, Liveness),
-            options with { WaitForData = wire.WaitAsync });
+    public RpcConnection Connect(WebSocket socket, RpcOptions options)
+    {
+        if (wire is null || Station is null)
+            return new(socket, options);
+
+        var isCompressed = context.Response.Headers.SecWebSocketExtensions.Count > 0;
+        var shortcut = new ShortcutSocket(socket, wire, isCompressed, Station.Liveness);
+        options = options with { WaitForData = wire.WaitAsync };
+        var rpc = new RpcConnection(shortcut, options);
+        Station.Footprints.Add(new(wire, Bytes: 64), new(shortcut, Bytes: 48), new(rpc, Bytes: 128));
+        Station.Footprints.Add(new(options, Bytes: 160), new(options.Observer, Bytes: 64));
+        return rpc;
+    }
 }

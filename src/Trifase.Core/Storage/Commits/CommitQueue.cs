@@ -38,6 +38,8 @@ public sealed partial class CommitQueue : IDisposable
         spool = database.Spool is null ? null : new(database.Spool, direct, new(options.SpoolAbove, time), telemetry, time, logger);
     }
 
+    internal bool IsInRush => spool is { IsInRush: true };
+
     public void Dispose()
     {
         spool?.Dispose();

@@ -13,8 +13,15 @@ internal sealed class PendingCommit(List<RowWrite> writes, Tenure? tenure = null
     /// <summary>It rests on what the database held, whatever the spool holds, and so may go first.</summary>
     public bool MayPassSpool { get; init; }
 
+    /// <summary>The methods that wait for it are put on the heap just after it.</summary>
+    public Footprint AndWaiters => new(this, Bytes: 900);
+
+    /// <summary>They were made just before it.</summary>
+    private Footprint AndWrites => new(this, Bytes: 768, Offset: -640);
+
     public static List<RowWrite> WritesOf(List<PendingCommit> batch)
     {
+        batch.ForEach(static pending => pending.AndWrites.Prefetch());
         var writes = new List<RowWrite>(batch.Sum(pending => pending.Writes.Count));
         batch.ForEach(pending => writes.AddRange(pending.Writes));
         return writes;

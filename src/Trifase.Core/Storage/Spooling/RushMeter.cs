@@ -16,6 +16,16 @@ internal sealed class RushMeter(int perSecond, TimeProvider time)
     private int reports, others;
     private bool wasRush;
 
+    /// <summary>Unlike the one that is taken for granted at a rate of zero.</summary>
+    public bool IsMeasuredRush
+    {
+        get
+        {
+            lock (gate)
+                return perSecond > 0 && wasRush && time.GetElapsedTime(periodStart) < 2 * Period;
+        }
+    }
+
     /// <summary>Counts a change, and says whether there is a rush.</summary>
     public bool IsRushWith(ChangeOrigin origin)
     {

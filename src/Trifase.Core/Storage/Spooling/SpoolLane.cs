@@ -28,6 +28,8 @@ internal sealed partial class SpoolLane : IDisposable
         lane = new("Spool", FullCrowd, Append);
     }
 
+    public bool IsInRush => rush.IsMeasuredRush;
+
     /// <summary>False if it must go straight to the database. A write that the database might refuse always does.</summary>
     public bool TryAdd(PendingCommit pending, ChangeOrigin origin)
     {
@@ -69,7 +71,12 @@ internal sealed partial class SpoolLane : IDisposable
         }
 
         // The replies leave on this thread, while the next batch gathers.
-        batch.ForEach(static pending => pending.SetResult());
+        for (var index = 0; index < batch.Count; index++)
+        {
+            if (index + 1 < batch.Count)
+                batch[index + 1].AndWaiters.Prefetch();
+            batch[index].SetResult();
+        }
     }
 
     /// <summary>After a failure, which the writer reports, the next commit or query tries again.</summary>
