@@ -3,18 +3,40 @@ using Microsoft.EntityFrameworkCore.Metadata;
 
 namespace Trifase.Core.Storage.Commits;
 
-/// <param name="NewArray">Makes room for that many values. Null if each is an array itself.</param>
-internal sealed record Column(string Name, Func<int, Array>? NewArray, IProperty Property)
+/// <summary>Gives the values that the rows have at one place, as an array of their column's type.</summary>
+internal delegate Array Gathering(List<Cell[]> rows, int place);
+
+/// <param name="Gather">Null if each value is an array itself.</param>
+internal sealed record Column(string Name, Gathering? Gather, IProperty Property)
 {
+    private static readonly Dictionary<Type, Gathering> Gatherings = new()
+    {
+        [typeof(bool)] = GatheringOf<bool?>(cell => cell.Bits != 0),
+        [typeof(int)] = GatheringOf<int?>(cell => (int)cell.Bits),
+        [typeof(long)] = GatheringOf<long?>(cell => cell.Bits),
+        [typeof(double)] = GatheringOf<double?>(cell => cell.Real),
+        [typeof(string)] = GatheringOf(cell => (string?)cell.Reference),
+        [typeof(byte[])] = GatheringOf(cell => (byte[]?)cell.Reference),
+    };
+
     public bool IsNullable { get; } = Property.IsNullable;
 
     public static Column Of(IProperty property)
     {
         var stored = property.GetTypeMapping().Converter?.ProviderClrType ?? property.ClrType;
-        var arrayType = (stored.IsValueType ? typeof(Nullable<>).MakeGenericType(Nullable.GetUnderlyingType(stored) ?? stored) : stored)
-            .MakeArrayType();
-        return new(
-            $"\"{property.GetColumnName()}\"",
-            property.IsPrimitiveCollection ? null : length => Array.CreateInstanceFromArrayType(arrayType, length), property);
+        var gather = property.IsPrimitiveCollection ? null : Gatherings.GetValueOrDefault(Nullable.GetUnderlyingType(stored) ?? stored);
+        return new($"\"{property.GetColumnName()}\"", gather, property);
     }
+
+    private static Gathering GatheringOf<T>(Func<Cell, T> valueOf) => (rows, place) =>
+    {
+        var values = new T[rows.Count];
+        for (var row = 0; row < values.Length; row++)
+        {
+            if (rows[row][place] is { Kind: not TypeCode.Empty } cell)
+                values[row] = valueOf(cell);
+        }
+
+        return values;
+    };
 }

@@ -14,7 +14,7 @@ internal sealed class PendingCommit(List<RowWrite> writes, Tenure? tenure = null
     public bool MayPassSpool { get; init; }
 
     /// <summary>The methods that wait for it are put on the heap just after it.</summary>
-    public Footprint AndWaiters => new(this, Bytes: 900);
+    private Footprint AndWaiters => new(this, Bytes: 900);
 
     /// <summary>They were made just before it.</summary>
     private Footprint AndWrites => new(this, Bytes: 768, Offset: -640);
@@ -29,5 +29,15 @@ internal sealed class PendingCommit(List<RowWrite> writes, Tenure? tenure = null
 
     /// <summary>On the thread pool, so that no caller's code runs on the writer's thread.</summary>
     public static void End(List<PendingCommit> batch, Action<PendingCommit> end) =>
-        ThreadPool.UnsafeQueueUserWorkItem(ended => Array.ForEach(ended, end), batch.ToArray(), preferLocal: false);
+        ThreadPool.UnsafeQueueUserWorkItem(ended => EndHere(ended, end), new List<PendingCommit>(batch), preferLocal: false);
+
+    public static void EndHere(List<PendingCommit> batch, Action<PendingCommit> end)
+    {
+        for (var index = 0; index < batch.Count; index++)
+        {
+            if (index + 1 < batch.Count)
+                batch[index + 1].AndWaiters.Prefetch();
+            end(batch[index]);
+        }
+    }
 }

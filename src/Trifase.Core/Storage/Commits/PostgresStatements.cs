@@ -55,17 +55,9 @@ internal static class PostgresStatements
         {
             var (statement, rows) = (same.Key, same.ToList());
             if (rows.Count >= LeastJoined && statement.SqlForMany is { } sql)
-                batch.Add(sql, statement.Columns.Select((column, index) => ArrayOf(column, index, rows)));
+                batch.Add(sql, statement.Columns.Select((column, index) => column.Gather!(rows, index)));
             else
                 rows.ForEach(values => batch.Add(statement.Sql, values.Select(cell => cell.Boxed)));
         }
-    }
-
-    private static Array ArrayOf(Column column, int index, List<Cell[]> rows)
-    {
-        var array = column.NewArray!(rows.Count);
-        for (var row = 0; row < rows.Count; row++)
-            array.SetValue(rows[row][index].Boxed, row);
-        return array;
     }
 }

@@ -12,7 +12,7 @@ internal sealed class Statement
     private Statement(string table, Column[] columns, int keyCount, string sql, string sqlForMany)
     {
         (this.table, Columns, this.keyCount, Sql) = (table, columns, keyCount, sql);
-        SqlForMany = Array.TrueForAll(columns, column => column.NewArray is not null) ? sqlForMany : null;
+        SqlForMany = Array.TrueForAll(columns, column => column.Gather is not null) ? sqlForMany : null;
         IsUpdateByNumber = keyCount == 1 && columns[^1].Property.ClrType == typeof(long);
         dependsOnOtherRows = Array.Exists(
             columns[..^keyCount], column => column.Property.IsForeignKey() || (!IsInsert && column.Property.IsUniqueIndex()));

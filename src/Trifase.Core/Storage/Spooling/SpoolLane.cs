@@ -71,12 +71,7 @@ internal sealed partial class SpoolLane : IDisposable
         }
 
         // The replies leave on this thread, while the next batch gathers.
-        for (var index = 0; index < batch.Count; index++)
-        {
-            if (index + 1 < batch.Count)
-                batch[index + 1].AndWaiters.Prefetch();
-            batch[index].SetResult();
-        }
+        PendingCommit.EndHere(batch, static pending => pending.SetResult());
     }
 
     /// <summary>After a failure, which the writer reports, the next commit or query tries again.</summary>
