@@ -71,9 +71,8 @@ internal sealed class LedgerVerifier(List<LedgerKey> trusted, List<Checkpoint> k
         }
 
         var billed = record.Billed is { } cost ? Invariant($", {cost.InclVat} {cost.Currency} with VAT") : "";
-        return Conflict(checkpoint) ?? new(null, number,
-            Invariant(
-                $"Record {number} is in the ledger of {checkpoint.Size}: {record.EnergyWh / 1000} kWh from {OcpiText.Of(record.StartedAt)}{billed}."));
+        var summary = Invariant($"{record.EnergyWh / 1000} kWh from {OcpiText.Of(record.StartedAt)}{billed}");
+        return Conflict(checkpoint) ?? new(null, number, Invariant($"Record {number} is in the ledger of {checkpoint.Size}: {summary}."));
     }
 
     public Finding Verify(ConsistencyProof proof)

@@ -10,7 +10,8 @@ namespace Trifase.Cli.Serve;
 /// <summary>What a person needs to know once the server is up.</summary>
 internal static class Banner
 {
-    public static string Of(string[] urls, DatabaseAddress database, ServerOptions options, string? demo, string? firstKey, string? setupCode)
+    public static string Of(
+        string[] urls, DatabaseAddress database, ServerOptions options, string? demo, string? firstKey, string? setupCode)
     {
         List<Uri> reachable = options.PublicUrl is { } given ? [given] : [.. urls.Select(url => new Uri(url)).SelectMany(Reachable)];
         var text = new StringBuilder("Trifase is running.\n\n");

@@ -11,6 +11,9 @@ internal interface IChore
 {
     TimeSpan Interval => TimeSpan.FromSeconds(1);
 
+    /// <summary>Its rounds may come two seconds later: it keeps no deadline, and what a round starts goes on until all is done.</summary>
+    bool GivesWayToRush => false;
+
     /// <summary>It must not wait for a station: <see cref="Errands"/> do that.</summary>
     Task RunAsync(CancellationToken stopping);
 }
@@ -51,7 +54,7 @@ internal sealed partial class ChoreRunner(
             }
 
             // Rounds come less often on a large network, where they take longer, and in a rush, which needs the processor.
-            var rest = commits.IsInRush ? LongestRest : 10 * time.GetElapsedTime(began);
+            var rest = chore.GivesWayToRush && commits.IsInRush ? LongestRest : 10 * time.GetElapsedTime(began);
             await Task.Delay(chore.Interval + (rest < LongestRest ? rest : LongestRest), time, stopping).ConfigureAwait(Quietly);
         }
     }

@@ -13,6 +13,8 @@ internal sealed class Dispatcher(ChoreServices services, ConnectionMonitor monit
 
     public TimeSpan Interval => TimeSpan.FromMilliseconds(300);
 
+    public bool GivesWayToRush => true;
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

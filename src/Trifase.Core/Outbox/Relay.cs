@@ -19,6 +19,8 @@ internal sealed class Relay(ChoreServices services, SessionCosts costs, EventLog
 
     public TimeSpan Interval => TimeSpan.FromMilliseconds(300);
 
+    public bool GivesWayToRush => true;
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

@@ -56,8 +56,8 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
     public async Task ClearAsync(bool andClose = false)
     {
         await oneAtATime.EnterAsync();
-        (copy, isClosed) = (null, isClosed || andClose);
-        Array.Clear(Footprints);
+        DropCopy();
+        isClosed |= andClose;
         oneAtATime.Leave();
     }
 
@@ -89,7 +89,7 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
         }
         catch (Exception error)
         {
-            copy = null;
+            DropCopy();
             if (error is ProblemException { IsDeposition: true })
                 resign();
             if (Database.IsFailure(error))
@@ -102,6 +102,12 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             if (turn?.Afterwards is { } afterwards)
                 await afterwards();
         }
+    }
+
+    private void DropCopy()
+    {
+        copy = null;
+        Array.Clear(Footprints);
     }
 
     private void NoteFootprints(Station station, SessionBook sessions)

@@ -6,7 +6,10 @@ namespace Trifase.Gateway.Sockets;
 /// <summary>What a connection's messages touch. Each layer adds its own objects as it is set up.</summary>
 internal sealed class ConnectionFootprints
 {
-    private const int Most = 18, OwnBytes = 32 + Most * 16;
+    /// <summary>As many as a connection without TLS adds. One more fails every such connection, so raise this with it.</summary>
+    private const int Most = 16;
+
+    private const int OwnBytes = 32 + Most * 16;
 
     /// <summary>Those of an answer fill it from the front, and the others from the back.</summary>
     private Entries entries;

@@ -20,6 +20,8 @@ internal sealed class BrokerKeeper(ChoreServices services, ConnectionServices co
 
     public ConnectionKind Channel => ConnectionKind.Broker;
 
+    public bool GivesWayToRush => true;
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

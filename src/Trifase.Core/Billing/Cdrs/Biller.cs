@@ -27,6 +27,8 @@ internal sealed class Biller(ChoreServices services, CommitQueue commits, CdrDra
 
     private readonly Errands errands = new(services.Logger, atOnce: 2);
 
+    public bool GivesWayToRush => true;
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

@@ -24,6 +24,8 @@ internal sealed class Publisher(ChoreServices services, SessionCosts costs) : IC
 
     public TimeSpan Interval => TimeSpan.FromMilliseconds(500);
 
+    public bool GivesWayToRush => true;
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);
