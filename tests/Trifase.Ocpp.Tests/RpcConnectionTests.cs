@@ -157,6 +157,22 @@ public sealed class RpcConnectionTests : IDisposable
         Assert.Equal([11, 12, 13, 14], (await rest).Select(frame => (int)frame[1]!));
     }
 
+    [Fact]
+    public async Task A_handler_that_closes_the_connection_at_once_is_still_answered_first()
+    {
+        await ConnectAsync(handler: call =>
+        {
+            _ = rpc.CloseAsync(WebSocketCloseStatus.PolicyViolation, "Not this one");
+            throw new RpcException(RpcError.SecurityError, "Not this one.");
+        });
+
+        await SendAsync("""[2,"a","Heartbeat",{}]""");
+
+        Assert.Equal("SecurityError", (string?)(await ReceiveAsync())[2]);
+        var goodbye = await peer.ReceiveAsync(new byte[100], default).WaitAsync(Wait.Deadline);
+        Assert.Equal(WebSocketCloseStatus.PolicyViolation, goodbye.CloseStatus);
+    }
+
     private async Task ConnectAsync(OcppVersion? version = null, CallHandler? handler = null, int framesPerSecond = 1000)
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);

@@ -16,6 +16,9 @@ public sealed class RpcConnection : IRpcConnection
     private IncomingCall? current;
     private Task answering = Task.CompletedTask;
 
+    /// <summary>Null until the connection is being closed.</summary>
+    private TaskCompletionSource? lastAnswer;
+
     public RpcConnection(WebSocket webSocket, RpcOptions options)
     {
         this.options = options;
@@ -90,8 +93,14 @@ public sealed class RpcConnection : IRpcConnection
     /// <summary>Closes the connection, after a moment for an answer that is under way.</summary>
     public async Task CloseAsync(WebSocketCloseStatus status, string reason)
     {
-        current?.Abandon();
-        await answering.WaitAsync(TimeSpan.FromSeconds(1), options.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        // Not the task of the answer: a handler may close before it has first waited, and so before there is one.
+        var answered = LazyInitializer.EnsureInitialized(ref lastAnswer, () => new(TaskCreationOptions.RunContinuationsAsynchronously));
+        if (Volatile.Read(ref current) is { } call)
+        {
+            call.Abandon();
+            await answered.Task.WaitAsync(TimeSpan.FromSeconds(1), options.Time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
         await socket.CloseAsync(status, reason).ConfigureAwait(false);
     }
 
@@ -139,7 +148,8 @@ public sealed class RpcConnection : IRpcConnection
 
         if (answer is not null)
             await socket.SendAsync(answer).ConfigureAwait(false);
-        current = null;
+        Interlocked.Exchange(ref current, null);
+        lastAnswer?.TrySetResult();
         call?.AfterAnswer?.Invoke();
     }
 
