@@ -34,7 +34,7 @@ public static class WebServices
         app.MapConsole();
         app.MapMethods("/healthz", ["GET", "HEAD"], async (StorageHealth storage) =>
         {
-            var obstacle = !isReady() ? "Starting." : await storage.CanWriteAsync() ? null : "The database takes no writes.";
+            var obstacle = !isReady() ? "Starting." : await storage.CanWriteAsync() ? null : "The database is unavailable.";
             return Results.Text($"{obstacle ?? "ok"}\n", statusCode: obstacle is null ? null : StatusCodes.Status503ServiceUnavailable);
         }).ExcludeFromDescription();
     }

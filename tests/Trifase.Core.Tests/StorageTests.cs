@@ -4,8 +4,10 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
 using Trifase.Core.Access;
 using Trifase.Core.Billing;
+using Trifase.Core.Charging;
 using Trifase.Core.Drivers;
 using Trifase.Core.Monitoring;
+using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
@@ -253,6 +255,21 @@ public class StorageTests(Store store) : IClassFixture<Store>
         await using var db = database.Open(owner);
         Assert.Equal(RefusalRecorder.MostPerOperator, await db.Refusals.CountAsync());
         Assert.True(await db.Refusals.AnyAsync(row => row.Identity == "stranger-2499"));
+    }
+
+    [Fact]
+    public async Task Marking_a_session_as_cut_short_changes_nothing_else()
+    {
+        var (station, now) = (await AddStationAsync(), store.Time.Now());
+        var changes = new ChangeSet(owner);
+        var session = changes.Add(Session.Open(await store.Get<SessionKeys>().NextAsync(), station, "T1", Numbering.Station, new(now, now)));
+        await commits.CommitAsync(changes);
+
+        await new SiteStore(owner, "depot", database, commits).MarkCutShortAsync(session.Key);
+
+        await using var db = database.Open(owner);
+        var stored = await db.Sessions.SingleAsync();
+        Assert.Equal((true, "CP", "T1", now), (stored.WasCutShort, stored.StationId, stored.TransactionId, stored.StartedAt));
     }
 
     private async Task<Station> AddStationAsync()

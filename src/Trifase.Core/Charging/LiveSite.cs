@@ -13,7 +13,7 @@ internal sealed class LiveSite(string operatorId, string siteId, SiteServices se
 {
     private static readonly TimeSpan PolicyDeadline = TimeSpan.FromSeconds(4);
 
-    private readonly SiteStore store = new(operatorId, siteId, services.Database);
+    private readonly SiteStore store = new(operatorId, siteId, services.Database, services.Commits);
     private readonly SiteStations stations = new(operatorId, services, post);
     private readonly SiteRecorder recorder = new(siteId);
     private StoredSite? stored;

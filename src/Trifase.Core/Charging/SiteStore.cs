@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Billing;
+using Trifase.Core.Sessions;
 using Trifase.Core.Sites;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
@@ -49,7 +50,7 @@ internal sealed class StoredOutlet(ManagedOutlet row)
 }
 
 /// <summary>The queries of one site's control.</summary>
-internal sealed class SiteStore(string operatorId, string siteId, Database database)
+internal sealed class SiteStore(string operatorId, string siteId, Database database, CommitQueue commits)
 {
     public async Task<StoredSite> ReadAsync(DateTimeOffset now)
     {
@@ -116,8 +117,13 @@ internal sealed class SiteStore(string operatorId, string siteId, Database datab
             .MaxAsync(row => row.Kw) ?? 0;
     }
 
-    public Task MarkCutShortAsync(long sessionKey) => database.WriteAsync(operatorId, db =>
-        db.Sessions.Where(row => row.Key == sessionKey).ExecuteUpdateAsync(set => set.SetProperty(row => row.WasCutShort, true)));
+    /// <summary>Not in a transaction each, since after an outage there are hundreds at once.</summary>
+    public async Task MarkCutShortAsync(long sessionKey)
+    {
+        var changes = new ChangeSet(operatorId);
+        changes.Edit(new Session { Key = sessionKey, OperatorId = operatorId, StationId = "", TransactionId = "" }).NoteCutShort();
+        await commits.CommitAsync(changes);
+    }
 
     public Task ForgetAsync(ManagedOutlet retired) => database.WriteAsync(operatorId, db =>
         db.Outlets.Where(row => row.StationId == retired.StationId && row.Evse == retired.Evse && row.IsRetired).ExecuteDeleteAsync());

@@ -24,7 +24,7 @@ internal sealed class MembershipTable(Database database, ILocalSiloDetails self)
 
     public async Task<MembershipTableData> ReadAll()
     {
-        await using var db = database.Open(Operator.Server);
+        await using var db = database.OpenUrgently();
         Task<long> VersionAsync() => db.Counters.Where(row => row.Name == Counter.Membership).Select(row => row.Value).SingleAsync();
 
         long version;
@@ -53,7 +53,7 @@ internal sealed class MembershipTable(Database database, ILocalSiloDetails self)
 
     public async Task<bool> UpdateRow(MembershipEntry entry, string etag, TableVersion tableVersion)
     {
-        await using var db = database.Open(Operator.Server);
+        await using var db = database.OpenUrgently();
         var address = entry.SiloAddress.ToParsableString();
         if (await db.Set<Member>().FirstOrDefaultAsync(row => row.Address == address) is not { } member)
             return false;
@@ -98,7 +98,7 @@ internal sealed class MembershipTable(Database database, ILocalSiloDetails self)
 
     private async Task<int> RunAsync(Func<TrifaseDb, Task<int>> statement)
     {
-        await using var db = database.Open(Operator.Server);
+        await using var db = database.OpenUrgently();
         return await statement(db);
     }
 

@@ -26,9 +26,8 @@ public sealed class Tenures(Database database)
         if (database.MemberKey is not { } member)
             return null;
 
-        await using var connection = new NpgsqlConnection(database.Address.ConnectionString);
-        await connection.OpenAsync();
-        await using var batch = new NpgsqlBatch(connection);
+        await using var db = (PostgresDb)database.Open(operatorId);
+        await using var batch = new NpgsqlBatch(await db.ConnectAsync());
         Array.ForEach(Fence.RequireMember(member), sql => batch.BatchCommands.Add(new(sql)));
         batch.BatchCommands.Add(new("""
             INSERT INTO tenures (operator_id, subject, term) VALUES ($1, $2, 1)

@@ -32,6 +32,8 @@ public sealed partial class Session
         StatedDeparture, StatedEnergyWh, Priority, IsPaused, MaxAmps, MaxKw, Documents.FromStored<PowerStep[]>(PowerSchedule), DischargeKw,
         DischargeDownTo);
 
+    internal void NoteCutShort() => WasCutShort = true;
+
     internal void Wish(ChargingWishes wishes)
     {
         (StatedDeparture, StatedEnergyWh, Priority, IsPaused, MaxAmps, MaxKw, _, DischargeKw, DischargeDownTo) = wishes;

@@ -23,6 +23,7 @@ public sealed class Database : IDisposable
 
     private readonly TimeProvider time;
     private readonly Func<TrifaseDb> rent;
+    private readonly OperatorTurns operatorTurns = new();
 
     static Database()
     {
@@ -36,6 +37,7 @@ public sealed class Database : IDisposable
     {
         (Address, this.time) = (address, time);
         Spool = address.SqliteFile is { } file ? new(file) : null;
+        Connections = address.SqliteFile is null ? new(new NpgsqlConnectionStringBuilder(address.ConnectionString).MaxPoolSize, time) : null;
         rent = address.SqliteFile is null
             ? new PooledDbContextFactory<PostgresDb>(Options<PostgresDb>(address)).CreateDbContext
             : new PooledDbContextFactory<SqliteDb>(Options<SqliteDb>(address)).CreateDbContext;
@@ -47,6 +49,9 @@ public sealed class Database : IDisposable
 
     /// <summary>Null on PostgreSQL.</summary>
     internal Spool? Spool { get; }
+
+    /// <summary>Null on SQLite.</summary>
+    internal ConnectionQueue? Connections { get; }
 
     /// <summary>This node's own, from when it joins a cluster. Its transactions then commit only while it is a member.</summary>
     internal long? MemberKey { get; set; }
@@ -88,7 +93,7 @@ public sealed class Database : IDisposable
     {
         var options = new DbContextOptionsBuilder<T>().UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking);
         options = address.SqliteFile is null
-            ? options.UseNpgsql(address.ConnectionString)
+            ? options.UseNpgsql(address.ConnectionString).AddInterceptors(PostgresDb.Queueing)
             : options.UseSqlite(address.ConnectionString).AddInterceptors(SpoolBarrier.Instance);
 
         // That the migrations fit the model is a test's business. Checking it here would build the model twice more.
@@ -104,6 +109,15 @@ public sealed class Database : IDisposable
     {
         var db = rent();
         (db.OperatorId, db.Settings, db.Spool) = (operatorId, Settings, Spool);
+        (db as PostgresDb)?.Queue = Connections;
+        return db;
+    }
+
+    /// <summary>For the cluster's membership, which must not wait behind a crowd of stations.</summary>
+    internal TrifaseDb OpenUrgently()
+    {
+        var db = Open(Operator.Server);
+        (db as PostgresDb)?.Queue = null;
         return db;
     }
 
@@ -156,11 +170,13 @@ public sealed class Database : IDisposable
     {
         // SQLite waits for the disk on the caller's thread, which may be one that serves sockets.
         await Task.Yield();
-        if (Spool is null)
+        if (db is PostgresDb postgres)
         {
             try
             {
-                await TransactAsync(db, work);
+                // All of the operator's others would wait while this one queued for a connection.
+                postgres.Queue = null;
+                await operatorTurns.TakeAsync(db.OperatorId, () => TransactAsync(db, work));
             }
             finally
             {

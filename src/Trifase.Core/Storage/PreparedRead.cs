@@ -11,19 +11,19 @@ namespace Trifase.Core.Storage;
 /// </summary>
 internal sealed class PreparedRead<T> : IDisposable where T : class
 {
-    private readonly DatabaseAddress address;
+    private readonly Database database;
     private readonly string sql;
     private readonly Func<DbDataReader, T> read;
     private readonly ConcurrentBag<SqliteCommand> idle = [];
 
     /// <param name="sql">For both databases, with the parameters <c>@operator</c> and <c>@id</c>.</param>
     public PreparedRead(Database database, string sql, Func<DbDataReader, T> read) =>
-        (address, this.sql, this.read) = sql.Contains("operator_id = @operator")
-            ? (database.Address, sql, read)
+        (this.database, this.sql, this.read) = sql.Contains("operator_id = @operator")
+            ? (database, sql, read)
             : throw new ArgumentException("The query must be limited to one operator.", nameof(sql));
 
     public ValueTask<T?> FindAsync(string operatorId, string id) =>
-        address.SqliteFile is null ? new(FindInPostgresAsync(operatorId, id)) : new(FindInSqlite(operatorId, id));
+        database.Address.SqliteFile is null ? new(FindInPostgresAsync(operatorId, id)) : new(FindInSqlite(operatorId, id));
 
     public void Dispose()
     {
@@ -34,7 +34,7 @@ internal sealed class PreparedRead<T> : IDisposable where T : class
     private T? FindInSqlite(string operatorId, string id)
     {
         if (!idle.TryTake(out var command))
-            command = new(sql, new(address.ConnectionString)) { Parameters = { new("@operator", ""), new("@id", "") } };
+            command = new(sql, new(database.Address.ConnectionString)) { Parameters = { new("@operator", ""), new("@id", "") } };
         try
         {
             command.Connection!.Open();
@@ -50,8 +50,8 @@ internal sealed class PreparedRead<T> : IDisposable where T : class
 
     private async Task<T?> FindInPostgresAsync(string operatorId, string id)
     {
-        await using var connection = new NpgsqlConnection(address.ConnectionString);
-        await connection.OpenAsync();
+        await using var db = (PostgresDb)database.Open(operatorId);
+        var connection = await db.ConnectAsync();
         await using var command = new NpgsqlCommand(sql, connection) { Parameters = { new("operator", operatorId), new("id", id) } };
         await using var reader = await command.ExecuteReaderAsync();
         return await reader.ReadAsync() ? read(reader) : null;

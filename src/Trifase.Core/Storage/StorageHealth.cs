@@ -4,7 +4,7 @@ using Trifase.Core.Storage.Commits;
 namespace Trifase.Core.Storage;
 
 /// <summary>Whether the server could store a station's message now.</summary>
-public sealed class StorageHealth(CommitQueue commits, TimeProvider time)
+public sealed class StorageHealth(Database database, CommitQueue commits, TimeProvider time)
 {
     private static readonly TimeSpan Freshness = TimeSpan.FromSeconds(1);
 
@@ -30,7 +30,9 @@ public sealed class StorageHealth(CommitQueue commits, TimeProvider time)
         try
         {
             await commits.CommitAsync(changes);
-            return true;
+
+            // Commits have a connection of their own, but many messages need a query too.
+            return database.Connections is not { IsStalled: true };
         }
         catch (ProblemException)
         {

@@ -134,16 +134,5 @@ internal abstract class TrifaseDb(DbContextOptions options) : DbContext(options)
         moment => moment.ToUnixTimeMilliseconds(), number => DateTimeOffset.FromUnixTimeMilliseconds(number));
 }
 
-// One type for each database, so that each has migrations of its own.
+// There is a type for each database, so that each has migrations of its own.
 internal sealed class SqliteDb(DbContextOptions<SqliteDb> options) : TrifaseDb(options);
-
-internal sealed class PostgresDb(DbContextOptions<PostgresDb> options) : TrifaseDb(options)
-{
-    protected override void OnModelCreating(ModelBuilder modelBuilder)
-    {
-        base.OnModelCreating(modelBuilder);
-
-        // Each reading updates its session. Only a new version that fits on the same page is spared an entry in each of its many indexes.
-        modelBuilder.Entity<Session>().HasStorageParameter("fillfactor", 50);
-    }
-}
