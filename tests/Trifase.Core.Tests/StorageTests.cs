@@ -261,11 +261,11 @@ public class StorageTests(Store store) : IClassFixture<Store>
     public async Task Marking_a_session_as_cut_short_changes_nothing_else()
     {
         var (station, now) = (await AddStationAsync(), store.Time.Now());
-        var changes = new ChangeSet(owner);
-        var session = changes.Add(Session.Open(await store.Get<SessionKeys>().NextAsync(), station, "T1", Numbering.Station, new(now, now)));
+        var (changes, key) = (new ChangeSet(owner), await store.Get<SessionKeys>().NextAsync());
+        changes.Add(Session.Open(key, station, "T1", Numbering.Station, new(now, now)));
         await commits.CommitAsync(changes);
 
-        await new SiteStore(owner, "depot", database, commits).MarkCutShortAsync(session.Key);
+        await new SiteStore(owner, "depot", database, commits).MarkCutShortAsync(key);
 
         await using var db = database.Open(owner);
         var stored = await db.Sessions.SingleAsync();

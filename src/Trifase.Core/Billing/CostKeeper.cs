@@ -16,6 +16,8 @@ internal sealed class CostKeeper(ChoreServices services, SessionCosts costs, Pre
     private readonly Errands displays = new(services.Logger);
     private Dictionary<long, Look> looks = [];
 
+    public string[] Cues => ["sessions WHERE is_cost_followed"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var all = services.Database.OpenLagging(Operator.Server);

@@ -14,18 +14,26 @@ internal interface IChore
     /// <summary>Its rounds may come two seconds later: it keeps no deadline, and what a round starts goes on until all is done.</summary>
     bool GivesWayToRush => false;
 
+    /// <summary>
+    /// Each is <c>table WHERE condition</c>, for both databases and all operators, and may use <c>@now</c>. It gets no rounds while none
+    /// of them has a row, so they must cover all its work, and an index must serve them. Without any, it gets every round.
+    /// </summary>
+    string[] Cues => [];
+
     /// <summary>It must not wait for a station: <see cref="Errands"/> do that.</summary>
     Task RunAsync(CancellationToken stopping);
 }
 
 /// <summary>Gives each chore its rounds, one at a time, on the node that leads.</summary>
 internal sealed partial class ChoreRunner(
-    IEnumerable<IChore> chores, Leadership leadership, CommitQueue commits, IHostApplicationLifetime lifetime, TimeProvider time,
-    ILogger<ChoreRunner> logger) : BackgroundService
+    IEnumerable<IChore> chores, Leadership leadership, Database database, CommitQueue commits, IHostApplicationLifetime lifetime,
+    TimeProvider time, ILogger<ChoreRunner> logger) : BackgroundService
 {
     private const ConfigureAwaitOptions Quietly = ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding;
 
     private static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(2);
+
+    private readonly Lookout lookout = new(chores, database, time);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -33,13 +41,17 @@ internal sealed partial class ChoreRunner(
         using var started = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStarted, stopping.Token);
         await Task.Delay(Timeout.Infinite, started.Token).ConfigureAwait(Quietly);
         await leadership.WaitAsync(stopping.Token);
-        await Task.WhenAll(chores.Select(chore => Task.Run(() => RepeatAsync(chore, stopping.Token))));
+        await Task.WhenAll(chores.Append(lookout).Select(chore => Task.Run(() => RepeatAsync(chore, stopping.Token))));
     }
 
     private async Task RepeatAsync(IChore chore, CancellationToken stopping)
     {
         for (var isFailing = false; !stopping.IsCancellationRequested;)
         {
+            await lookout.CueAsync(chore).WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (stopping.IsCancellationRequested)
+                return;
+
             var began = time.GetTimestamp();
             try
             {

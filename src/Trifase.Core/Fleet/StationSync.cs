@@ -36,6 +36,8 @@ internal abstract class StationSync<TState, TWishes>(ChoreServices services, Syn
     private readonly Errands errands = new(services.Logger);
     private readonly Dictionary<string, (long Revision, TWishes Wishes)> recent = [];
 
+    public string[] Cues => [$"revisions WHERE subject = '{subject}'"];
+
     protected ChoreServices Services => services;
 
     public async Task RunAsync(CancellationToken stopping)

@@ -24,6 +24,8 @@ internal sealed class JobRunner(ChoreServices services, StationCommands commands
     private readonly Errands errands = new(services.Logger, atOnce: 1000);
     private bool isSending;
 
+    public string[] Cues => ["jobs WHERE ended_at IS NULL AND start_at <= @now"];
+
     public TimeSpan Interval => TimeSpan.FromSeconds(isSending ? 0.2 : 1);
 
     public async Task RunAsync(CancellationToken stopping)

@@ -11,6 +11,8 @@ internal sealed class Dispatcher(ChoreServices services, ConnectionMonitor monit
 {
     private readonly Errands lanes = new(services.Logger);
 
+    public string[] Cues => ["deliveries WHERE due_at <= @now"];
+
     public TimeSpan Interval => TimeSpan.FromMilliseconds(300);
 
     public bool GivesWayToRush => true;

@@ -17,6 +17,8 @@ internal sealed class Relay(ChoreServices services, SessionCosts costs, EventLog
 
     private readonly Errands errands = new(services.Logger, atOnce: 2);
 
+    public string[] Cues => ["news WHERE number IS NULL", "events WHERE awaits_relay"];
+
     public TimeSpan Interval => TimeSpan.FromMilliseconds(300);
 
     public bool GivesWayToRush => true;

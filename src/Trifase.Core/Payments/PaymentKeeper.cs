@@ -24,6 +24,8 @@ internal sealed class PaymentKeeper(ChoreServices services, Checkouts checkouts)
 
     private readonly Errands errands = new(services.Logger, atOnce: 16);
 
+    public string[] Cues => ["payments WHERE due_at <= @now"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

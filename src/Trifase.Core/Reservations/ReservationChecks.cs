@@ -12,6 +12,8 @@ namespace Trifase.Core.Reservations;
 /// </summary>
 internal sealed class ReservationChecks(ChoreServices services) : IChore
 {
+    public string[] Cues => ["reservations WHERE is_in_doubt"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var reader = services.Database.OpenLagging(Operator.Server);

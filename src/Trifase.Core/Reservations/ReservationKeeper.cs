@@ -15,11 +15,10 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
 {
     private readonly Errands errands = new(services.Logger);
 
+    public string[] Cues => ["reservations WHERE is_open AND hold_from <= @now", "hold_releases"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
-        if (!await HasWorkAsync(stopping))
-            return;
-
         await using var db = services.Database.Open(Operator.Server);
         var (busy, now) = (errands.Busy(), services.Now);
 
@@ -52,15 +51,6 @@ internal sealed class ReservationKeeper(ChoreServices services) : IChore
             if (due.Count + outlooks.Count > 0 && errands.Room > 0)
                 errands.Start(station.Key, () => TendAsync(station, due, outlooks), stopping);
         }
-    }
-
-    /// <summary>The round itself must see every session that has begun, and on SQLite that may cost a commit.</summary>
-    private async Task<bool> HasWorkAsync(CancellationToken stopping)
-    {
-        await using var db = services.Database.OpenLagging(Operator.Server);
-        var now = services.Now;
-        return await db.OfAllOperators<Reservation>().AnyAsync(row => row.IsOpen && row.HoldFrom <= now, stopping)
-            || await db.OfAllOperators<HoldRelease>().AnyAsync(stopping);
     }
 
     private static async Task<ILookup<(long, int?), Visit>> SessionsAsync(

@@ -37,7 +37,7 @@ public sealed class Database : IDisposable
     {
         (Address, this.time) = (address, time);
         Spool = address.SqliteFile is { } file ? new(file) : null;
-        Connections = address.SqliteFile is null ? new(new NpgsqlConnectionStringBuilder(address.ConnectionString).MaxPoolSize, time) : null;
+        Connections = address.SqliteFile is null ? new(address.PoolSize, time) : null;
         rent = address.SqliteFile is null
             ? new PooledDbContextFactory<PostgresDb>(Options<PostgresDb>(address)).CreateDbContext
             : new PooledDbContextFactory<SqliteDb>(Options<SqliteDb>(address)).CreateDbContext;

@@ -16,6 +16,9 @@ public sealed class DatabaseAddress
 
     internal string ConnectionString { get; }
 
+    /// <summary>Of PostgreSQL's connections.</summary>
+    internal int PoolSize => new NpgsqlConnectionStringBuilder(ConnectionString).MaxPoolSize;
+
     public static DatabaseAddress InFolder(string folder)
     {
         var file = Path.GetFullPath(Path.Combine(folder, "trifase.db"));

@@ -57,7 +57,8 @@ internal sealed class PostgresDb(DbContextOptions<PostgresDb> options) : Trifase
     private sealed class Usher : DbConnectionInterceptor
     {
         public override async ValueTask<InterceptionResult> ConnectionOpeningAsync(
-            DbConnection connection, ConnectionEventData eventData, InterceptionResult result, CancellationToken cancellationToken = default)
+            DbConnection connection, ConnectionEventData eventData, InterceptionResult result,
+            CancellationToken cancellationToken = default)
         {
             if (eventData.Context is PostgresDb { Queue: { } queue, entered: null } db)
             {

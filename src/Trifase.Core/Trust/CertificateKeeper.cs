@@ -20,6 +20,8 @@ internal sealed class CertificateKeeper(ChoreServices services, CertificateAutho
 
     private readonly Errands errands = new(services.Logger);
 
+    public string[] Cues => ["station_certificates WHERE due_at <= @now"];
+
     /// <summary>To be stored before the station is prompted.</summary>
     public static Task ExpectRequestAsync(TrifaseDb db, long stationKey, DateTimeOffset now) =>
         db.Stations.Where(row => row.Key == stationKey)

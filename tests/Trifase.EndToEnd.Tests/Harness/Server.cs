@@ -177,5 +177,8 @@ public sealed class SharedServer : IAsyncLifetime
     {
         await Server.DisposeAsync();
         Mailbox.Dispose();
+
+        // A cue that the database refuses would otherwise only make the server slower.
+        Assert.DoesNotContain("Lookout failed", Server.Log);
     }
 }

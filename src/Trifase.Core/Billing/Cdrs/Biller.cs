@@ -27,6 +27,9 @@ internal sealed class Biller(ChoreServices services, CommitQueue commits, CdrDra
 
     private readonly Errands errands = new(services.Logger, atOnce: 2);
 
+    public string[] Cues =>
+        ["sessions WHERE ended_at IS NOT NULL AND NOT needs_review AND billing_facts <> billed_facts", "reservations WHERE is_to_bill"];
+
     public bool GivesWayToRush => true;
 
     public async Task RunAsync(CancellationToken stopping)

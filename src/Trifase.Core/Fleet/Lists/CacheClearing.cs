@@ -34,6 +34,8 @@ internal sealed class CacheClearing(ChoreServices services) : IChore
 
     private readonly Errands errands = new(services.Logger);
 
+    public string[] Cues => ["cached_tokens WHERE clear_at <= @now"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

@@ -23,6 +23,8 @@ internal sealed class AnchorKeeper(ChoreServices services, IChain chain, SecretB
     private readonly Errands errands = new(services.Logger, atOnce: 8);
     private readonly ConcurrentDictionary<string, Look> looks = [];
 
+    public string[] Cues => [$"connections WHERE kind = '{ConnectionKind.Chain}'"];
+
     public bool GivesWayToRush => true;
 
     public async Task RunAsync(CancellationToken stopping)

@@ -13,6 +13,8 @@ internal sealed class RuleEngine(ChoreServices services) : IChore
 {
     private const int Step = 200;
 
+    public string[] Cues => ["events WHERE awaits_rules", "rule_runs WHERE due_at <= @now"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var reader = services.Database.OpenLagging(Operator.Server);

@@ -67,6 +67,8 @@ public sealed class SavedReportCatalog(Database database, ReportDesk reports, Se
 /// <summary>Puts each scheduled report into the outbox. After an outage only the latest that was missed is sent.</summary>
 internal sealed class ReportMailer(ChoreServices services) : IChore
 {
+    public string[] Cues => ["saved_reports WHERE due_at <= @now"];
+
     public TimeSpan Interval => TimeSpan.FromSeconds(5);
 
     public async Task RunAsync(CancellationToken stopping)

@@ -9,6 +9,8 @@ internal sealed class LimitKeeper(ChoreServices services) : IChore
 {
     private readonly SessionStopper stopper = new(services);
 
+    public string[] Cues => ["sessions WHERE is_watched"];
+
     public async Task RunAsync(CancellationToken stopping)
     {
         await using var db = services.Database.OpenLagging(Operator.Server);

@@ -22,6 +22,8 @@ internal sealed class Publisher(ChoreServices services, SessionCosts costs) : IC
     private readonly Errands errands = new(services.Logger, atOnce: 2);
     private readonly ConcurrentDictionary<string, (long Revision, DateTimeOffset DueAt)> sweeps = [];
 
+    public string[] Cues => [$"connections WHERE kind = '{ConnectionKind.Partner}'"];
+
     public TimeSpan Interval => TimeSpan.FromMilliseconds(500);
 
     public bool GivesWayToRush => true;
