@@ -41,7 +41,9 @@ public class SharingTests(SharedServer shared) : OperatorTests(shared)
         await Wait.Until(async () => (await park.OutletsAsync())[0].ShouldHave(new { state = "silent", committedAmps = 32 }));
     }
 
+    /// <summary>The cluster's tests show this on PostgreSQL.</summary>
     [Fact]
+    [Trait("Databases", "One")]
     public async Task Grants_survive_a_kill_of_the_server()
     {
         await using var server = await Server.StartAsync();

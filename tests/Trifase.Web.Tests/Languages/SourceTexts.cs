@@ -64,7 +64,7 @@ public static partial class SourceTexts
             && !(node.Parent?.Parent?.Parent is InvocationExpressionSyntax call && IsText(call)))
         .Select(node => Numbered(Template(node)))
         .Where(text => Prose().IsMatch(text) && !text.StartsWith("SELECT ", StringComparison.Ordinal) && !text.Contains("HH:mm"))
-        .Where(text => !text.StartsWith("Basic ", StringComparison.Ordinal));
+        .Where(text => !text.StartsWith("Basic ", StringComparison.Ordinal) && !text.Contains(" WHERE "));
 
     private static bool IsForProgrammers(SyntaxNode node) => node is AttributeSyntax
         or ObjectCreationExpressionSyntax
