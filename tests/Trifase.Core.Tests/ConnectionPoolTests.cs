@@ -1,3 +1,4 @@
+using System.Data;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
@@ -107,6 +108,26 @@ public sealed class ConnectionPoolTests : IAsyncLifetime
         foreach (var holder in holders)
             await holder.DisposeAsync();
         Assert.Equal(0, await fourth);
+    }
+
+    [Fact]
+    public async Task A_context_holds_no_connection_between_its_queries_whatever_its_last_user_did()
+    {
+        // Contexts are used again in turn, and there are fewer than this.
+        for (var round = 0; round < 10; round++)
+        {
+            await AddAsync("earlier", $"van-{round}");
+            await (await HoldAsync()).DisposeAsync();
+        }
+
+        for (var round = 0; round < 10; round++)
+        {
+            await using var db = Database.Open("later");
+            await db.Vehicles.CountAsync();
+            Assert.Equal(ConnectionState.Closed, db.Database.GetDbConnection().State);
+            await Database.WriteAsync(db, _ => Task.CompletedTask);
+            Assert.Equal(ConnectionState.Closed, db.Database.GetDbConnection().State);
+        }
     }
 
     private Task AddAsync(string owner, string id) => Database.WriteAsync(owner, db => db.AddAsync(new Vehicle { Id = id }).AsTask());

@@ -249,9 +249,12 @@ public sealed class Database : IDisposable
 
     private async Task<IDbContextTransaction> BeginAsync(TrifaseDb db)
     {
-        await db.Database.OpenConnectionAsync();
         if (db is SqliteDb)
+        {
+            await db.Database.OpenConnectionAsync();
             await db.Database.ExecuteSqlRawAsync(SqliteWriting);
+        }
+
         var transaction = await db.Database.BeginTransactionAsync();
         if (db is PostgresDb)
         {

@@ -24,24 +24,18 @@ internal sealed class PostgresDb(DbContextOptions<PostgresDb> options) : Trifase
     }
 
     /// <summary>EF tells of no closing here, nor after a connection has broken.</summary>
-    public override async ValueTask DisposeAsync()
+    public override void Dispose()
     {
         // Taken first, since afterwards this context may be somebody else's.
         var queue = Interlocked.Exchange(ref entered, null);
         try
         {
-            await base.DisposeAsync().ConfigureAwait(false);
+            base.Dispose();
         }
         finally
         {
             queue?.Leave();
         }
-    }
-
-    public override void Dispose()
-    {
-        Leave();
-        base.Dispose();
     }
 
     protected override void OnModelCreating(ModelBuilder modelBuilder)

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Storage.ValueConversion;
@@ -90,6 +91,17 @@ internal abstract class TrifaseDb(DbContextOptions options) : DbContext(options)
             var sql = $"DELETE FROM \"{entity.GetTableName()}\" WHERE operator_id = {{0}}";
             await Database.ExecuteSqlRawAsync(sql, OperatorId);
         }
+    }
+
+    /// <summary>
+    /// After EF's own, a pooled context still counts an explicit opening of its connection. Each later user would then hold a connection
+    /// from its first query to its end, also while it waits for a second one.
+    /// </summary>
+    [SuppressMessage("Usage", "CA2215", Justification = "See the summary.")]
+    public sealed override ValueTask DisposeAsync()
+    {
+        Dispose();
+        return default;
     }
 
     public override Task<int> SaveChangesAsync(bool acceptAllChangesOnSuccess, CancellationToken cancellationToken = default)
