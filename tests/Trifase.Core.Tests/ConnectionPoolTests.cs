@@ -1,7 +1,9 @@
 using System.Data;
+using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
+using Npgsql;
 using Trifase.Core.Access;
 using Trifase.Core.Drivers;
 using Trifase.Core.Storage;
@@ -53,6 +55,42 @@ public sealed class ConnectionPoolTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Slow_transactions_of_many_operators_leave_a_connection_to_the_clusters_membership()
+    {
+        var (done, begun) = (new TaskCompletionSource(), 0);
+        var slow = Task.WhenAll(Enumerable.Range(0, 8).Select(number => Database.WriteAsync($"operator-{number}", _ =>
+        {
+            Interlocked.Increment(ref begun);
+            return done.Task;
+        })));
+        await Wait.Until(() => Assert.Equal(3, begun));
+
+        await using (var membership = Database.OpenUrgently())
+            Assert.True(await membership.Counters.AnyAsync());
+
+        Assert.Equal(3, begun);
+        done.SetResult();
+        await slow;
+    }
+
+    [Fact]
+    public async Task A_node_whose_queries_are_refused_connections_is_unhealthy_although_it_can_commit()
+    {
+        Assert.True(await IsHealthyAsync());
+        await using var administrator = new NpgsqlConnection(postgres.ConnectionString.Replace("Database=postgres", "Database=template1"));
+        await administrator.OpenAsync();
+        await using var refuse = new NpgsqlCommand("ALTER DATABASE postgres ALLOW_CONNECTIONS false", administrator);
+        await refuse.ExecuteNonQueryAsync();
+        Database.ForgetConnections();
+
+        await Assert.ThrowsAnyAsync<Exception>(() => CountAsync(Operator.Default));
+
+        Assert.True(await IsHealthyAsync());
+        time.Advance(ConnectionQueue.Patience);
+        Assert.False(await IsHealthyAsync());
+    }
+
+    [Fact]
     public async Task A_query_waits_for_as_long_as_those_ahead_get_on_and_a_node_where_none_does_is_unhealthy()
     {
         var holders = new Queue<PostgresDb>([await HoldAsync(), await HoldAsync(), await HoldAsync()]);
@@ -73,7 +111,7 @@ public sealed class ConnectionPoolTests : IAsyncLifetime
             time.Advance(ConnectionQueue.Patience);
             Assert.True(last.IsCompleted);
         });
-        Assert.Equal(Problem.StorageUnavailable, (await Assert.ThrowsAsync<ProblemException>(() => last)).Problem);
+        await Assert.ThrowsAnyAsync<DbException>(() => last);
         Assert.False(await IsHealthyAsync());
         await using (var membership = Database.OpenUrgently())
             Assert.True(await membership.Counters.AnyAsync());

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using Npgsql;
 
 namespace Trifase.Core.Storage;
 
@@ -12,26 +13,46 @@ internal sealed class ConnectionQueue(int poolSize, TimeProvider time)
 {
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
-    /// <summary>A quarter of the pool is left to what does not queue: transactions, and the cluster's membership.</summary>
+    /// <summary>A quarter of the pool is left to what does not queue: a few transactions, and the cluster's membership.</summary>
     private readonly SemaphoreSlim places = new(poolSize - poolSize / 4);
 
-    private volatile bool isStalled;
-    private long served;
+    private volatile bool hasFailed;
+    private long servedAt = time.GetTimestamp();
+    private int passing;
 
-    /// <summary>Somebody has given up, and nobody has been served since.</summary>
-    public bool IsStalled => isStalled;
+    /// <summary>Nobody has got a connection for a while, although somebody has tried.</summary>
+    public bool IsStalled => hasFailed && IsStanding;
 
-    /// <exception cref="ProblemException">Nobody was served for a while.</exception>
+    private bool IsStanding => time.GetElapsedTime(Interlocked.Read(ref servedAt)) >= Patience;
+
+    /// <exception cref="NpgsqlException">Nobody was served for a while.</exception>
     public Task EnterAsync(CancellationToken cancellation) => places.Wait(0, cancellation) ? Task.CompletedTask : WaitAsync(cancellation);
 
     /// <summary>One that has entered has got its connection.</summary>
     public void NoteServed()
     {
-        Interlocked.Increment(ref served);
-        isStalled = false;
+        Interlocked.Exchange(ref servedAt, time.GetTimestamp());
+        hasFailed = false;
     }
 
+    public void NoteFailure() => hasFailed = true;
+
     public void Leave() => places.Release();
+
+    /// <summary>Lets the transaction pass the queue if there is room, since all of its operator's others wait while it does.</summary>
+    public async Task FavourAsync(PostgresDb db, Func<Task> transaction)
+    {
+        db.Queue = Interlocked.Increment(ref passing) < poolSize / 4 ? null : this;
+        try
+        {
+            await transaction();
+        }
+        finally
+        {
+            Interlocked.Decrement(ref passing);
+            db.Queue = this;
+        }
+    }
 
     private async Task WaitAsync(CancellationToken cancellation)
     {
@@ -39,9 +60,8 @@ internal sealed class ConnectionQueue(int poolSize, TimeProvider time)
         var place = places.WaitAsync(givingUp.Token);
         while (!place.IsCompleted)
         {
-            var before = Interlocked.Read(ref served);
             await place.WaitAsync(Patience, time, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (Interlocked.Read(ref served) == before)
+            if (IsStanding)
                 givingUp.Cancel();
         }
 
@@ -49,7 +69,7 @@ internal sealed class ConnectionQueue(int poolSize, TimeProvider time)
             return;
 
         cancellation.ThrowIfCancellationRequested();
-        isStalled = true;
-        throw new ProblemException(Problem.StorageUnavailable, "The database is unavailable: none of the connections to it comes free.");
+        NoteFailure();
+        throw new NpgsqlException("None of the connections to it comes free.");
     }
 }

@@ -174,9 +174,7 @@ public sealed class Database : IDisposable
         {
             try
             {
-                // All of the operator's others would wait while this one queued for a connection.
-                postgres.Queue = null;
-                await operatorTurns.TakeAsync(db.OperatorId, () => TransactAsync(db, work));
+                await operatorTurns.TakeAsync(db.OperatorId, () => Connections!.FavourAsync(postgres, () => TransactAsync(db, work)));
             }
             finally
             {

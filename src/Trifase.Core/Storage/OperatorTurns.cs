@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Npgsql;
 
 namespace Trifase.Core.Storage;
 
@@ -16,7 +17,7 @@ internal sealed class OperatorTurns
     {
         var turn = turns.GetOrAdd(operatorId, _ => new(1, 1));
         if (!await turn.WaitAsync(Patience))
-            throw new ProblemException(Problem.StorageUnavailable, "The database is unavailable: earlier changes have not ended.");
+            throw new NpgsqlException("Earlier changes have not ended.");
 
         try
         {

@@ -73,8 +73,11 @@ internal sealed class PostgresDb(DbContextOptions<PostgresDb> options) : Trifase
         public override Task ConnectionClosedAsync(DbConnection connection, ConnectionEndEventData eventData) => LeaveAsync(eventData);
 
         public override Task ConnectionFailedAsync(
-            DbConnection connection, ConnectionErrorEventData eventData, CancellationToken cancellationToken = default) =>
-            LeaveAsync(eventData);
+            DbConnection connection, ConnectionErrorEventData eventData, CancellationToken cancellationToken = default)
+        {
+            (eventData.Context as PostgresDb)?.entered?.NoteFailure();
+            return LeaveAsync(eventData);
+        }
 
         private static Task LeaveAsync(ConnectionEventData eventData)
         {
