@@ -11,6 +11,7 @@ public static class ClusterSetup
 
     /// <summary>It talks to nobody, so any free port on loopback will do, and many servers can run side by side.</summary>
     public static ISiloBuilder RunAlone(this ISiloBuilder silo) => silo
+        .KeepMemoryBounded()
         .UseLocalhostClustering(gatewayPort: 0)
         .Configure<EndpointOptions>(endpoints => endpoints.SiloListeningEndpoint = new(IPAddress.Loopback, 0));
 
@@ -21,6 +22,7 @@ public static class ClusterSetup
         silo.Services.AddSingleton<IMembershipTable, MembershipTable>().AddSingleton<NodeCertificates>();
         silo.Services.AddOptions<SiloConnectionOptions>().Configure<NodeCertificates>((_, found) => certificates = found);
         return silo
+            .KeepMemoryBounded()
             .Configure<ClusterOptions>(cluster => (cluster.ClusterId, cluster.ServiceId) = (Name, Name))
             .ConfigureEndpoints(own.Address, own.Port, gatewayPort: 0)
             .Configure<ClusterMembershipOptions>(NoticeDeathsSoon)
@@ -35,6 +37,11 @@ public static class ClusterSetup
                 tls.RemoteCertificateValidation = (shown, _, _) => certificates!.IsListed(shown);
             });
     }
+
+    /// <summary>By default the directory's cache has room for a million grains, which takes 18 MB while it is empty.</summary>
+    private static ISiloBuilder KeepMemoryBounded(this ISiloBuilder silo) => silo
+        .AddOutgoingGrainCallFilter<PoolThreadCalls>()
+        .Configure<GrainDirectoryOptions>(directory => directory.CacheSize = 100_000);
 
     /// <summary>Three missed probes make about ten seconds, which a busy node outlasts and a station waits out.</summary>
     private static void NoticeDeathsSoon(ClusterMembershipOptions membership)
