@@ -17,7 +17,8 @@ internal sealed class MailCourier(MailServer server, ITranslator translator, Sav
 
     public async Task<DeliveryFailure?> DeliverAsync(Delivery delivery, Connection? to, CancellationToken cancellation)
     {
-        using var client = new SmtpClient { Timeout = TimeoutMs };
+        // MailKit would refuse a certificate whose revocation list it cannot fetch, as behind a firewall or under a private authority.
+        using var client = new SmtpClient { Timeout = TimeoutMs, CheckCertificateRevocation = false };
         try
         {
             using var message = MessageOf(delivery);

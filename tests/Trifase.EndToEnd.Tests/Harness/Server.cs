@@ -162,14 +162,14 @@ public sealed class SharedServer : IAsyncLifetime
 
     public Server Server { get; private set; } = null!;
 
-    public Mailbox Mailbox { get; } = new Mailbox().Open();
+    public Mailbox Mailbox { get; } = new();
 
     public async ValueTask InitializeAsync() => Server = await Server.StartAsync(server =>
     [
         "--urls", $"http://127.0.0.1:0;https://127.0.0.1:{Machine.FreePort()}",
         "--tls-certificate", server.WriteCertificate(), "--tls-certificate", server.WriteCertificate(isRsa: true),
         "--trusted-proxies", $"{Proxy}/32", "--client-certificate-header", "X-Client-Certificate",
-        .. Mailbox.Arguments, "--ftp", $"127.0.0.1:{Machine.FreePort()}",
+        .. Mailbox.ArgumentsFor(server), "--ftp", $"127.0.0.1:{Machine.FreePort()}",
         "--allow-callbacks", "127.0.0.1/32", "--allow-callbacks", "127.0.0.3/32",
     ]);
 

@@ -29,12 +29,17 @@ public static class TestCertificate
     public static X509ChainPolicy TrustingOnly(this X509Certificate2 root) =>
         new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, CustomTrustStore = { root } };
 
-    /// <summary>Writes a certificate for 127.0.0.1 and its key into one file, and gives that.</summary>
-    public static string WriteCertificate(this Server server, bool isRsa = false, string name = "Server")
+    public static X509Certificate2 IssueForLoopback(this X509Certificate2 issuer, string name, bool isRsa = false)
     {
         var names = new SubjectAlternativeNameBuilder();
         names.AddIpAddress(IPAddress.Loopback);
-        var own = isRsa ? ServerRoot.IssueRsa(name, names.Build()) : ServerRoot.Issue(name, null, names.Build());
+        return isRsa ? issuer.IssueRsa(name, names.Build()) : issuer.Issue(name, null, names.Build());
+    }
+
+    /// <summary>Writes a certificate for 127.0.0.1 and its key into one file, and gives that.</summary>
+    public static string WriteCertificate(this Server server, bool isRsa = false, string name = "Server")
+    {
+        var own = ServerRoot.IssueForLoopback(name, isRsa);
         var file = server.Data.Combine(isRsa ? "rsa.pem" : "ecdsa.pem");
         File.WriteAllText(file, own.Pem() + own.KeyPem());
         return file;

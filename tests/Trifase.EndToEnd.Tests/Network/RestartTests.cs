@@ -5,8 +5,8 @@ public class RestartTests
     [Fact]
     public async Task All_that_waits_goes_on_after_a_crash()
     {
-        using var mailbox = new Mailbox();
-        await using var server = await Server.StartAsync(mailbox.Arguments);
+        using var mailbox = new Mailbox { IsImpostor = true };
+        await using var server = await Server.StartAsync(mailbox.ArgumentsFor);
         var api = server.Admin;
         await api.PutAsync($"tokens/{Card}");
         await api.PutAsync("stations/AWAY", new { security = "none", localList = true, reservable = true });
@@ -32,10 +32,11 @@ public class RestartTests
         await api.PutAsync("rules/reset", new { type = "connector.faulted", afterSeconds = 3, command = "reset" });
         await busy.Link.FaultAsync();
         await busy.LeaveAsync();
-        await Wait.Until(async () => Assert.NotNull((await api.ListAsync("deliveries")).Single().Text("error")));
+        await Wait.Until(async () => Assert.Contains("certificate", (await api.ListAsync("deliveries")).Single().Text("error")));
+        Assert.False(mailbox.HasSeenPassword);
 
-        await server.RestartAsync([.. mailbox.Arguments, "--command-timeout", "2s"]);
-        mailbox.Open();
+        await server.RestartAsync([.. mailbox.ArgumentsFor(server), "--command-timeout", "2s"]);
+        mailbox.IsImpostor = false;
 
         Assert.Equal("image", await Api.Http.GetStringAsync(image.Text("location")));
         (await Api.Http.PutAsync(folder.Text("location"), new StringContent("log"))).EnsureSuccessStatusCode();
@@ -55,15 +56,15 @@ public class RestartTests
     [Trait("Databases", "One")]
     public async Task The_servers_own_stop_is_not_mailed_as_a_stations_loss()
     {
-        using var mailbox = new Mailbox().Open();
-        await using var server = await Server.StartAsync(mailbox.Arguments);
+        using var mailbox = new Mailbox(beginsWithTls: true);
+        await using var server = await Server.StartAsync(mailbox.ArgumentsFor);
         var api = server.Admin;
         await api.PutAsync("rules/lost", new { type = "station.disconnected", emails = new[] { "desk@example.test" } });
         await api.AddOpenStationsAsync("CP1");
         using var charger = await new KeepingCharger(api).ConnectAsync();
 
         await server.TerminateAsync();
-        await server.RestartAsync(mailbox.Arguments);
+        await server.RestartAsync(mailbox.ArgumentsFor(server));
         await api.UntilListAsync("rule-runs", new { outcome = "waiting" });
         await charger.ConnectAsync();
 
