@@ -84,9 +84,12 @@ public class MonitoringTests(SharedServer shared) : OperatorTests(shared)
 
         await Api.PatchAsync($"events/{open[1].Text("id")}", new { assignee = "Night shift", acknowledged = true });
         var other = await Api.NewKeyAsync(new { name = "Other", role = "operator" });
-        await other.PatchAsync($"events/{open[1].Text("id")}", new { note = "Ñandú" });
+        await other.PatchAsync($"events/{open[1].Text("id")}", new { note = "Ñandú (camio\u0301n) 🚌 [a-z]\\" });
         await Api.ListAsync("events?search=Ñandú e7 cp1&assignee=Night shift").ShouldBe(new { acknowledgedBy = "First key" });
-        await Api.ListAsync("events?search=%25").ShouldBe();
+        foreach (var spelling in new[] { "ñandú", "NANDU", "(CAMIÓN)", "camio\u0301n", "🚌", "[a-z]\\" })
+            await Api.ListAsync($"events?search={Uri.EscapeDataString(spelling)}").ShouldBe(new { assignee = "Night shift" });
+        foreach (var stranger in new[] { "%", ".*", "(?i", "ñandús", "🚍" })
+            await Api.ListAsync($"events?search={Uri.EscapeDataString(stranger)}").ShouldBe();
         (await Api.PostAsync("events/acknowledge", new { site = "yard" })).ShouldHave(new { count = 2 });
         (await Api.GetAsync("overview")).ShouldHave(new { openEvents = 0 });
         (await (await Server.NewOperatorAsync()).TryAsync("PATCH", $"events/{open[0].Text("id")}", "{}"))

@@ -1,6 +1,6 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Microsoft.EntityFrameworkCore;
 using Trifase.Core.Access;
 using Trifase.Core.Stations;
@@ -96,9 +96,6 @@ public sealed class EventLog(Database database, OperatorPolicies policies, TimeP
         return db.Events.WhereGiven(caller.Sites, row => stations.Contains(row.StationKey));
     }
 
-    [SuppressMessage("Globalization", "CA1304", Justification = "The database does the folding.")]
-    [SuppressMessage("Globalization", "CA1311", Justification = "The database does the folding.")]
-    [SuppressMessage("Performance", "CA1862", Justification = "The database does the folding.")]
     private static async Task<IQueryable<StationEvent>> MatchingAsync(TrifaseDb db, Caller caller, EventFilter filter)
     {
         var stationKey = await db.Stations.KeyOfAsync(filter.Station);
@@ -111,15 +108,8 @@ public sealed class EventLog(Database database, OperatorPolicies policies, TimeP
             .WhereGiven(filter.Assignee, row => row.Assignee == filter.Assignee)
             .WhereGiven(filter.Open, filter.Open == true ? row => row.IsOpen : row => !row.IsOpen);
 
-        // SQLite folds only ASCII, so there a word with other letters is found as it is spelt.
-        foreach (var word in (Check.Text(filter.Search, "search") ?? "").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-        {
-            var folded = word.ToLowerInvariant();
-            var inAscii = string.Concat(word.Select(one => char.IsAscii(one) ? char.ToLowerInvariant(one) : one));
-            events = events.Where(row => (row.Message + " " + row.StationId + " " + row.Assignee + " " + row.Note).ToLower()
-                .Replace(inAscii, folded).Contains(folded));
-        }
-
+        foreach (var word in WordPatterns.Of(filter.Search))
+            events = events.Where(row => Regex.IsMatch(row.Message + " " + row.StationId + " " + row.Assignee + " " + row.Note, word));
         return events;
     }
 
