@@ -62,13 +62,21 @@ public sealed class DatabaseAddress
 
     public override string ToString() => description;
 
+    /// <summary>Providers hand out URLs in the spelling of PostgreSQL's own clients.</summary>
+    private static string NpgsqlNameOf(string name) => name switch
+    {
+        "sslrootcert" => "RootCertificate",
+        "sslcert" => "SslCertificate",
+        "connect_timeout" => "Timeout",
+        _ => name.Replace("_", ""),
+    };
+
     private static void Apply(NpgsqlConnectionStringBuilder settings, string[] parameter)
     {
         var (name, value) = (parameter[0], parameter.ElementAtOrDefault(1));
         try
         {
-            // PostgreSQL's own URLs spell these two differently from Npgsql.
-            settings[name == "sslrootcert" ? "RootCertificate" : name] = name == "sslmode" ? value?.Replace("-", "") : value;
+            settings[NpgsqlNameOf(name)] = name == "sslmode" ? value?.Replace("-", "") : value;
         }
         catch (ArgumentException)
         {
