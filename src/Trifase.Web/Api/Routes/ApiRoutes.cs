@@ -31,7 +31,7 @@ internal static class ApiRoutes
         ReportRoutes.Map(api);
         ImportRoutes.Map(api);
         AccessRoutes.Map(api);
-        MoneyRoutes.MapPublic(app.MapGroup($"{LedgerPrefix}/{{owner}}").WithTags("CDRs"));
+        MoneyRoutes.MapPublic(app.MapGroup($"{LedgerPrefix}/{{operator}}").WithTags("CDRs"));
         PaymentRoutes.MapCallbacks(app.MapGroup(CallbackPrefix));
     }
 

@@ -22,9 +22,10 @@ internal static class MoneyRoutes
     /// <summary>What anybody may ask, without a key.</summary>
     public static void MapPublic(RouteGroupBuilder ledger)
     {
-        ledger.MapGet("", (LedgerLog log, string owner) => log.HeadAsync(owner))
+        ledger.MapGet("", (LedgerLog log, string @operator) => log.HeadAsync(@operator))
             .Is("getLedgerHead", "An operator's latest checkpoint and its keys");
-        ledger.MapGet("consistency", (LedgerLog log, string owner, Query<ConsistencyRequest> request) => log.ProveAsync(owner, request))
+        ledger.MapGet("consistency", (LedgerLog log, string @operator, Query<ConsistencyRequest> request) =>
+                log.ProveAsync(@operator, request))
             .Is("proveConsistency", "Prove that a later checkpoint only adds to an earlier one");
     }
 
