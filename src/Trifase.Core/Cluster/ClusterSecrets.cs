@@ -39,7 +39,12 @@ public sealed class ClusterSecrets(Database database, SecretBox secrets, TimePro
             if (await FindAsync(db, ClusterSecret.SharedKey) is not null)
                 return;
             if (await db.Set<ProtectionKey>().AnyAsync() || await db.Set<ClusterSecret>().AnyAsync())
-                throw ProblemException.Conflict($"This database's secrets are encrypted with a key that this node lacks. {HowToShare}");
+            {
+                throw ProblemException.Conflict(
+                    $"This database's secrets are encrypted with a key that this node lacks. {HowToShare} "
+                    + "If it is lost, a new one lets the nodes start without those secrets.");
+            }
+
             db.Add(new ClusterSecret { Name = ClusterSecret.SharedKey, Value = fresh, UsedAt = time.Now() });
         });
         return (await SharedKeyAsync())!;
