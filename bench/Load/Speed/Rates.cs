@@ -41,10 +41,11 @@ internal static class Rates
 
         rounds.RemoveAt(0);
 
-        var ratios = rounds.ConvertAll(round => round.First.PerSecond / round.Second.PerSecond);
-        Console.WriteLine($"{first.Name}: {Describe(rounds.ConvertAll(round => round.First))}");
-        Console.WriteLine($"{second.Name}: {Describe(rounds.ConvertAll(round => round.Second))}");
-        Console.WriteLine($"Ratio {ratios.Median():0.00}, from {ratios.Min():0.00} to {ratios.Max():0.00}");
+        static double RatioOf((Rate First, Rate Second) round) => round.First.PerSecond / round.Second.PerSecond;
+        var middle = rounds.OrderBy(RatioOf).ElementAt(Rounds / 2);
+        Console.WriteLine($"{first.Name}: {Describe(middle.First)}");
+        Console.WriteLine($"{second.Name}: {Describe(middle.Second)}");
+        Console.WriteLine($"Ratio {RatioOf(middle):0.00} in the median pair, from {rounds.Min(RatioOf):0.00} to {rounds.Max(RatioOf):0.00}");
     }
 
     public static double Median(this IEnumerable<double> values) => values.Percentile(50);
@@ -52,8 +53,8 @@ internal static class Rates
     public static double Percentile(this IEnumerable<double> values, double percent) =>
         values.Order().ToList() is var sorted ? sorted[Math.Min(sorted.Count - 1, (int)(sorted.Count * percent / 100))] : default;
 
-    private static string Describe(List<Rate> rates) => $"{rates.Select(rate => rate.PerSecond).Median():0} messages a second, "
-        + $"{rates.Select(rate => rate.MicrosecondsEach).Median():0} µs of the server's processor for each";
+    private static string Describe(Rate rate) =>
+        $"{rate.PerSecond:0} messages a second, {rate.MicrosecondsEach:0} µs of the server's processor for each";
 
     private static async Task<Rate> MeasureAsync(Target server, TimeSpan length)
     {
