@@ -45,7 +45,8 @@ internal static class Rates
         var middle = rounds.OrderBy(RatioOf).ElementAt(Rounds / 2);
         Console.WriteLine($"{first.Name}: {Describe(middle.First)}");
         Console.WriteLine($"{second.Name}: {Describe(middle.Second)}");
-        Console.WriteLine($"Ratio {RatioOf(middle):0.00} in the median pair, from {rounds.Min(RatioOf):0.00} to {rounds.Max(RatioOf):0.00}");
+        Console.WriteLine(
+            $"Ratio {RatioOf(middle):0.00} in the median pair, from {rounds.Min(RatioOf):0.00} to {rounds.Max(RatioOf):0.00}");
     }
 
     public static double Median(this IEnumerable<double> values) => values.Percentile(50);
