@@ -5,20 +5,20 @@ using Trifase.Core.Commands;
 using Trifase.Gateway.Files;
 using Trifase.Gateway.Soap;
 using Trifase.Gateway.Sockets;
+using Trifase.Gateway.Transport;
 using Trifase.Ocpp;
 
 namespace Trifase.Gateway;
 
 public static class GatewayServices
 {
-    /// <summary>It goes after Kestrel, which is to listen at the URLs.</summary>
-    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo, IEnumerable<Uri> urls, FtpOptions? ftp)
+    /// <summary>It goes after Kestrel, whose listener it replaces, and after the services that must outlast the sockets.</summary>
+    public static ISiloBuilder AddTrifaseGateway(this ISiloBuilder silo, FtpOptions? ftp)
     {
         if (ftp is not null)
             silo.Services.AddSingleton(ftp).AddHostedService<FtpServer>();
         silo.Services
-            .AddSingleton(provider => ActivatorUtilities.CreateInstance<PlainPorts>(provider, urls))
-            .AddSingleton<IConnectionListenerFactory>(provider => provider.GetRequiredService<PlainPorts>())
+            .AddSingleton<IConnectionListenerFactory, SortingListener.Factory>()
             .AddSingleton<ConnectionTable>()
             .AddHostedService(provider => provider.GetRequiredService<ConnectionTable>())
             .AddSingleton<ConnectionServices>()
@@ -37,11 +37,7 @@ public static class GatewayServices
         app.MapWhen(SoapEndpoint.IsFromStation, soap => soap.Run(app.ApplicationServices.GetRequiredService<SoapEndpoint>().ServeAsync))
         .MapWhen(StationEndpoint.IsFromStation, branch =>
         {
-            var ports = app.ApplicationServices.GetRequiredService<PlainPorts>();
-            branch.Use((context, next) => TolerantUpgrade.Install(context, next, ports));
-
-            // Pongs keep routers' tables open. No timeout goes with them, because some chargers never answer a ping.
-            branch.UseWebSockets(new WebSocketOptions { KeepAliveInterval = TimeSpan.FromSeconds(50) });
+            branch.Use(TolerantUpgrade.Install).UseWebSockets();
             branch.Run(app.ApplicationServices.GetRequiredService<StationEndpoint>().ServeAsync);
         });
 }

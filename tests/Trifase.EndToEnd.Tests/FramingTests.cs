@@ -134,16 +134,9 @@ public class FramingTests(SharedServer shared) : OperatorTests(shared)
     {
         await Api.PutAsync("stations/CP1", new { security = "none" });
         var url = Api.StationUrl("CP1");
-        var client = new TcpClient(url.Host, url.Port) { NoDelay = true, ReceiveBufferSize = 1 << 17 };
-        var request = Encoding.ASCII.GetBytes(
-            $"GET {url.AbsolutePath} HTTP/1.1\r\nHost: {url.Authority}\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-            + $"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: {Convert.ToBase64String(new byte[16])}\r\n\r\n");
-        await client.GetStream().WriteAsync((byte[])[.. request, .. early ?? []]);
-
-        var (head, next) = ("", new byte[1]);
-        for (; !head.EndsWith("\r\n\r\n", StringComparison.Ordinal); head += (char)next[0])
-            await client.GetStream().ReadExactlyAsync(next).AsTask().WaitAsync(Wait.Deadline);
-        Assert.StartsWith("HTTP/1.1 101", head);
+        var client = RawHandshake.Dial(url);
+        await client.GetStream().WriteAsync((byte[])[.. RawHandshake.Request(url), .. early ?? []]);
+        Assert.StartsWith("HTTP/1.1 101", await client.ReadHeadAsync());
         return client;
     }
 }

@@ -24,7 +24,7 @@ internal static class ListenUrls
     public static int? TlsPortOf(string[] urls) => urls.Select(Parse).FirstOrDefault(uri => uri is { Scheme: "https", Port: not 0 })?.Port;
 
     // Kestrel takes any other host name to mean every interface, which nobody who typed one expects.
-    public static Uri Parse(string url) =>
+    private static Uri Parse(string url) =>
         Uri.TryCreate(url.Replace("://*", "://0.0.0.0").Replace("://+", "://0.0.0.0"), UriKind.Absolute, out var uri)
         && uri is { Scheme: "http" or "https", PathAndQuery: "/" }
         && (uri.HostNameType != UriHostNameType.Dns || uri is { Host: "localhost", Port: not 0 })

@@ -37,16 +37,14 @@ internal static class ServerHost
             kestrel.Configure(settings.Configuration.GetSection("Kestrel"));
         }).UseUrls(urls);
 
-        // Kestrel's own endpoints take the place of the URLs.
-        var boundUrls = settings.Configuration.GetSection("Kestrel:Endpoints").Exists() ? [] : urls;
         builder.UseOrleans(silo => (options.Cluster is { } own ? silo.JoinCluster(own) : silo.RunAlone())
 
             // Has the start fail if a grain's arguments could not cross to another node.
-            .Configure<TypeManifestOptions>(types => types.EnableConfigurationAnalysis = true)
-            .AddTrifaseGateway(boundUrls.Select(ListenUrls.Parse), settings.Ftp));
+            .Configure<TypeManifestOptions>(types => types.EnableConfigurationAnalysis = true));
         builder.Services.AddSingleton<IFatalErrorHandler, ClusterNode>();
         builder.Services.AddRouting().AddTrifaseCore(address, options).AddTrifaseWeb(settings.ToConsoleOptions());
         builder.Services.AddTrifaseIntegrations(settings.MailServer);
+        builder.UseOrleans(silo => silo.AddTrifaseGateway(settings.Ftp));
         builder.Services.AddOpenTelemetry()
             .WithMetrics(metrics => metrics.AddMeter(Telemetry.MeterName, "System.Runtime").AddPrometheusExporter());
         return builder;

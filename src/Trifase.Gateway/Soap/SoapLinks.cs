@@ -49,12 +49,13 @@ internal sealed class SoapLinks(ConnectionTable table, ConnectionServices servic
         {
             var connection = new StationConnection(station, version.Ocpp, services);
             using var listed = table.Add(connection);
-            await connection.RunAsync(remoteAddress, serverUrl, options =>
+            var channel = await connection.OpenAsync(remoteAddress, serverUrl, options =>
             {
                 var link = new SoapConnection(version, station.Id, callbacks.Http, options);
                 opened.SetResult(link);
                 return Task.FromResult<IRpcConnection>(link);
             });
+            await connection.RunAsync(channel);
         }
         catch (Exception error) when (!opened.Task.IsCompleted)
         {

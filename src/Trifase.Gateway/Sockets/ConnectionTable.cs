@@ -9,7 +9,7 @@ namespace Trifase.Gateway.Sockets;
 /// <summary>This node's sockets. It closes the dead ones, and all of them when the server stops.</summary>
 internal sealed class ConnectionTable(IHostApplicationLifetime lifetime, Telemetry telemetry, TimeProvider time) : BackgroundService
 {
-    private static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(1), DrainInterval = TimeSpan.FromMilliseconds(20);
 
     private readonly ConcurrentDictionary<string, StationConnection> connections = [];
 
@@ -22,6 +22,14 @@ internal sealed class ConnectionTable(IHostApplicationLifetime lifetime, Telemet
         telemetry.ConnectedStations.Add(1);
         return new Listing(this, connection.Link.Id, lifetime.ApplicationStopping.Register(
             () => connection.CloseAsync(WebSocketCloseStatus.EndpointUnavailable, "The server is stopping").Ignore()));
+    }
+
+    /// <summary>Waits until all disconnections are on record. The web server waits only for the sockets that it still holds.</summary>
+    public override async Task StopAsync(CancellationToken cancellationToken)
+    {
+        while (!connections.IsEmpty && !cancellationToken.IsCancellationRequested)
+            await Task.Delay(DrainInterval, CancellationToken.None);
+        await base.StopAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)

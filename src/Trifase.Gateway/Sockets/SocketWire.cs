@@ -1,12 +1,11 @@
-using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
-using System.IO.Pipelines;
 using System.Net.Sockets;
 using System.Threading.Tasks.Sources;
+using Trifase.Gateway.Transport;
 
 namespace Trifase.Gateway.Sockets;
 
-/// <summary>A connection on one of the <see cref="PlainPorts"/>, read and written on its socket instead of through pipes.</summary>
+/// <summary>A connection whose socket has been taken back from the web server, and is read and written without pipes.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "Every connection ends in an interruption, which disposes the receiver.")]
 internal sealed class SocketWire : Wire
 {
@@ -16,65 +15,28 @@ internal sealed class SocketWire : Wire
     private readonly Socket socket;
     private readonly Receiver receiver;
 
-    /// <summary>Null once the socket is ours to read.</summary>
-    private PipeReader? webServer;
-
-    public SocketWire(Socket socket, PipeReader webServer, ConnectionFootprints? footprints)
+    /// <param name="unread">What the web server has read beyond the handshake.</param>
+    public SocketWire(Socket socket, byte[] unread, ConnectionFootprints footprints)
     {
-        (this.socket, this.webServer, receiver) = (socket, webServer, new(footprints));
-        footprints?.Add(new(socket), new(socket.SafeHandle, Bytes: 64));
-        UnlessEnded(() => socket.Blocking = false);
+        (this.socket, receiver) = (socket, new(footprints) { Arrived = unread });
+        footprints.Add(new(socket), new(socket.SafeHandle, Bytes: 64));
+        socket.UnlessEnded(open => open.Blocking = false);
     }
 
     public override ReadOnlySpan<byte> Arrived => receiver.Arrived.Span;
 
-    public override ValueTask WaitAsync() => !receiver.Arrived.IsEmpty ? default
-        : webServer is null ? receiver.ReceiveAsync(socket)
-        : TakeOverAsync(webServer);
+    public override ValueTask WaitAsync() => receiver.Arrived.IsEmpty ? receiver.ReceiveAsync(socket) : default;
 
     public override void Take(int count) => receiver.Arrived = receiver.Arrived[count..];
 
     public override void Interrupt()
     {
-        UnlessEnded(() => socket.Shutdown(SocketShutdown.Both));
-
-        // On Windows a receive outlasts the shutdown.
-        socket.Dispose();
+        socket.CloseInOrder();
         receiver.Dispose();
     }
 
     protected override ValueTask WriteAsync(ReadOnlyMemory<byte> bytes) =>
         socket.Send(bytes.Span, SocketFlags.None, out _) is var sent && sent == bytes.Length ? default : SendRestAsync(bytes[sent..]);
-
-    private static void UnlessEnded(Action onSocket)
-    {
-        try
-        {
-            onSocket();
-        }
-        catch (Exception error) when (error is SocketException or ObjectDisposedException)
-        {
-            // The reader finds that out by itself.
-        }
-    }
-
-    /// <summary>Copies Kestrel's last read, and never tells it so.</summary>
-    private async ValueTask TakeOverAsync(PipeReader input)
-    {
-        webServer = null;
-        try
-        {
-            receiver.Arrived = (await input.ReadAsync()).Buffer.ToArray();
-        }
-        catch (Exception error) when (error is IOException or SocketException or OperationCanceledException)
-        {
-            // Nothing has arrived.
-        }
-
-        // Kestrel may then still be reading, as when it stops and wakes its readers.
-        if (receiver.Arrived.IsEmpty)
-            Interrupt();
-    }
 
     private async ValueTask SendRestAsync(ReadOnlyMemory<byte> bytes)
     {
@@ -92,10 +54,10 @@ internal sealed class SocketWire : Wire
     /// <summary>It is its own task, so that the reader is resumed with nothing in between.</summary>
     private sealed class Receiver : SocketAsyncEventArgs, IValueTaskSource
     {
-        private readonly ConnectionFootprints? footprints;
+        private readonly ConnectionFootprints footprints;
         private ManualResetValueTaskSourceCore<bool> completion;
 
-        public Receiver(ConnectionFootprints? footprints) : base(unsafeSuppressExecutionContextFlow: true)
+        public Receiver(ConnectionFootprints footprints) : base(unsafeSuppressExecutionContextFlow: true)
         {
             this.footprints = footprints;
             SetBuffer(new byte[BufferLength].AsMemory());
@@ -129,7 +91,7 @@ internal sealed class SocketWire : Wire
 
         protected override void OnCompleted(SocketAsyncEventArgs e)
         {
-            footprints?.PrefetchForCall();
+            footprints.PrefetchForCall();
             NoteArrival();
             completion.SetResult(true);
         }

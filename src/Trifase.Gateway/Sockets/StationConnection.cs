@@ -18,7 +18,6 @@ internal sealed partial class StationConnection(
 {
     private static readonly TimeSpan StorageRetry = TimeSpan.FromMilliseconds(250);
 
-    private readonly IStationGrain grain = services.Grains.Station(station.OperatorId, station.Key);
     private readonly ITranslation translation = Translations.Of(version);
     private readonly StationTrace? trace = services.Traces.Of(station.OperatorId, station.Key);
     private readonly BootGate bootGate = new(services.Time);
@@ -36,30 +35,49 @@ internal sealed partial class StationConnection(
 
     public ConnectionFootprints Footprints { get; } = new();
 
-    /// <summary>Serves the station until the socket closes, and returns why it did.</summary>
+    public bool IsExamined => examination is not null;
+
+    private IStationGrain Grain => services.Grains.Station(station.OperatorId, station.Key);
+
+    /// <summary>Unless it throws, <see cref="RunAsync"/> must follow.</summary>
     /// <param name="accept">
     /// Called once the connection is on record, so that a station which sees its socket open is already online.
     /// </param>
-    public async Task<string> RunAsync(string? remoteAddress, string? serverUrl, Func<RpcOptions, Task<IRpcConnection>> accept)
+    public async Task<StationChannel> OpenAsync(string? remoteAddress, string? serverUrl, Func<RpcOptions, Task<IRpcConnection>> accept)
     {
-        var reason = "The handshake did not finish";
         var isRegistered = false;
         try
         {
             await services.Inbox.ConnectAsync(station, Link, new(version.Subprotocol, remoteAddress, serverUrl));
             isRegistered = true;
-            using var wire = await accept(RpcOptions());
+            var wire = await accept(RpcOptions());
             var channel = new StationChannel(wire, Translations.Lift(wire), services.Options.CommandTimeout, services.Time);
             opened.SetResult(channel);
+            return channel;
+        }
+        catch
+        {
+            opened.SetResult(null);
+            if (isRegistered)
+                await RecordDisconnectionAsync("The handshake did not finish");
+            throw;
+        }
+    }
+
+    /// <summary>Serves the station until the socket closes, and returns why it did.</summary>
+    public async Task<string> RunAsync(StationChannel channel)
+    {
+        var reason = "The server failed";
+        try
+        {
+            using var wire = channel.Wire;
             examination?.Open(wire);
             return reason = await ServeAsync(channel);
         }
         finally
         {
-            opened.TrySetResult(null);
             examination?.Close(reason);
-            if (isRegistered)
-                await RecordDisconnectionAsync(reason);
+            await RecordDisconnectionAsync(reason);
         }
     }
 
@@ -84,7 +102,7 @@ internal sealed partial class StationConnection(
         {
             try
             {
-                var answer = await ReportHereAsync(report, call) ?? await grain.HandleAsync(report, call.WasAskedFor(report));
+                var answer = await ReportHereAsync(report, call) ?? await Grain.HandleAsync(report, call.WasAskedFor(report));
                 Footprints.OfDesk = services.Inbox.FootprintsOf(station);
                 if (answer.Boot is { } boot)
                     Liveness.Heartbeat = boot.Interval;
@@ -107,7 +125,7 @@ internal sealed partial class StationConnection(
         CallTimeout = services.Options.CommandTimeout,
         Time = services.Time,
         ReadyForCall = bootGate.WaitAsync,
-        OnResultError = (code, description) => grain.HandleAsync(
+        OnResultError = (code, description) => Grain.HandleAsync(
             new NoticeReport([new(EventTypes.AnswerRefused, $"It could not use an answer: {code} {description}".Trim(), Code: code)]),
             wasAskedFor: true),
         Observer = (direction, frame) =>
@@ -210,7 +228,7 @@ internal sealed partial class StationConnection(
         {
             try
             {
-                await grain.DisconnectAsync(Link, reason);
+                await Grain.DisconnectAsync(Link, reason);
                 return;
             }
             catch (Exception error) when (error is ProblemException or TimeoutException)

@@ -8,9 +8,9 @@ using Trifase.Core.Acceptance;
 using Trifase.Core.Monitoring;
 using Trifase.Core.Stations;
 using Trifase.Core.Storage;
+using Trifase.Gateway.Translation;
 using Trifase.Gateway.Transport;
 using Trifase.Ocpp;
-using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Gateway.Sockets;
 
@@ -82,24 +82,43 @@ internal sealed partial class StationEndpoint(
         var hello = context.Features.Get<ClientOffer>()?.TakeRecord();
         var examination = tests is null ? null : Examine(context, tests, subprotocol, hello);
         var connection = new StationConnection(station, version, services, examination);
-        var upgrade = context.Features.Get<IHttpUpgradeFeature>() as TolerantUpgrade;
-        upgrade?.Station = connection;
-        using var listed = table.Add(connection);
-        var reason = await connection.RunAsync(attempt.Address?.ToString(), Handshake.ServerUrlOf(context), async options =>
+        var listed = table.Add(connection);
+        StationChannel channel;
+        try
         {
-            // Each message is compressed on its own, so that an idle socket holds no compressor
-            // and no secret shares a window with other text.
-            var socket = await context.WebSockets.AcceptWebSocketAsync(
-                new WebSocketAcceptContext
-                {
-                    SubProtocol = subprotocol,
-                    DangerousEnableCompression = true,
-                    DisableServerContextTakeover = true,
-                });
-            LogConnected(station.OperatorId, station.Id, version.Subprotocol, attempt.Address);
-            return upgrade?.Connect(socket, options) ?? new RpcConnection(socket, options);
-        });
-        LogDisconnected(station.OperatorId, station.Id, reason);
+            channel = await connection.OpenAsync(
+                attempt.Address?.ToString(), Handshake.ServerUrlOf(context),
+                options => TolerantUpgrade.AcceptAsync(context, subprotocol, connection, options));
+        }
+        catch
+        {
+            listed.Dispose();
+            throw;
+        }
+
+        LogConnected(station.OperatorId, station.Id, version.Subprotocol, attempt.Address);
+        var serving = ServeAsync(connection, channel, listed);
+        if (context.Features.Get<IHttpUpgradeFeature>() is not TolerantUpgrade { HasTakenSocket: true })
+            await serving;
+    }
+
+    /// <summary>It may outlast the request, of which it must keep nothing.</summary>
+    private async Task ServeAsync(StationConnection connection, StationChannel channel, IDisposable listed)
+    {
+        var station = connection.Station;
+        try
+        {
+            var reason = await connection.RunAsync(channel);
+            LogDisconnected(station.OperatorId, station.Id, reason);
+        }
+        catch (Exception error)
+        {
+            LogFault(error, station.OperatorId, station.Id);
+        }
+        finally
+        {
+            listed.Dispose();
+        }
     }
 
     private Examination Examine(HttpContext context, TestServer tests, string? subprotocol, byte[]? hello)
@@ -114,4 +133,7 @@ internal sealed partial class StationEndpoint(
 
     [LoggerMessage(LogLevel.Information, "Station {Operator}/{Station} disconnected: {Reason}")]
     private partial void LogDisconnected(string @operator, string station, string reason);
+
+    [LoggerMessage(LogLevel.Error, "The connection of station {Operator}/{Station} failed")]
+    private partial void LogFault(Exception error, string @operator, string station);
 }
