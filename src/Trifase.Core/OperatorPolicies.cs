@@ -13,7 +13,14 @@ namespace Trifase.Core;
 /// <summary>What an operator has set that bears on stations' messages.</summary>
 /// <param name="Rules">Those that are switched on.</param>
 internal sealed record OperatorPolicy(
-    List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks, bool HasTariffs, Audience Audience);
+    List<EventDefinition> Definitions, List<Rule> Rules, List<QuirkSet> Quirks, bool HasTariffs, Audience Audience)
+{
+    public static async Task<OperatorPolicy> ReadAsync(TrifaseDb db, DateTimeOffset now) => new(
+        await db.Set<EventDefinition>().OrderBy(row => row.Id).ToListAsync(),
+        await db.Set<Rule>().Where(row => !row.IsDisabled).OrderBy(row => row.Id).ToListAsync(),
+        await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync(), await db.Set<StoredTariff>().AnyAsync(),
+        await Audience.OfAsync(db, now));
+}
 
 /// <summary>Keeps each operator's policy at hand, since every message needs it.</summary>
 public sealed class OperatorPolicies(Database database, Peers peers, TimeProvider time)
@@ -48,10 +55,6 @@ public sealed class OperatorPolicies(Database database, Peers peers, TimeProvide
     private async Task<OperatorPolicy> ReadAsync(string operatorId)
     {
         await using var db = database.Open(operatorId);
-        return new(
-            await db.Set<EventDefinition>().OrderBy(row => row.Id).ToListAsync(),
-            await db.Set<Rule>().Where(row => !row.IsDisabled).OrderBy(row => row.Id).ToListAsync(),
-            await db.Set<QuirkSet>().OrderBy(row => row.Id).ToListAsync(), await db.Set<StoredTariff>().AnyAsync(),
-            await Audience.OfAsync(db, time.Now()));
+        return await OperatorPolicy.ReadAsync(db, time.Now());
     }
 }

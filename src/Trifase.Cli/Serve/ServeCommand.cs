@@ -5,6 +5,7 @@ using Trifase.Cli.Demo;
 using Trifase.Core;
 using Trifase.Core.Access;
 using Trifase.Core.Cluster;
+using Trifase.Core.Stations;
 using Trifase.Core.Storage;
 using Trifase.Core.Storage.Commits;
 using Trifase.Core.Trust;
@@ -61,6 +62,7 @@ internal static class ServeCommand
         // The writer comes first, since it is what claims a PostgreSQL database for this server.
         services.GetRequiredService<CommitQueue>();
         await services.GetRequiredService<Database>().MigrateAsync();
+        DeskWarmUp.Begin(services);
 
         var (secrets, cluster) = (services.GetRequiredService<SecretBox>(), services.GetRequiredService<ClusterSecrets>());
         secrets.Use(await SecretKeys.FindAsync(

@@ -45,6 +45,24 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
             return ReportHandling.HandleAsync(turn, sessions, given.Vitals, given.report, given.wasAskedFor, given.services);
         });
 
+    /// <summary>False if the desk has closed, and nothing was done.</summary>
+    public async Task<bool> ConnectAsync(StationLink link, LinkFacts facts)
+    {
+        var previous = await TakeTurnAsync((turn, _) =>
+        {
+            var before = turn.Station.RequireInService().Link ?? link;
+            turn.Changes.Edit(turn.Station).Connect(link, facts, turn.Now);
+            turn.Raise(new(EventTypes.Connected, $"Connected with {facts.Protocol}"));
+            Vitals.Connect(turn);
+            return ValueTask.FromResult(before);
+        });
+
+        // Not awaited: closing waits for the old socket's last message, which may be queued behind this call.
+        if (previous is not null && previous != link)
+            services.Links.CloseAsync(previous, "A newer connection of this station took over").Ignore();
+        return previous is not null;
+    }
+
     /// <summary>Null if the desk has closed.</summary>
     public ValueTask<StationSighting?> LookAsync() => TakeTurnAsync((turn, sessions) => ValueTask.FromResult(Look(turn, sessions)));
 

@@ -51,21 +51,7 @@ internal sealed class StationGrain : Grain, IStationGrain
         return Task.CompletedTask;
     }
 
-    public async Task ConnectAsync(StationLink link, LinkFacts facts)
-    {
-        var previous = await desk.TakeTurnAsync((turn, _) =>
-        {
-            var before = turn.Station.RequireInService().Link ?? link;
-            turn.Changes.Edit(turn.Station).Connect(link, facts, turn.Now);
-            turn.Raise(new(EventTypes.Connected, $"Connected with {facts.Protocol}"));
-            desk.Vitals.Connect(turn);
-            return ValueTask.FromResult(before);
-        });
-
-        // Not awaited: closing waits for the old socket's last message, which may be queued behind this call.
-        if (previous != link)
-            links.CloseAsync(previous, "A newer connection of this station took over").Ignore();
-    }
+    public Task ConnectAsync(StationLink link, LinkFacts facts) => desk.ConnectAsync(link, facts);
 
     public async Task DisconnectAsync(StationLink link, string reason) => await desk.TakeTurnAsync((turn, _) =>
     {

@@ -13,8 +13,11 @@ public sealed class StationInbox(IGrainFactory grains, ServerOptions options)
     /// <inheritdoc cref="IStationGrain.ConnectAsync"/>
     public async Task ConnectAsync(AdmittedStation station, StationLink link, LinkFacts facts)
     {
+        if (desks.TryGetValue(station.Key, out var desk) && await desk.ConnectAsync(link, facts))
+            return;
+
         var grain = grains.Station(station.OperatorId, station.Key);
-        if (options.Cluster is not null && !desks.ContainsKey(station.Key))
+        if (options.Cluster is not null)
             await grain.FollowAsync(link.Node);
         await grain.ConnectAsync(link, facts);
     }

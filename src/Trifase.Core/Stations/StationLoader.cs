@@ -18,7 +18,7 @@ internal sealed class StationLoader(Database database)
     private const int MostSessionsAtOnce = 5000;
 
     /// <summary>After a query, in which the next ones gather.</summary>
-    private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(15);
+    private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(5);
 
     private readonly ConcurrentQueue<Request> waiting = [];
     private int unanswered;
@@ -32,6 +32,9 @@ internal sealed class StationLoader(Database database)
             Task.Run(AnswerAllAsync).Ignore();
         return request.Task;
     }
+
+    /// <summary>Has EF compile the queries.</summary>
+    public Task RehearseAsync() => AnswerAsync([]);
 
     private async Task AnswerAllAsync()
     {

@@ -11,21 +11,20 @@ internal sealed class CommitLane : IDisposable
     /// <summary>A crowd has this many messages in a batch, on average.</summary>
     private const int Crowd = 12;
 
-    private const int MostCrowdWaits = 8;
-
     private static readonly TimeSpan CrowdWait = TimeSpan.FromMilliseconds(1);
 
     private readonly Queue<PendingCommit> queue = [];
-    private readonly int fullCrowd;
+    private readonly int fullCrowd, mostCrowdWaits;
     private readonly Thread thread;
     private double usualCount;
     private bool isClosed;
 
     /// <param name="fullCrowd">A crowd is waited for until it has this many.</param>
+    /// <param name="mostCrowdWaits">Of a millisecond each.</param>
     /// <param name="commit">It must end each of the batch, and not throw.</param>
-    public CommitLane(string name, int fullCrowd, Action<List<PendingCommit>> commit)
+    public CommitLane(string name, int fullCrowd, int mostCrowdWaits, Action<List<PendingCommit>> commit)
     {
-        this.fullCrowd = fullCrowd;
+        (this.fullCrowd, this.mostCrowdWaits) = (fullCrowd, mostCrowdWaits);
         thread = new(() => Run(commit)) { Name = name, IsBackground = true };
         thread.Start();
     }
@@ -85,7 +84,7 @@ internal sealed class CommitLane : IDisposable
     /// <summary>A small commit costs nearly as much as a large one. So this waits while more keep coming.</summary>
     private void LetCrowdGather()
     {
-        for (int waits = 0, before = 0; waits < MostCrowdWaits && queue.Count > before && queue.Count < fullCrowd; waits++)
+        for (int waits = 0, before = 0; waits < mostCrowdWaits && queue.Count > before && queue.Count < fullCrowd; waits++)
         {
             before = queue.Count;
             Monitor.Wait(queue, CrowdWait);

@@ -14,6 +14,9 @@ public sealed partial class CommitQueue : IDisposable
 {
     private const int FullCrowd = 96;
 
+    /// <summary>On SQLite readings in a rush go to the spool. A crowd here is of boots, each of which waits three times.</summary>
+    private const int CrowdWaitsOnSqlite = 2, CrowdWaitsOnPostgres = 8;
+
     private readonly Database database;
     private readonly bool isClustered;
     private readonly Telemetry telemetry;
@@ -34,7 +37,7 @@ public sealed partial class CommitQueue : IDisposable
 
         // Opened here so that a database which another server holds stops the start.
         writer = OpenWriter();
-        direct = new("Commits", FullCrowd, Commit);
+        direct = new("Commits", FullCrowd, database.Spool is null ? CrowdWaitsOnPostgres : CrowdWaitsOnSqlite, Commit);
         spool = database.Spool is null ? null : new(database.Spool, direct, new(options.SpoolAbove, time), telemetry, time, logger);
     }
 

@@ -42,6 +42,9 @@ internal sealed class TableMap
     public static TableMap Of(IModel model, Type type) =>
         Known.GetOrAdd(new(model, type), static key => new(key.Model.FindEntityType(key.Type)!));
 
+    /// <summary>Compiles what the first update would.</summary>
+    public void PrepareUpdates() => _ = differences.Value;
+
     public RowWrite Insert(Row row) => new(insert, cellsOf(row, inserted));
 
     /// <summary>Null when nothing differs.</summary>

@@ -7,7 +7,7 @@ namespace Trifase.Core.Storage.Spooling;
 internal sealed partial class SpoolLane : IDisposable
 {
     /// <summary>An append costs less than a commit, so it waits for fewer.</summary>
-    private const int FullCrowd = 48;
+    private const int FullCrowd = 48, MostCrowdWaits = 8;
 
     private static readonly TimeSpan LongestDelay = TimeSpan.FromSeconds(1);
 
@@ -25,7 +25,7 @@ internal sealed partial class SpoolLane : IDisposable
         (this.spool, this.direct, this.rush, this.telemetry, this.time, this.logger) = (spool, direct, rush, telemetry, time, logger);
         spool.Apply = () => direct.Add(new([]));
         applyTimer = time.CreateTimer(_ => ApplyAsync().Ignore(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        lane = new("Spool", FullCrowd, Append);
+        lane = new("Spool", FullCrowd, MostCrowdWaits, Append);
     }
 
     public bool IsInRush => rush.IsMeasuredRush;
