@@ -12,6 +12,8 @@ internal struct Turnstile()
     private readonly SemaphoreSlim queue = new(0);
     private int present;
 
+    public bool IsFree => Volatile.Read(ref present) == 0;
+
     public Task EnterAsync() => Interlocked.Increment(ref present) == 1 ? Task.CompletedTask : queue.WaitAsync();
 
     public void Leave()

@@ -26,16 +26,19 @@ public class ListenerTests(SharedServer shared) : OperatorTests(shared)
     }
 
     [Fact]
-    public async Task A_refused_station_may_try_again_on_the_same_connection()
+    public async Task A_challenge_keeps_the_connection_for_another_try_and_any_other_refusal_closes_it()
     {
         var url = await RegisterAsync(Api);
-        using var client = RawHandshake.Dial(url);
-        await client.GetStream().WriteAsync(RawHandshake.Request(Api.StationUrl("UNKNOWN")));
-        Assert.StartsWith("HTTP/1.1 404", await client.ReadThroughAsync("\r\n0\r\n\r\n"));
+        await Api.PutAsync("stations/GUARDED", new { password = "its-own-password" });
+        using TcpClient challenged = RawHandshake.Dial(url), unknown = RawHandshake.Dial(url);
 
-        await client.GetStream().WriteAsync(RawHandshake.Request(url));
+        await challenged.GetStream().WriteAsync(RawHandshake.Request(Api.StationUrl("GUARDED")));
+        await unknown.GetStream().WriteAsync(RawHandshake.Request(Api.StationUrl("UNKNOWN")));
 
-        await ShouldBeServedAsync(client);
+        Assert.StartsWith("HTTP/1.1 404", await new StreamReader(unknown.GetStream()).ReadToEndAsync().WaitAsync(Wait.Deadline));
+        Assert.StartsWith("HTTP/1.1 401", await challenged.ReadThroughAsync("\r\n0\r\n\r\n"));
+        await challenged.GetStream().WriteAsync(RawHandshake.Request(url));
+        await ShouldBeServedAsync(challenged);
     }
 
     [Theory]
@@ -70,6 +73,15 @@ public class ListenerTests(SharedServer shared) : OperatorTests(shared)
             await client.Client.SendAsync(request.AsMemory(..sent));
             await Task.Delay(sent == request.Length ? 2 : 50);
             client.Client.Close(timeout: 0);
+        }
+
+        using (var upload = RawHandshake.Dial(url))
+        {
+            await upload.Client.SendAsync(Encoding.ASCII.GetBytes(
+                $"PUT /api/v1/stations/CP2 HTTP/1.1\r\nHost: {url.Authority}\r\nAuthorization: Bearer {Server.AdminKey}\r\n"
+                + "Content-Type: application/json\r\nContent-Length: 100\r\nExpect: 100-continue\r\n\r\n"));
+            Assert.StartsWith("HTTP/1.1 100", await upload.ReadHeadAsync());
+            upload.Client.Close(timeout: 0);
         }
 
         using (var last = RawHandshake.Dial(url))

@@ -36,6 +36,8 @@ internal sealed class StationDesk(string operatorId, long stationKey, DeskServic
 
     public bool IsManaged => copy is { Station.IsManaged: true };
 
+    public bool IsFree => oneAtATime.IsFree;
+
     /// <summary>Null if the desk has closed, and nothing was done.</summary>
     public ValueTask<StationAnswer?> HandleAsync(StationReport report, bool wasAskedFor) =>
         TakeTurnAsync((Vitals, services, report, wasAskedFor), static (turn, sessions, given) =>

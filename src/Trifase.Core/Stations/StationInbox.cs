@@ -13,11 +13,12 @@ public sealed class StationInbox(IGrainFactory grains, ServerOptions options)
     /// <inheritdoc cref="IStationGrain.ConnectAsync"/>
     public async Task ConnectAsync(AdmittedStation station, StationLink link, LinkFacts facts)
     {
-        if (desks.TryGetValue(station.Key, out var desk) && await desk.ConnectAsync(link, facts))
+        // A call to the grain has a deadline, without which a station's attempts would pile up at a desk that waits for the database.
+        if (desks.TryGetValue(station.Key, out var desk) && desk.IsFree && await desk.ConnectAsync(link, facts))
             return;
 
         var grain = grains.Station(station.OperatorId, station.Key);
-        if (options.Cluster is not null)
+        if (options.Cluster is not null && !desks.ContainsKey(station.Key))
             await grain.FollowAsync(link.Node);
         await grain.ConnectAsync(link, facts);
     }

@@ -46,6 +46,10 @@ internal sealed partial class StationEndpoint(
 
     private static Task AnswerAsync(HttpContext context, int status, string explanation)
     {
+        // A proxy would otherwise reuse a lent connection, which is slow to notice that its client has left. But some chargers answer a
+        // challenge on the same one.
+        if (status != StatusCodes.Status401Unauthorized && context.Features.Get<LentSocket>() is not null)
+            context.Response.Headers.Connection = "close";
         context.Response.StatusCode = status;
         context.Response.ContentType = "text/plain; charset=utf-8";
         return context.Response.WriteAsync($"{explanation}\n");

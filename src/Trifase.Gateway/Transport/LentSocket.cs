@@ -69,9 +69,22 @@ internal sealed class LentSocket : ConnectionContext, IConnectionTransportFeatur
 
     private sealed record Pipes(PipeReader Input, PipeWriter Output) : IDuplexPipe;
 
-    /// <summary>Kestrel logs a failed write as a fault of its own. It expects to be told that the connection has closed instead.</summary>
+    /// <summary>Kestrel would log a failed read or write as a fault. It expects to be told that the connection has closed.</summary>
     private sealed class QuietStream(Socket socket, CancellationTokenSource closed) : NetworkStream(socket, ownsSocket: false)
     {
+        public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+        {
+            try
+            {
+                return await base.ReadAsync(buffer, cancellationToken);
+            }
+            catch (Exception error) when (error is IOException or ObjectDisposedException)
+            {
+                closed.CancelAsync().Ignore();
+                return 0;
+            }
+        }
+
         public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
         {
             try

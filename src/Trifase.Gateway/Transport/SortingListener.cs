@@ -14,25 +14,26 @@ namespace Trifase.Gateway.Transport;
 /// Accepts connections for Kestrel. One that begins as a station's handshake without TLS is only lent to it (<see cref="LentSocket"/>),
 /// and any other gets Kestrel's own transport.
 /// </summary>
-internal sealed class SortingListener : IConnectionListener
+internal sealed partial class SortingListener : IConnectionListener
 {
     private static readonly byte[] HandshakeStart = Encoding.ASCII.GetBytes($"GET /{Handshake.Root}/");
 
     /// <summary>A client that is silent for longer is left to Kestrel, and to its time limits.</summary>
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(10);
 
-    private static readonly TimeSpan RestWithoutDescriptors = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan RestAfterFailure = TimeSpan.FromMilliseconds(50), WarningInterval = TimeSpan.FromMinutes(1);
 
     private readonly Socket listening;
     private readonly SocketConnectionContextFactory kestrels;
+    private readonly ILogger logger;
     private readonly CancellationTokenSource unbound = new();
 
     private readonly Channel<ConnectionContext> sorted =
         Channel.CreateUnbounded<ConnectionContext>(new() { AllowSynchronousContinuations = true });
 
-    private SortingListener(Socket listening, SocketConnectionContextFactory kestrels)
+    private SortingListener(Socket listening, SocketConnectionContextFactory kestrels, ILogger logger)
     {
-        (this.listening, this.kestrels, EndPoint) = (listening, kestrels, listening.LocalEndPoint!);
+        (this.listening, this.kestrels, this.logger, EndPoint) = (listening, kestrels, logger, listening.LocalEndPoint!);
         AcceptAllAsync(unbound.Token).Ignore();
     }
 
@@ -73,17 +74,25 @@ internal sealed class SortingListener : IConnectionListener
 
     private async Task AcceptAllAsync(CancellationToken unbinding)
     {
-        while (!unbinding.IsCancellationRequested)
+        for (var quietUntil = 0L; !unbinding.IsCancellationRequested;)
         {
             try
             {
                 SortAsync(await listening.AcceptAsync(unbinding)).Ignore();
             }
-            catch (SocketException error)
+            catch (SocketException error) when (error.SocketErrorCode is SocketError.ConnectionAborted or SocketError.ConnectionReset)
             {
-                // Any other error is about one connection, which was reset while it waited.
-                if (error.SocketErrorCode is SocketError.TooManyOpenSockets or SocketError.NoBufferSpaceAvailable)
-                    await Task.Delay(RestWithoutDescriptors, unbinding);
+                // That one client has left while it waited.
+            }
+            catch (Exception error) when (!unbinding.IsCancellationRequested)
+            {
+                if (Environment.TickCount64 >= quietUntil)
+                {
+                    LogFailing(logger, EndPoint, error.Message);
+                    quietUntil = Environment.TickCount64 + (long)WarningInterval.TotalMilliseconds;
+                }
+
+                await Task.Delay(RestAfterFailure, unbinding);
             }
         }
     }
@@ -94,8 +103,7 @@ internal sealed class SortingListener : IConnectionListener
         try
         {
             socket.NoDelay = true;
-            ConnectionContext connection = await BeginsAsHandshakeAsync(socket) ? new LentSocket(socket) : kestrels.Create(socket);
-            isPassedOn = sorted.Writer.TryWrite(connection);
+            isPassedOn = sorted.Writer.TryWrite(await BeginsAsHandshakeAsync(socket) ? new LentSocket(socket) : kestrels.Create(socket));
         }
         finally
         {
@@ -104,7 +112,10 @@ internal sealed class SortingListener : IConnectionListener
         }
     }
 
-    internal sealed class Factory(IOptions<SocketTransportOptions> options, ILogger<SocketTransportFactory> logger)
+    [LoggerMessage(LogLevel.Warning, "New connections to {Address} have to wait: {Reason}")]
+    private static partial void LogFailing(ILogger logger, EndPoint address, string reason);
+
+    internal sealed class Factory(IOptions<SocketTransportOptions> options, ILoggerFactory loggers)
         : IConnectionListenerFactory, IConnectionListenerFactorySelector
     {
         public bool CanBind(EndPoint endpoint) => endpoint is IPEndPoint;
@@ -121,7 +132,8 @@ internal sealed class SortingListener : IConnectionListener
                     UnsafePreferInlineScheduling = sockets.UnsafePreferInlineScheduling,
                     WaitForDataBeforeAllocatingBuffer = sockets.WaitForDataBeforeAllocatingBuffer,
                 };
-                return new(new SortingListener(listening, new(transport, logger)));
+                return new(new SortingListener(
+                    listening, new(transport, loggers.CreateLogger<SocketTransportFactory>()), loggers.CreateLogger<SortingListener>()));
             }
             catch (SocketException error) when (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
             {

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.WebUtilities;
 using Trifase.Core;
 using Trifase.Core.Drivers;
@@ -65,6 +66,7 @@ internal sealed partial class ProblemResponses(RequestDelegate next, ILogger<Pro
                 $"A request may have at most {WebServices.MaxRequestBytes} bytes, an import {Importer.MostBytes}, "
                     + $"a list of tokens {TokenLists.MostBytes}, and firmware {FirmwareLibrary.MostBytes}."),
         BadHttpRequestException bad => (bad.StatusCode, Documents.NameOf(Problem.InvalidInput), bad.Message),
+        ConnectionResetException => (StatusCodes.Status400BadRequest, Documents.NameOf(Problem.InvalidInput), "The request was cut off."),
         _ => (StatusCodes.Status500InternalServerError, "internalError", "The server failed. Its log has the cause."),
     };
 
