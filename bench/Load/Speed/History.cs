@@ -5,7 +5,10 @@ namespace Trifase.Bench;
 /// <summary>One month of history beside ten such months, both sent as real messages.</summary>
 internal static class History
 {
-    private const int ReadingsInMonth = 1_000_000, Rounds = 61, RoundsOfLargeFile = 5;
+    private const int ReadingsInMonth = 1_000_000;
+
+    /// <summary>The two servers optimise a page's code at different moments. With fewer rounds, the median can fall between them.</summary>
+    private const int Rounds = 301, RoundsOfLargeFile = 5;
 
     private static readonly TimeSpan Month = TimeSpan.FromDays(30);
 
