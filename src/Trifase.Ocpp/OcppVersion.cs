@@ -1,5 +1,6 @@
 using System.Collections.Frozen;
 using Trifase.Ocpp.Older;
+using Trifase.Ocpp.Payloads;
 using Trifase.Ocpp.Rpc;
 
 namespace Trifase.Ocpp;
@@ -24,7 +25,10 @@ public sealed class OcppVersion
         [RpcError.WrongStructure] = "FormationViolation",
         [RpcError.MissingField] = "ProtocolError",
         [RpcError.WrongCount] = "OccurenceConstraintViolation",
-    });
+    })
+    {
+        ReaderOf = Ocpp.V16.Readers.OfAction,
+    };
 
     public static OcppVersion V201 { get; } = new("ocpp2.0.1", () => Ocpp.V201.Catalog.Actions, new()
     {
@@ -36,6 +40,9 @@ public sealed class OcppVersion
     {
         UnreadableId = "-1",
         AnswersUnknownFrameTypes = true,
+
+        // A server that speaks both has one set of handlers, with the later types. Those of 2.0.1 cost a second reading.
+        ReaderOf = Ocpp.V21.Readers.OfAction,
     };
 
     /// <summary>Its messages only add to those of 2.0.1, so its types read both.</summary>
@@ -43,6 +50,7 @@ public sealed class OcppVersion
     {
         UnreadableId = "-1",
         HasUnansweredFrames = true,
+        ReaderOf = Ocpp.V21.Readers.OfAction,
     };
 
     /// <summary>Its messages are those of its WSDL. <see cref="LiftedConnection"/> speaks it with the types of 1.6.</summary>
@@ -65,6 +73,9 @@ public sealed class OcppVersion
 
     /// <summary>CALLRESULTERROR and SEND.</summary>
     internal bool HasUnansweredFrames { get; private init; }
+
+    /// <summary>Gives the generated reader of an action's request, if it has one.</summary>
+    internal Func<string, ReadPlainly<object>?> ReaderOf { get; private init; } = _ => null;
 
     public static OcppVersion? Find(string? subprotocol) =>
         All.FirstOrDefault(version => version.Subprotocol.Equals(subprotocol, StringComparison.OrdinalIgnoreCase));

@@ -43,7 +43,7 @@ public partial class MutatedFrameTests
             var bytes = mutations.Aggregate(message.Frame, (frame, mutate) => mutate(frame));
             var error = Record.Exception(() =>
             {
-                var frame = Frame.Parse(bytes);
+                var frame = Frame.Parse(bytes, OcppVersion.V21);
                 if (!frame.RawId.IsEmpty)
                     JsonDocument.Parse(Frame.Error(frame.RawId.Span, "GenericError", frame.Defect ?? frame.Name)).Dispose();
                 if (frame.Defect is not null)
@@ -76,12 +76,43 @@ public partial class MutatedFrameTests
         Assert.InRange(read, 500, 9500);
     }
 
+    [Theory]
+    [InlineData("ocpp1.6")]
+    [InlineData("ocpp2.1")]
+    public void Reading_a_request_with_its_frame_changes_neither(string subprotocol)
+    {
+        var version = OcppVersion.Find(subprotocol)!;
+        var frames = version.Actions.Values.Where(action => version.ReaderOf(action.Name) is not null)
+            .OrderBy(action => action.Name, StringComparer.Ordinal)
+            .Select(action => $"[2,\"id\",\"{action.Name}\",{Examples.Of(action.Request).ToJsonString()}]".Bytes()).ToArray();
+        var read = 0;
+
+        foreach (var (sound, mutations) in Gen.Select(Gen.OneOf(frames), Mutation.Array[1, 2]).Cases(5000))
+        {
+            var bytes = mutations.Aggregate(sound, (frame, mutate) => mutate(frame));
+
+            // Version 1.5 has no readers.
+            var (frame, unread) = (Frame.Parse(bytes, version), Frame.Parse(bytes, OcppVersion.V15));
+            Assert.Equal((unread.Type, unread.Name, unread.Defect), (frame.Type, frame.Name, frame.Defect));
+            Assert.Equal(unread.Payload.Span, frame.Payload.Span);
+            if (frame.Request?.Value is not { } request)
+                continue;
+
+            read++;
+            Assert.Equal(
+                Examples.RoundTrip(request.GetType(), frame.Payload),
+                typeof(Payload).GetMethod(nameof(Payload.Write))!.MakeGenericMethod(request.GetType()).Invoke(null, [request]));
+        }
+
+        Assert.InRange(read, 250, 4750);
+    }
+
     [Fact]
     public void Bytes_that_firmware_leaves_in_text_are_mended()
     {
         byte[] bytes = [0xEF, 0xBB, 0xBF, .. "[2,\"1\",\"Authorize\",{\"idTag\":\"Pe"u8, 0xF1, .. "a\t\0C:\\x 😀\"}]\r\n\0"u8];
 
-        Assert.Equal("Peña\t\uFFFDC:\\x 😀", Payload.Read<V16.AuthorizeRequest>(Frame.Parse(bytes).Payload).IdTag);
+        Assert.Equal("Peña\t\uFFFDC:\\x 😀", Payload.Read<V16.AuthorizeRequest>(Frame.Parse(bytes, OcppVersion.V16).Payload).IdTag);
     }
 
     private static bool IsReadPlainly<T>(byte[] json) where T : IOcppPayload<T>

@@ -3,8 +3,19 @@ namespace OcppGenerator;
 /// <summary>Writes a reader for each frequent message, and for each type within one.</summary>
 internal sealed class ReaderWriter(Model model)
 {
-    public IEnumerable<string> Lines() =>
-        Edition.Frequent.Where(model.Objects.ContainsKey).SelectMany(WithParts).Distinct().Order(StringComparer.Ordinal).SelectMany(Reader);
+    public IEnumerable<string> Lines()
+    {
+        var requests = Edition.Frequent.Where(model.Objects.ContainsKey).Order(StringComparer.Ordinal).ToList();
+        return
+        [
+            "public static ReadPlainly<object>? OfAction(string action) => action switch",
+            "{",
+            .. requests.Select(request => $"    \"{request[..^"Request".Length]}\" => {request},"),
+            "    _ => null,",
+            "};",
+            .. requests.SelectMany(WithParts).Distinct().Order(StringComparer.Ordinal).SelectMany(Reader),
+        ];
+    }
 
     private IEnumerable<string> WithParts(string name) =>
         model.Objects[name].Select(field => field.Type.Object).OfType<string>().SelectMany(WithParts).Append(name);

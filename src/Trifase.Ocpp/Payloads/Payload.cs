@@ -24,8 +24,7 @@ public static class Payload
     /// <exception cref="RpcException">The payload is no object, or lacks a number that the message cannot do without.</exception>
     public static T Read<T>(ReadOnlyMemory<byte> json) where T : IOcppPayload<T>
     {
-        // The serializer lets a null through where the type promises a value, so any sign of one takes the careful way.
-        if (json.Span.IndexOf("null"u8) < 0 && TryReadAsItIs<T>(json.Span) is { } message)
+        if (!MayHoldNull(json.Span) && TryReadAsItIs<T>(json.Span) is { } message)
             return message;
 
         using var document = Parse(json);
@@ -50,6 +49,9 @@ public static class Payload
         using var document = Parse(json);
         return [.. PayloadChecker.Check(document.RootElement, shape, "")];
     }
+
+    /// <summary>The serializer lets a null through where the type promises a value, so any sign of one takes the careful way.</summary>
+    internal static bool MayHoldNull(ReadOnlySpan<byte> json) => json.IndexOf("null"u8) >= 0;
 
     internal static void EnsureValid(ReadOnlyMemory<byte> json, ObjectShape shape)
     {

@@ -8,20 +8,37 @@ internal delegate T ReadPlainly<out T>(ref PlainReader json);
 /// What the generated readers of frequent messages are made of. It takes only what fits a type as it stands, and gives up at anything
 /// else, which is then mended. Once it has given up, what it returns means nothing.
 /// </summary>
-internal ref struct PlainReader(ReadOnlySpan<byte> json)
+internal ref struct PlainReader(Utf8JsonReader start)
 {
-    private Utf8JsonReader reader = new(json, new JsonReaderOptions { AllowTrailingCommas = true });
+    private Utf8JsonReader reader = start;
     private bool hasGivenUp;
 
     /// <summary>Null unless all of the text fits.</summary>
     public static T? Read<T>(ReadOnlySpan<byte> json, ReadPlainly<T> read)
     {
+        var reader = new Utf8JsonReader(json, new JsonReaderOptions { AllowTrailingCommas = true });
         try
         {
-            var plain = new PlainReader(json);
-            plain.reader.Read();
+            reader.Read();
+            return ReadValue(ref reader, read) is { } value && !reader.Read() ? value : default;
+        }
+        catch (JsonException)
+        {
+            return default;
+        }
+    }
+
+    /// <summary>Reads the value at whose start the reader stands, and moves it to the end. If that does not fit, it stays.</summary>
+    public static T? ReadValue<T>(ref Utf8JsonReader reader, ReadPlainly<T> read)
+    {
+        try
+        {
+            var plain = new PlainReader(reader);
             var value = read(ref plain);
-            return plain.hasGivenUp || plain.reader.Read() ? default : value;
+            if (plain.hasGivenUp)
+                return default;
+            reader = plain.reader;
+            return value;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {

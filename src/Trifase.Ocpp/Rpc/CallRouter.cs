@@ -38,5 +38,5 @@ public sealed class CallRouter<TContext>(bool strict = false)
             : throw new RpcException(RpcError.NotSupported, $"{call.Action.Name} is not supported.");
 
     private T Read<T>(IncomingCall call) where T : IOcppPayload<T> =>
-        strict ? Payload.ReadStrictly<T>(call.Payload) : Payload.Read<T>(call.Payload);
+        strict ? Payload.ReadStrictly<T>(call.Payload) : call.TakeRequest() is T request ? request : Payload.Read<T>(call.Payload);
 }

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Json;
+using Trifase.Ocpp.Payloads;
 
 namespace Trifase.Ocpp.Rpc;
 
@@ -35,13 +37,19 @@ internal record struct Frame
 
     public ReadOnlyMemory<byte> Payload { get; private set; }
 
+    /// <summary>
+    /// A frequent request, which is read in the pass that finds its end. Whoever takes it empties the box, so that it need not
+    /// outlive the wait for the answer.
+    /// </summary>
+    public StrongBox<object?>? Request { get; private set; }
+
     /// <summary>Why the rest of the frame could not be read.</summary>
     public string? Defect { get; private set; }
 
     public readonly string Id => Encoding.UTF8.GetString(RawId.Span).Trim('"');
 
     /// <summary>Never throws, whatever the bytes.</summary>
-    public static Frame Parse(ReadOnlyMemory<byte> bytes)
+    public static Frame Parse(ReadOnlyMemory<byte> bytes, OcppVersion version)
     {
         var text = FrameText.Clean(bytes);
         var frame = new Frame { Name = "", Description = "", Payload = EmptyPayload };
@@ -51,7 +59,7 @@ internal record struct Frame
         try
         {
             frame.Type = FrameType.Unreadable;
-            frame.Read(text);
+            frame.Read(text, version);
         }
         catch (JsonException error)
         {
@@ -73,7 +81,7 @@ internal record struct Frame
         return [(byte)'[', (byte)('0' + type), (byte)',', .. rawId, .. Encoding.UTF8.GetBytes($",\"{name}\",\"{brief}\",{{}}]")];
     }
 
-    private void Read(ReadOnlyMemory<byte> text)
+    private void Read(ReadOnlyMemory<byte> text, OcppVersion version)
     {
         var reader = new Utf8JsonReader(text.Span, Options);
         if (Next(ref reader) != JsonTokenType.StartArray || Next(ref reader) is not (JsonTokenType.Number or JsonTokenType.String))
@@ -95,7 +103,16 @@ internal record struct Frame
         else if (Next(ref reader) is not (JsonTokenType.EndArray or JsonTokenType.None or JsonTokenType.Null))
         {
             var start = (int)reader.TokenStartIndex;
-            reader.Skip();
+            if (version.ReaderOf(Name) is { } read && !Payloads.Payload.MayHoldNull(text.Span)
+                && PlainReader.ReadValue(ref reader, read) is { } request)
+            {
+                Request = new(request);
+            }
+            else
+            {
+                reader.Skip();
+            }
+
             Payload = text[start..(int)reader.BytesConsumed];
         }
     }

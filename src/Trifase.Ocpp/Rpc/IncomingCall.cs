@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Trifase.Ocpp.Rpc;
 
 /// <summary>Answers a call with its result's payload, or with null to leave it unanswered so that the peer sends it again.</summary>
@@ -19,5 +21,16 @@ public sealed class IncomingCall(OcppAction action, ReadOnlyMemory<byte> payload
     /// <summary>Runs once the answer has left, or could not.</summary>
     public Action? AfterAnswer { get; set; }
 
+    /// <inheritdoc cref="Frame.Request"/>
+    internal StrongBox<object?>? Request { private get; init; }
+
     internal void Abandon() => isAbandoned = true;
+
+    /// <summary>Null unless it was read with its frame, and for all but the first caller.</summary>
+    internal object? TakeRequest()
+    {
+        var request = Request?.Value;
+        Request?.Value = null;
+        return request;
+    }
 }

@@ -45,7 +45,7 @@ public sealed class RpcConnection : IRpcConnection
                 break;
 
             options.Observer?.Invoke(FrameDirection.Received, message);
-            var frame = Frame.Parse(message);
+            var frame = Frame.Parse(message, Version);
             if (frame.Type is FrameType.ResultError or FrameType.Send && !Version.HasUnansweredFrames)
                 frame.Type = FrameType.Unknown;
 
@@ -157,7 +157,10 @@ public sealed class RpcConnection : IRpcConnection
     {
         { Type: FrameType.Unknown } => throw new RpcException(RpcError.MessageTypeNotSupported, "The message type must be 2, 3 or 4."),
         { Defect: { } defect } => throw new RpcException(RpcError.BrokenFrame, defect),
-        _ => new(Version.ActionOf(frame.Name, options.Side == OcppSide.Server ? OcppSide.Station : OcppSide.Server), frame.Payload),
+        _ => new(Version.ActionOf(frame.Name, options.Side == OcppSide.Server ? OcppSide.Station : OcppSide.Server), frame.Payload)
+        {
+            Request = frame.Request,
+        },
     };
 
     /// <summary>Null where the version has such a frame ignored.</summary>

@@ -8,6 +8,17 @@ namespace Trifase.Ocpp.V16;
 
 internal static class Readers
 {
+    public static ReadPlainly<object>? OfAction(string action) => action switch
+    {
+        "Authorize" => AuthorizeRequest,
+        "BootNotification" => BootNotificationRequest,
+        "Heartbeat" => HeartbeatRequest,
+        "MeterValues" => MeterValuesRequest,
+        "StartTransaction" => StartTransactionRequest,
+        "StatusNotification" => StatusNotificationRequest,
+        "StopTransaction" => StopTransactionRequest,
+        _ => null,
+    };
     public static AuthorizeRequest AuthorizeRequest(ref PlainReader json)
     {
         string? @idTag = null;

@@ -8,6 +8,16 @@ namespace Trifase.Ocpp.V21;
 
 internal static class Readers
 {
+    public static ReadPlainly<object>? OfAction(string action) => action switch
+    {
+        "Authorize" => AuthorizeRequest,
+        "BootNotification" => BootNotificationRequest,
+        "Heartbeat" => HeartbeatRequest,
+        "MeterValues" => MeterValuesRequest,
+        "StatusNotification" => StatusNotificationRequest,
+        "TransactionEvent" => TransactionEventRequest,
+        _ => null,
+    };
     public static AdditionalInfo AdditionalInfo(ref PlainReader json)
     {
         string? @additionalIdToken = null;
