@@ -141,7 +141,7 @@ public sealed class SpoolRecoveryTests : IAsyncLifetime
         using var database = SqliteStatements.Open(wrapping.Combine("trifase.db"));
         for (var step = 1; step <= 4; step++)
         {
-            using var segment = new SpoolSegment();
+            var segment = new SpoolSegment();
             segment.Begin(unchecked(mark + step));
             segment.ApplyTo(database);
             Assert.Equal(segment.Number, SpoolMark.Read(database));

@@ -6,8 +6,9 @@ namespace Trifase.Core.Storage.Commits;
 /// <summary>Gives the values that the rows have at one place, as an array of their column's type.</summary>
 internal delegate Array Gathering(List<Cell[]> rows, int place);
 
+/// <param name="Place">Among those of its table.</param>
 /// <param name="Gather">Null if each value is an array itself.</param>
-internal sealed record Column(string Name, Gathering? Gather, IProperty Property)
+internal sealed record Column(string Name, int Place, Gathering? Gather, IProperty Property)
 {
     private static readonly Dictionary<Type, Gathering> Gatherings = new()
     {
@@ -21,11 +22,11 @@ internal sealed record Column(string Name, Gathering? Gather, IProperty Property
 
     public bool IsNullable { get; } = Property.IsNullable;
 
-    public static Column Of(IProperty property)
+    public static Column Of(IProperty property, int place)
     {
         var stored = property.GetTypeMapping().Converter?.ProviderClrType ?? property.ClrType;
         var gather = property.IsPrimitiveCollection ? null : Gatherings.GetValueOrDefault(Nullable.GetUnderlyingType(stored) ?? stored);
-        return new($"\"{property.GetColumnName()}\"", gather, property);
+        return new($"\"{property.GetColumnName()}\"", place, gather, property);
     }
 
     private static Gathering GatheringOf<T>(Func<Cell, T> valueOf) => (rows, place) =>

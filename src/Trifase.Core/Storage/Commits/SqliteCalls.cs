@@ -12,8 +12,8 @@ internal readonly ref struct SqliteCalls(sqlite3_stmt statement)
 {
     private const string Library = "e_sqlite3";
 
-    /// <summary>SQLITE_TRANSIENT: it takes a copy of the bytes before the call returns.</summary>
-    private const nint Copy = -1;
+    /// <summary>SQLITE_TRANSIENT has it copy the bytes before the call returns, and SQLITE_STATIC read them where they are.</summary>
+    private const nint Copy = -1, InPlace = 0;
 
     private readonly nint handle = statement.DangerousGetHandle();
 
@@ -23,9 +23,11 @@ internal readonly ref struct SqliteCalls(sqlite3_stmt statement)
 
     public int Bind(int number, double value) => BindReal(handle, number, value);
 
-    public int BindText(int number, ReadOnlySpan<byte> utf8) => BindText(handle, number, in StartOf(utf8), utf8.Length, Copy);
-
     public int BindBlob(int number, ReadOnlySpan<byte> bytes) => BindBlob(handle, number, in StartOf(bytes), bytes.Length, Copy);
+
+    public int BindPinnedBlob(int number, ReadOnlySpan<byte> bytes) => BindBlob(handle, number, in StartOf(bytes), bytes.Length, InPlace);
+
+    public int BindPinnedText(int number, ReadOnlySpan<byte> utf8) => BindText(handle, number, in StartOf(utf8), utf8.Length, InPlace);
 
     public int Step() => Step(handle);
 
@@ -40,13 +42,13 @@ internal readonly ref struct SqliteCalls(sqlite3_stmt statement)
     [DllImport(Library, EntryPoint = "sqlite3_reset")]
     private static extern int Reset(nint statement);
 
-    [DllImport(Library, EntryPoint = "sqlite3_bind_null")]
+    [DllImport(Library, EntryPoint = "sqlite3_bind_null"), SuppressGCTransition]
     private static extern int BindNull(nint statement, int number);
 
-    [DllImport(Library, EntryPoint = "sqlite3_bind_int64")]
+    [DllImport(Library, EntryPoint = "sqlite3_bind_int64"), SuppressGCTransition]
     private static extern int BindInteger(nint statement, int number, long value);
 
-    [DllImport(Library, EntryPoint = "sqlite3_bind_double")]
+    [DllImport(Library, EntryPoint = "sqlite3_bind_double"), SuppressGCTransition]
     private static extern int BindReal(nint statement, int number, double value);
 
     [DllImport(Library, EntryPoint = "sqlite3_bind_text")]

@@ -11,6 +11,9 @@ internal sealed class SqliteStatements(sqlite3 connection, bool ownsConnection =
 
     private readonly Dictionary<string, sqlite3_stmt> prepared = new(ReferenceEqualityComparer.Instance);
 
+    /// <summary>How many rows the last statement has changed.</summary>
+    public int LastChanges => raw.sqlite3_changes(connection);
+
     /// <summary>With a connection of its own, for writing.</summary>
     public static SqliteStatements Open(string file)
     {
@@ -52,7 +55,7 @@ internal sealed class SqliteStatements(sqlite3 connection, bool ownsConnection =
     public void Execute(RowWrite write)
     {
         Execute(write.Statement.Sql, write.Values);
-        if (write.IsRequired && raw.sqlite3_changes(connection) != 1)
+        if (write.IsRequired && LastChanges != 1)
             throw new DbUpdateException(RowWrite.NotWritten);
     }
 

@@ -12,8 +12,6 @@ internal sealed class TableMap
 {
     private static readonly ConcurrentDictionary<Key, TableMap> Known = [];
 
-    private readonly string table;
-
     /// <summary>The keys come last, as in an update's parameters.</summary>
     private readonly Column[] columns;
 
@@ -30,14 +28,20 @@ internal sealed class TableMap
         UInt128 Those(Predicate<IProperty> counts) => properties.Index().Where(one => counts(one.Item))
             .Aggregate(UInt128.Zero, (bits, one) => bits | (UInt128.One << one.Index));
 
-        table = $"\"{entity.GetTableName()}\"";
+        Name = $"\"{entity.GetTableName()}\"";
         columns = [.. properties.Select(Column.Of)];
         keys = Those(property => property.IsPrimaryKey());
         inserted = Those(property => !(property.IsPrimaryKey() && property.ValueGenerated == ValueGenerated.OnAdd));
         cellsOf = RowCode.Cells(properties);
         differences = new(() => RowCode.Differences(properties.FindAll(property => !property.IsPrimaryKey())));
-        insert = Statement.Insert(table, ColumnsOf(inserted));
+        insert = Statement.Insert(this, ColumnsOf(inserted));
     }
+
+    public string Name { get; }
+
+    public int ColumnCount => columns.Length;
+
+    public Column[] KeyColumns => ColumnsOf(keys);
 
     public static TableMap Of(IModel model, Type type) =>
         Known.GetOrAdd(new(model, type), static key => new(key.Model.FindEntityType(key.Type)!));
@@ -49,12 +53,13 @@ internal sealed class TableMap
 
     /// <summary>Null when nothing differs.</summary>
     public RowWrite? Update(Row before, Row after) => differences.Value(before, after) is var changed && changed != 0
-        ? new(updates.GetOrAdd(changed, static (changed, map) => map.UpdateOf(changed), this), cellsOf(after, changed | keys))
+        ? new(UpdateOf(changed), cellsOf(after, changed | keys))
         : null;
 
-    private Statement UpdateOf(UInt128 changed) => Statement.Update(table, ColumnsOf(changed), ColumnsOf(keys));
+    public Statement UpdateOf(UInt128 changed) =>
+        updates.GetOrAdd(changed, static (changed, map) => Statement.Update(map, changed), this);
 
-    private Column[] ColumnsOf(UInt128 chosen) => [.. columns.Where((_, index) => (chosen >> index & 1) == 1)];
+    public Column[] ColumnsOf(UInt128 chosen) => [.. columns.Where((_, index) => (chosen >> index & 1) == 1)];
 
     /// <summary>Not a tuple, whose comparisons take several times as long.</summary>
     private readonly record struct Key(IModel Model, Type Type)

@@ -111,8 +111,6 @@ internal sealed class Spool(string sqliteFile) : IDisposable
         if (!hasFilling && !hasApplying)
             Empty();
         files?.Dispose();
-        filling.Dispose();
-        applying.Dispose();
         admission.Dispose();
     }
 

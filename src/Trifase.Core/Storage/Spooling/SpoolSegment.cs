@@ -1,6 +1,7 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.IO.Hashing;
-using System.Text;
+using System.Runtime.InteropServices;
 using Trifase.Core.Storage.Commits;
 
 namespace Trifase.Core.Storage.Spooling;
@@ -10,14 +11,16 @@ namespace Trifase.Core.Storage.Spooling;
 /// rest (8 bytes), the length of its writes (4), the segment's number (4), the format (1), and the writes of <see cref="SpoolWrites"/>.
 /// Numbers are little-endian. A segment ends before the first record that is torn, or left over from another segment.
 /// </summary>
-internal sealed class SpoolSegment : IDisposable
+internal sealed class SpoolSegment
 {
     private const byte Format = 1;
     private const int LengthAt = 8, NumberAt = 12, FormatAt = 16, HeaderLength = 17;
 
-    private readonly MemoryStream bytes = new();
-    private readonly Dictionary<Statement, int> statements = [];
+    private readonly ArrayBufferWriter<byte> bytes = new();
     private readonly List<Range> records = [];
+
+    /// <summary>With their places. It is empty in a segment that was read from a file.</summary>
+    private readonly Dictionary<Statement, int> statements = [];
 
     public int Number { get; private set; }
 
@@ -29,7 +32,8 @@ internal sealed class SpoolSegment : IDisposable
     public static SpoolSegment? Read(Stream file)
     {
         var segment = new SpoolSegment();
-        file.CopyTo(segment.bytes);
+        while (file.Read(segment.bytes.GetSpan()) is > 0 and var count)
+            segment.bytes.Advance(count);
         while (segment.TakeNextRecord())
             continue;
         return segment.Length > 0 ? segment : null;
@@ -38,7 +42,7 @@ internal sealed class SpoolSegment : IDisposable
     public void Begin(int number)
     {
         Number = number;
-        bytes.SetLength(0);
+        bytes.ResetWrittenCount();
         statements.Clear();
         records.Clear();
     }
@@ -47,11 +51,10 @@ internal sealed class SpoolSegment : IDisposable
     public void Add(List<RowWrite> writes, Action<ReadOnlySpan<byte>, int> store)
     {
         var start = Length;
-        bytes.Position = start + HeaderLength;
-        using (var writer = new BinaryWriter(bytes, Encoding.UTF8, leaveOpen: true))
-            SpoolWrites.Write(writer, writes, statements);
+        bytes.Write(stackalloc byte[HeaderLength]);
+        SpoolWrites.Write(bytes, writes, statements);
 
-        var record = bytes.GetBuffer().AsSpan(start..(int)bytes.Position);
+        var record = MemoryMarshal.AsMemory(bytes.WrittenMemory).Span[start..];
         BinaryPrimitives.WriteInt32LittleEndian(record[LengthAt..], record.Length - HeaderLength);
         BinaryPrimitives.WriteInt32LittleEndian(record[NumberAt..], Number);
         record[FormatAt] = Format;
@@ -63,15 +66,26 @@ internal sealed class SpoolSegment : IDisposable
     /// <summary>Within a transaction, which thereby also notes that this segment is in the database.</summary>
     public void ApplyTo(SqliteStatements database)
     {
-        SpoolWrites.Execute(bytes.GetBuffer(), records, database);
+        using var pinned = bytes.WrittenMemory.Pin();
+        if (statements.Count == 0)
+            SpoolWrites.Replay(bytes.WrittenMemory, records, database);
+        else
+            Fold(database).Execute();
         SpoolMark.Write(database, Number);
     }
 
-    public void Dispose() => bytes.Dispose();
+    private FoldedWrites Fold(SqliteStatements database)
+    {
+        var byPlace = statements.Keys.OrderBy(statement => statements[statement]).ToArray();
+        var folded = new FoldedWrites(bytes.WrittenMemory, database);
+        foreach (var entry in SpoolWrites.Entries(bytes.WrittenMemory, records).Where(entry => !entry.IsNewStatement))
+            folded.Add(byPlace[entry.Place], entry);
+        return folded;
+    }
 
     private bool TakeNextRecord()
     {
-        var rest = bytes.GetBuffer().AsSpan(Length..(int)bytes.Length);
+        var rest = bytes.WrittenSpan[Length..];
         if (rest.Length < HeaderLength)
             return false;
 

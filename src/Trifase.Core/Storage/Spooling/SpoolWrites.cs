@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.Text;
 using Trifase.Core.Storage.Commits;
@@ -6,146 +7,83 @@ namespace Trifase.Core.Storage.Spooling;
 
 /// <summary>
 /// Writes in the spool's form: each is its statement's place among those of the segment (4 bytes), the length of its values (4) and
-/// those. A statement is first brought in by an entry whose place is negative and whose content is its SQL, so that any later version
-/// can run it before it migrates. A value is its <see cref="Kind"/> (1) and then 8 bytes, or a length (4) and as many bytes.
+/// those (<see cref="SpoolValue"/>). A statement is first brought in by an entry whose place is negative and whose content is its SQL,
+/// so that any later version can run it before it migrates.
 /// </summary>
 internal static class SpoolWrites
 {
-    /// <summary>The places that bring in a statement. The second is for an update whose last value names its row.</summary>
-    private const int NewStatement = -1, NewUpdateByNumber = -2;
+    private const int NewStatement = -1, HeaderLength = 8;
 
-    private const int HeaderLength = 8;
-
-    private enum Kind : byte
-    {
-        Null,
-        Integer,
-        Real,
-        Text,
-        Blob,
-    }
-
-    /// <param name="places">The statements that the segment has so far.</param>
-    public static void Write(BinaryWriter writer, List<RowWrite> writes, Dictionary<Statement, int> places)
+    /// <param name="statements">Those that the segment has so far.</param>
+    public static void Write(ArrayBufferWriter<byte> output, List<RowWrite> writes, Dictionary<Statement, int> statements)
     {
         foreach (var (statement, values, _) in writes)
         {
-            if (!places.TryGetValue(statement, out var place))
+            if (!statements.TryGetValue(statement, out var place))
             {
-                places[statement] = place = places.Count;
-                writer.Write(statement.IsUpdateByNumber ? NewUpdateByNumber : NewStatement);
-                WriteText(writer, statement.Sql);
+                statements[statement] = place = statements.Count;
+                var sql = output.GetSpan(HeaderLength + Encoding.UTF8.GetByteCount(statement.Sql));
+                output.Advance(WriteHeader(NewStatement, Encoding.UTF8.GetBytes(statement.Sql, sql[HeaderLength..]), sql));
             }
 
-            writer.Write(place);
-            var start = (int)writer.BaseStream.Position;
-            writer.Write(0);
+            var room = HeaderLength;
             foreach (var value in values)
-                WriteValue(writer, value);
-            var written = ((MemoryStream)writer.BaseStream).GetBuffer().AsSpan(start..(int)writer.BaseStream.Position);
-            BinaryPrimitives.WriteInt32LittleEndian(written, written.Length - sizeof(int));
+                room += SpoolValue.MostBytesOf(value);
+
+            var entry = output.GetSpan(room);
+            var length = 0;
+            foreach (var value in values)
+                length += SpoolValue.Write(value, entry[(HeaderLength + length)..]);
+            output.Advance(WriteHeader(place, length, entry));
         }
     }
 
-    /// <summary>Leaves out an update that a later one of the same columns and row overwrites, as a session's readings do.</summary>
-    public static void Execute(byte[] bytes, List<Range> records, SqliteStatements database)
-    {
-        var statements = new List<(string Sql, bool IsUpdateByNumber)>();
-        var latest = new Dictionary<(int Place, long Row), int>();
-        (int, long)? RowOf(Entry entry) => statements[entry.Place].IsUpdateByNumber
-            ? (entry.Place, BinaryPrimitives.ReadInt64LittleEndian(bytes.AsSpan(entry.End - sizeof(long))))
-            : null;
-
-        foreach (var entry in Entries(bytes, records))
-        {
-            // Prepared statements are found by the identity of their text.
-            if (entry.Place < 0)
-                statements.Add((string.Intern(Encoding.UTF8.GetString(entry.In(bytes))), entry.Place == NewUpdateByNumber));
-            else if (RowOf(entry) is { } row)
-                latest[row] = entry.Start;
-        }
-
-        foreach (var entry in Entries(bytes, records))
-        {
-            if (entry.Place >= 0 && (RowOf(entry) is not { } row || latest[row] == entry.Start))
-                Execute(database, new(database.Prepare(statements[entry.Place].Sql)), entry.In(bytes));
-        }
-    }
-
-    private static IEnumerable<Entry> Entries(byte[] bytes, List<Range> records)
+    public static IEnumerable<SpoolEntry> Entries(ReadOnlyMemory<byte> bytes, List<Range> records)
     {
         foreach (var record in records)
         {
             for (var at = record.Start.Value; at < record.End.Value;)
             {
-                var place = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(at));
-                var length = BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(at + sizeof(int)));
+                var header = bytes.Span[at..];
+                var (place, length) =
+                    (BinaryPrimitives.ReadInt32LittleEndian(header), BinaryPrimitives.ReadInt32LittleEndian(header[sizeof(int)..]));
                 yield return new(place, at + HeaderLength, at += HeaderLength + length);
             }
         }
     }
 
-    private static void Execute(SqliteStatements database, SqliteCalls statement, ReadOnlySpan<byte> values)
+    /// <summary>Runs them one by one, knowing only what the bytes say.</summary>
+    /// <param name="bytes">They must be pinned.</param>
+    public static void Replay(ReadOnlyMemory<byte> bytes, List<Range> records, SqliteStatements database)
     {
-        for (var number = 1; !values.IsEmpty; number++)
+        var statements = new List<string>();
+        foreach (var entry in Entries(bytes, records))
         {
-            var kind = (Kind)Take(ref values, 1)[0];
-            database.Check(kind switch
+            var content = bytes.Span[entry.Start..entry.End];
+            if (entry.IsNewStatement)
             {
-                Kind.Integer => statement.Bind(number, BinaryPrimitives.ReadInt64LittleEndian(Take(ref values, 8))),
-                Kind.Real => statement.Bind(number, BinaryPrimitives.ReadDoubleLittleEndian(Take(ref values, 8))),
-                Kind.Text => statement.BindText(number, TakeCounted(ref values)),
-                Kind.Blob => statement.BindBlob(number, TakeCounted(ref values)),
-                _ => statement.BindNull(number),
-            });
-        }
+                statements.Add(Encoding.UTF8.GetString(content));
+                continue;
+            }
 
-        database.Run(statement);
-    }
-
-    private static ReadOnlySpan<byte> TakeCounted(scoped ref ReadOnlySpan<byte> bytes) =>
-        BinaryPrimitives.ReadInt32LittleEndian(Take(ref bytes, sizeof(int))) is var count ? Take(ref bytes, count) : default;
-
-    private static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> bytes, int count)
-    {
-        var taken = bytes[..count];
-        bytes = bytes[count..];
-        return taken;
-    }
-
-    private static void WriteValue(BinaryWriter writer, Cell value)
-    {
-        switch (value)
-        {
-            case { Kind: TypeCode.Boolean or TypeCode.Int32 or TypeCode.Int64 or TypeCode.Double }:
-                writer.Write((byte)(value.Kind == TypeCode.Double ? Kind.Real : Kind.Integer));
-                writer.Write(value.Bits);
-                break;
-            case { Reference: string text }:
-                writer.Write((byte)Kind.Text);
-                WriteText(writer, text);
-                break;
-            case { Reference: byte[] blob }:
-                writer.Write((byte)Kind.Blob);
-                writer.Write(blob.Length);
-                writer.Write(blob);
-                break;
-            case { Reference: null }:
-                writer.Write((byte)Kind.Null);
-                break;
-            default:
-                throw new NotSupportedException($"A {value.Reference.GetType()} cannot be spooled.");
+            var statement = new SqliteCalls(database.Prepare(statements[entry.Place]));
+            for (var number = 1; !content.IsEmpty; content = content[SpoolValue.LengthOf(content)..])
+                database.Check(SpoolValue.Bind(statement, number++, content));
+            database.Run(statement);
         }
     }
 
-    private static void WriteText(BinaryWriter writer, string text)
+    /// <summary>Returns the length of the whole entry.</summary>
+    private static int WriteHeader(int place, int length, Span<byte> entry)
     {
-        writer.Write(Encoding.UTF8.GetByteCount(text));
-        writer.Write(text.AsSpan());
+        BinaryPrimitives.WriteInt32LittleEndian(entry, place);
+        BinaryPrimitives.WriteInt32LittleEndian(entry[sizeof(int)..], length);
+        return HeaderLength + length;
     }
+}
 
-    private readonly record struct Entry(int Place, int Start, int End)
-    {
-        public ReadOnlySpan<byte> In(byte[] bytes) => bytes.AsSpan(Start..End);
-    }
+/// <summary>Where the content of an entry lies in its segment.</summary>
+internal readonly record struct SpoolEntry(int Place, int Start, int End)
+{
+    public bool IsNewStatement => Place < 0;
 }
