@@ -54,7 +54,8 @@ public sealed class OperatorPolicies(Database database, Peers peers, TimeProvide
 
     private async Task<OperatorPolicy> ReadAsync(string operatorId)
     {
-        await using var db = database.Open(operatorId);
+        // The spool holds none of these rows, and every message would wait while it was applied.
+        await using var db = database.OpenLagging(operatorId);
         return await OperatorPolicy.ReadAsync(db, time.Now());
     }
 }

@@ -29,6 +29,8 @@ internal sealed class SpoolingStore : IDisposable
 
     public TraceRecorder Traces => services.GetRequiredService<TraceRecorder>();
 
+    public SessionKeys Keys => services.GetRequiredService<SessionKeys>();
+
     public static async Task<SpoolingStore> StartAsync(TemporaryFolder folder, int spoolAbove = 0)
     {
         var store = new SpoolingStore(folder, spoolAbove);
