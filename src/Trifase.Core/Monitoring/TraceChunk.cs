@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Buffers.Binary;
-using System.IO.Compression;
 using Trifase.Core.Storage;
+using ZstdSharp;
 
 namespace Trifase.Core.Monitoring;
 
@@ -14,12 +14,20 @@ public enum TraceDirection : byte
 internal readonly record struct TraceEntry(DateTimeOffset At, TraceDirection Direction, ReadOnlyMemory<byte> Bytes);
 
 /// <summary>
-/// A few seconds of one station's messages; <see cref="LogRow.At"/> is the time of the last. <see cref="Data"/> is Brotli over
+/// A few seconds of one station's messages; <see cref="LogRow.At"/> is the time of the last. <see cref="Data"/> is Zstandard over
 /// entries of a time (8 bytes, Unix milliseconds), a direction (1), a length (4) and the message, all little-endian.
 /// </summary>
 public sealed class TraceChunk : LogRow
 {
     internal const int HeaderLength = 13;
+
+    /// <summary>Only a rush fills a chunk so far. Its messages are much alike, and a quicker level serves them nearly as well.</summary>
+    private const int RushBytes = 8 << 10;
+
+    private const int UsualLevel = 1, RushLevel = -1;
+
+    [ThreadStatic]
+    private static Compressor? threadCompressor;
 
     public long StationKey { get; init; }
 
@@ -47,24 +55,24 @@ public sealed class TraceChunk : LogRow
 
     internal void Fill(ReadOnlySpan<byte> written)
     {
-        var buffer = ArrayPool<byte>.Shared.Rent(BrotliEncoder.GetMaxCompressedLength(written.Length));
-        BrotliEncoder.TryCompress(written, buffer, out var size, quality: 1, window: 18);
-        (Size, Data) = (size, buffer[..size]);
+        var compressor = threadCompressor ??= new();
+        compressor.Level = written.Length < RushBytes ? UsualLevel : RushLevel;
+        var buffer = ArrayPool<byte>.Shared.Rent(Compressor.GetCompressBound(written.Length));
+        Size = compressor.Wrap(written, buffer);
+        Data = buffer[..Size];
         ArrayPool<byte>.Shared.Return(buffer);
     }
 
     internal List<TraceEntry> Entries()
     {
-        using var plain = new MemoryStream();
-        using (var brotli = new BrotliStream(new MemoryStream(Data), CompressionMode.Decompress))
-            brotli.CopyTo(plain);
-
+        using var decompressor = new Decompressor();
         var entries = new List<TraceEntry>();
-        for (var rest = plain.ToArray().AsMemory(); !rest.IsEmpty; rest = rest[(HeaderLength + entries[^1].Bytes.Length)..])
+        for (var rest = decompressor.Unwrap(Data).ToArray().AsMemory(); !rest.IsEmpty;)
         {
             var at = DateTimeOffset.FromUnixTimeMilliseconds(BinaryPrimitives.ReadInt64LittleEndian(rest.Span));
             entries.Add(new(
                 at, (TraceDirection)rest.Span[8], rest.Slice(HeaderLength, BinaryPrimitives.ReadInt32LittleEndian(rest.Span[9..]))));
+            rest = rest[(HeaderLength + entries[^1].Bytes.Length)..];
         }
 
         return entries;

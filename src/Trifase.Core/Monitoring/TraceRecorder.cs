@@ -22,9 +22,15 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         options.TraceRetention == TimeSpan.Zero ? null : traces.GetOrAdd(stationKey, key => new(this, operatorId, key));
 
     /// <param name="stationKey">Null for all stations.</param>
-    internal Task FlushAsync(long? stationKey = null) => stationKey is { } key
-        ? traces.GetValueOrDefault(key)?.FlushAsync() ?? Task.CompletedTask
-        : Task.WhenAll(traces.Select(pair => pair.Value.FlushAsync()));
+    internal async Task FlushAsync(long? stationKey = null)
+    {
+        await (stationKey is { } key
+            ? traces.GetValueOrDefault(key)?.FlushAsync() ?? Task.CompletedTask
+            : Task.WhenAll(traces.Select(pair => pair.Value.FlushAsync())));
+
+        // A chunk's commit ends on the thread that gives stations their replies.
+        await Task.Yield();
+    }
 
     /// <summary>Cuts back the traces that have grown much since they were last cut.</summary>
     internal async Task TrimBusyAsync()
@@ -64,7 +70,7 @@ public sealed class TraceRecorder(Database database, CommitQueue commits, Server
         await previous.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // The commit queue reports an outage itself.
-        await commits.CommitAsync(changes).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await commits.CommitAsync(changes, isFollowedBriefly: true).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Interlocked.Add(ref bytesWaiting, -chunk.Size);
     }
 
