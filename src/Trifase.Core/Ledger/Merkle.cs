@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Security.Cryptography;
 
 namespace Trifase.Core.Ledger;
 
@@ -9,9 +8,11 @@ public readonly record struct Subtree(int Level, long Index);
 /// <summary>The tree of RFC 9162, section 2.1. A proof is given as ranges of leaves, each made of a few whole subtrees.</summary>
 public static class Merkle
 {
-    public static byte[] Leaf(ReadOnlySpan<byte> entry) => SHA256.HashData([0, .. entry]);
+    private static readonly byte[] OfNoLeaves = Sha256.Of([]);
 
-    public static byte[] Node(byte[] left, byte[] right) => SHA256.HashData([1, .. left, .. right]);
+    public static byte[] Leaf(ReadOnlySpan<byte> entry) => Sha256.Of([0, .. entry]);
+
+    public static byte[] Node(byte[] left, byte[] right) => Sha256.Of([1, .. left, .. right]);
 
     /// <summary>From left to right.</summary>
     public static IEnumerable<Subtree> Cover(long from, long until)
@@ -26,7 +27,7 @@ public static class Merkle
 
     /// <summary>The hash of a range, from those of its <see cref="Cover"/>.</summary>
     public static byte[] Join(IEnumerable<byte[]> subtrees) =>
-        subtrees.Reverse().DefaultIfEmpty(SHA256.HashData([])).Aggregate((right, left) => Node(left, right));
+        subtrees.Reverse().DefaultIfEmpty(OfNoLeaves).Aggregate((right, left) => Node(left, right));
 
     public static List<(long From, long Until)> InclusionPath(long index, long size) => Descend(index, size, stopsAtEdge: false).Path;
 

@@ -20,19 +20,12 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
     /// <param name="fallback">The time of the message, for a reading that has none.</param>
     public static TimedSamples[] From(Turn turn, MeterReading[] readings, StationTime fallback = default)
     {
-        Moment MomentOf(MeterReading reading) => turn.Resolve(reading.Time.Clock is null ? fallback : reading.Time);
-
         if (turn.Station.Extension == Extension.Bus)
             readings = Array.ConvertAll(
                 readings, reading => reading with { Samples = Array.ConvertAll(reading.Samples, AtInletByDefault) });
-        if (readings is [{ Samples.Length: > 0 } only])
-            return [new(MomentOf(only), only.Samples)];
-        return
-        [
-            .. readings.Where(reading => reading.Samples.Length > 0)
-                .GroupBy(MomentOf, (at, same) => new TimedSamples(at, [.. same.SelectMany(reading => reading.Samples)]))
-                .OrderBy(reading => reading.At.Stated),
-        ];
+        return readings is [{ Samples.Length: > 0 } only]
+            ? [new(MomentOf(turn, only, fallback), only.Samples)]
+            : Joined(turn, readings, fallback);
     }
 
     /// <summary>The energy register that the driver pays by.</summary>
@@ -59,6 +52,16 @@ internal sealed record TimedSamples(Moment At, Sample[] Samples)
 
         return atInlet;
     }
+
+    private static Moment MomentOf(Turn turn, MeterReading reading, StationTime fallback) =>
+        turn.Resolve(reading.Time.Clock is null ? fallback : reading.Time);
+
+    private static TimedSamples[] Joined(Turn turn, MeterReading[] readings, StationTime fallback) =>
+    [
+        .. readings.Where(reading => reading.Samples.Length > 0).GroupBy(reading => MomentOf(turn, reading, fallback))
+            .Select(same => new TimedSamples(same.Key, [.. same.SelectMany(reading => reading.Samples)]))
+            .OrderBy(reading => reading.At.Stated),
+    ];
 
     private static Sample AtInletByDefault(Sample sample) => sample.Location is null ? sample with { Location = Sample.Inlet } : sample;
 

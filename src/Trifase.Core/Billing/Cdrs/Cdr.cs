@@ -1,6 +1,6 @@
-using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Serialization;
+using Trifase.Core.Ledger;
 using Trifase.Core.Roaming;
 using Trifase.Core.Storage;
 
@@ -99,10 +99,10 @@ public sealed record CdrRecord
     /// <summary>The SHA-256 of the part that names its holder, in hex.</summary>
     public string PersonalHash { get; init; } = "";
 
-    public static string HashOfPersonal(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+    public static string HashOfPersonal(string text) => Convert.ToHexStringLower(Sha256.Of(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>What the ledger holds of a record.</summary>
-    public static byte[] SaltedHash(byte[] salt, string text) => SHA256.HashData([.. salt, .. Encoding.UTF8.GetBytes(text)]);
+    public static byte[] SaltedHash(byte[] salt, string text) => Sha256.Of([.. salt, .. Encoding.UTF8.GetBytes(text)]);
 
     internal CdrRecord AsCredit() => this with
     {
