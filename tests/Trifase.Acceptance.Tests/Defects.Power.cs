@@ -45,7 +45,7 @@ internal static partial class Defects
 
     private static Defect[] OfBuses() =>
     [
-        new("26", "keeps its own time", "Its clock is 600 s", factory =>
+        new("26", "keeps its own time", "s from the time that the heartbeat reply gave", factory =>
             On(Reply, "Heartbeat", passing => passing.Payload["currentTime"] = $"{factory.Now.UtcDateTime:O}")(factory)),
         new("27", "has no serial", "chargePointSerialNumber", Sets(Call, "BootNotification", "chargePointSerialNumber", null)),
         new("27", "has no firmware", "firmwareVersion", Sets(Call, "BootNotification", "firmwareVersion", null)),
