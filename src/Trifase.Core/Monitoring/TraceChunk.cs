@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
 using Trifase.Core.Storage;
-using ZstdSharp;
 
 namespace Trifase.Core.Monitoring;
 
@@ -14,20 +13,13 @@ public enum TraceDirection : byte
 internal readonly record struct TraceEntry(DateTimeOffset At, TraceDirection Direction, ReadOnlyMemory<byte> Bytes);
 
 /// <summary>
-/// A few seconds of one station's messages; <see cref="LogRow.At"/> is the time of the last. <see cref="Data"/> is Zstandard over
-/// entries of a time (8 bytes, Unix milliseconds), a direction (1), a length (4) and the message, all little-endian.
+/// A few seconds of one station's messages; <see cref="LogRow.At"/> is the time of the last. <see cref="Data"/> is packed
+/// (<see cref="TracePacking"/>) entries of a time (8 bytes, Unix milliseconds), a direction (1), a length (4) and the message, all
+/// little-endian.
 /// </summary>
 public sealed class TraceChunk : LogRow
 {
     internal const int HeaderLength = 13;
-
-    /// <summary>Only a rush fills a chunk so far. Its messages are much alike, and a quicker level serves them nearly as well.</summary>
-    private const int RushBytes = 8 << 10;
-
-    private const int UsualLevel = 1, RushLevel = -1;
-
-    [ThreadStatic]
-    private static Compressor? threadCompressor;
 
     public long StationKey { get; init; }
 
@@ -55,19 +47,14 @@ public sealed class TraceChunk : LogRow
 
     internal void Fill(ReadOnlySpan<byte> written)
     {
-        var compressor = threadCompressor ??= new();
-        compressor.Level = written.Length < RushBytes ? UsualLevel : RushLevel;
-        var buffer = ArrayPool<byte>.Shared.Rent(Compressor.GetCompressBound(written.Length));
-        Size = compressor.Wrap(written, buffer);
-        Data = buffer[..Size];
-        ArrayPool<byte>.Shared.Return(buffer);
+        Data = TracePacking.Pack(written);
+        Size = Data.Length;
     }
 
     internal List<TraceEntry> Entries()
     {
-        using var decompressor = new Decompressor();
         var entries = new List<TraceEntry>();
-        for (var rest = decompressor.Unwrap(Data).ToArray().AsMemory(); !rest.IsEmpty;)
+        for (var rest = TracePacking.Unpack(Data).AsMemory(); !rest.IsEmpty;)
         {
             var at = DateTimeOffset.FromUnixTimeMilliseconds(BinaryPrimitives.ReadInt64LittleEndian(rest.Span));
             entries.Add(new(
